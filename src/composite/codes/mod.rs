@@ -1,9 +1,11 @@
 //! The 24-bit codes on lines 16 to 18 of each field of a LaserDisc (IEC 60856 and 60857, clause 10.1).
 //!
 //! [`slice`] reads the words from a field, [`Codes`] says what they mean, and [`Sequence`] checks that meaning
-//! against the frames before. Codes are labels: no timestamp comes from them.
+//! against the frames before. [`Chapters`] lists the chapters. Codes are labels: no timestamp comes from them.
 
 mod biphase;
+mod chapters;
+mod search;
 mod sequence;
 mod words;
 
@@ -11,6 +13,8 @@ use std::fmt;
 
 pub use biphase::slice;
 pub(crate) use biphase::write;
+pub use chapters::{Chapter, Chapters};
+pub(crate) use search::Search;
 pub use sequence::Sequence;
 use words::Word;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 /// Shared by the build scripts of all three crates.
 pub fn main() {
-    println!("cargo::rustc-check-cfg=cfg(has_test_data, has_hacktv)");
+    println!("cargo::rustc-check-cfg=cfg(has_test_data, has_hacktv, has_ffmpeg)");
     println!("cargo::rerun-if-env-changed=BACKPORCH_TEST_DATA");
     let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let workspace = package.ancestors().find(|folder| folder.join("Cargo.lock").exists()).unwrap_or(&package);
@@ -13,8 +13,12 @@ pub fn main() {
     println!("cargo::rustc-env=BACKPORCH_TEST_DATA_FOUND={}", data.display());
 
     let path = env::var_os("PATH").unwrap_or_default();
-    let hacktv = env::split_paths(&path).map(|folder| folder.join("hacktv"));
-    let wanted = [("has_test_data", vec![data.join("tbc")]), ("has_hacktv", hacktv.collect())];
+    let program = |name: &str| env::split_paths(&path).map(|folder| folder.join(name)).collect();
+    let wanted = [
+        ("has_test_data", vec![data.join("tbc")]),
+        ("has_hacktv", program("hacktv")),
+        ("has_ffmpeg", program("ffmpeg")),
+    ];
     for (name, candidates) in wanted {
         if let Some(found) = candidates.iter().find(|path| path.exists()) {
             println!("cargo::rustc-cfg={name}");

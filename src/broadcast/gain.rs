@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::system::{Spec, System};
 use crate::composite::render::WHITE;
 use crate::dsp::fir::Fir;
-use crate::dsp::statistics::median;
+use crate::dsp::statistics::{mean, median};
 use crate::standard::{LINES_525, LINES_625};
 
 /// Levels are judged on means over this time, which take out the colour and most of the noise.
@@ -29,7 +29,7 @@ impl Levels {
     /// The levels of a stretch of video, from the strongest sync pulse in each of its blocks.
     pub fn measure(video: &[f32], block: usize, rate: f64, is_positive: bool) -> Self {
         let (width, sign) = ((BOX * rate).round() as usize, if is_positive { -1.0 } else { 1.0 });
-        let mean = |values: &[f32]| values.iter().sum::<f32>() / values.len() as f32;
+
         let measure = |block: &[f32]| {
             // A third of a block still holds a whole line.
             let boxes: Vec<f32> = block[..block.len() / 3].chunks_exact(width).map(|run| sign * mean(run)).collect();

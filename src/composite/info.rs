@@ -11,6 +11,19 @@ pub struct Dropout {
     pub samples: Range<usize>,
 }
 
+/// The field on which a source's pictures start.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FieldOrder {
+    /// The one that carries a disc's picture number or time code.
+    #[default]
+    Auto,
+    /// The first field: frames are as recorded.
+    First,
+    /// The second field: each is paired with the first field that follows it.
+    Second,
+}
+
 /// What is known about one field.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -45,4 +58,7 @@ pub struct FrameInfo {
     pub fields: [FieldInfo; 2],
     /// The source does not interlace (240p, 288p): the fields are two whole pictures on the same lines.
     pub progressive: bool,
+    /// The second field is the earlier of the two, because the source's pictures start on it. Its lines are still the
+    /// bottom field of the picture.
+    pub second_field_first: bool,
 }

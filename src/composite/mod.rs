@@ -11,5 +11,5 @@ pub mod render;
 pub(crate) mod sync;
 
 pub use frame::{Frame, FrameFormat, Layout};
-pub use info::{Dropout, FieldInfo, FrameInfo};
+pub use info::{Dropout, FieldInfo, FieldOrder, FrameInfo};
 pub use picture::{Picture, PixelFormat};

@@ -38,6 +38,11 @@ impl Interpolator {
         Self { taps, table }
     }
 
+    /// An interpolator for reading at every `step` samples, which is flat to 44% of the lower of the two rates.
+    pub fn for_step(step: f64) -> Self {
+        Self::new((64.0 * step.max(1.0)) as usize, 0.47 / step.max(1.0))
+    }
+
     /// Input samples read on each side of a position.
     pub fn reach(&self) -> usize {
         self.taps / 2

@@ -5,7 +5,7 @@ use super::interpolate::Interpolator;
 /// Outputs are made in runs of this length on a fixed grid, so that they do not depend on how the input was cut.
 const RUN: usize = 32;
 
-/// A resampler without delay: output `n` is the input at `n × step`. It is flat to 44% of the lower rate.
+/// A resampler without delay: output `n` is the input at `n × step`.
 #[derive(Clone, Debug)]
 pub struct Resampler {
     kernel: Interpolator,
@@ -20,8 +20,7 @@ impl Resampler {
     /// A resampler between two rates.
     pub fn new(from: f64, to: f64) -> Self {
         let step = from / to;
-        let kernel = Interpolator::new((64.0 * step.max(1.0)) as usize, 0.47 / step.max(1.0));
-        Self { kernel, step, held: Vec::new(), dropped: 0, made: 0 }
+        Self { kernel: Interpolator::for_step(step), step, held: Vec::new(), dropped: 0, made: 0 }
     }
 
     /// Takes more input, and appends the output that it completes.

@@ -102,6 +102,13 @@ impl Scanning {
         self.lines as f64 / self.line_rate
     }
 
+    /// The samples, at `rate` a second, that fall within a field. Fields are counted from 0.
+    pub(crate) fn field_samples(&self, rate: u32, field: u64) -> Range<u64> {
+        let (frames, seconds) = self.frame_rate;
+        let start = |field: u64| (u128::from(field) * u128::from(rate) * seconds as u128).div_ceil(2 * frames as u128);
+        start(field) as u64..start(field + 1) as u64
+    }
+
     /// Line indices of a field. The line in which the second field begins counts with the first, as in a `.tbc`.
     pub(crate) fn field_lines(&self, field: usize) -> Range<usize> {
         let split = self.lines.div_ceil(2);

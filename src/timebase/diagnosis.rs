@@ -1,9 +1,7 @@
 //! The true sample rate of a signal that does not lock, from the length of its lines.
 
-use num_complex::Complex32;
-use realfft::RealFftPlanner;
-
 use super::flywheel::PERIODS;
+use crate::dsp::analysis::autocorrelation;
 use crate::standard::{LINES_525, LINES_625};
 
 /// Rates that capture hardware uses.
@@ -40,16 +38,9 @@ impl Diagnosis {
         self.next = position + INTERVAL;
         let means: Vec<f32> = video.chunks_exact(GROUP).map(|group| group.iter().sum()).collect();
         // Changes over a few groups show the sync edges, and not the hum.
-        let mut edges: Vec<f32> =
+        let edges: Vec<f32> =
             means.windows(12).map(|run| run[..6].iter().sum::<f32>() - run[6..].iter().sum::<f32>()).collect();
-        let size = 2 * Self::EXCERPT / GROUP;
-        edges.resize(size, 0.0);
-        let mut planner = RealFftPlanner::new();
-        let mut spectrum = vec![Complex32::ZERO; size / 2 + 1];
-        planner.plan_fft_forward(size).process(&mut edges, &mut spectrum).expect("lengths are planned");
-        spectrum.iter_mut().for_each(|bin| *bin = bin.norm_sqr().into());
-        planner.plan_fft_inverse(size).process(&mut spectrum, &mut edges).expect("the spectrum is real");
-        self.samples_per_line = period(&edges).map(|lag| lag * GROUP as f64);
+        self.samples_per_line = period(&autocorrelation(&edges, LAGS.end + 1)).map(|lag| lag * GROUP as f64);
     }
 
     /// The rate that the lines suggest, if it is so far from `stated` that they cannot lock.
@@ -70,11 +61,7 @@ impl Diagnosis {
 /// The first lag at which an autocorrelation comes near its highest peak. A steady tone peaks at once, and has none.
 fn period(correlation: &[f32]) -> Option<f64> {
     let is_peak = |&lag: &usize| correlation[lag] > correlation[lag - 1] && correlation[lag] >= correlation[lag + 1];
-    let highest = LAGS
-        .filter(is_peak)
-        .map(|lag| correlation[lag])
-        .reduce(f32::max)
-        .filter(|&peak| peak > 0.4 * correlation[0])?;
+    let highest = LAGS.filter(is_peak).map(|lag| correlation[lag]).reduce(f32::max).filter(|&peak| peak > 0.4)?;
     let lag = (2..LAGS.end)
         .filter(is_peak)
         .find(|&lag| correlation[lag] > 0.85 * highest)

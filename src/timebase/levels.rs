@@ -1,18 +1,14 @@
 //! The levels that sync does not tell: white, from the test lines and disc codes of the field blanking, and black.
 
 use super::Source;
-use super::smooth::median;
 use crate::composite::{Frame, codes};
+use crate::dsp::statistics::{checked_median, mean};
 use crate::standard::LINES_625;
 
 /// The samples of a line between two times in microseconds.
 fn stretch(frame: &Frame, line: usize, from: f64, to: f64) -> &[f32] {
     let at = |time: f64| (time * 1e-6 * frame.standard().sample_rate()) as usize;
     &frame.line(line)[at(from)..at(to)]
-}
-
-pub(super) fn mean(samples: &[f32]) -> f32 {
-    samples.iter().sum::<f32>() / samples.len() as f32
 }
 
 /// The flat tops of the white bars in a frame.
@@ -39,13 +35,13 @@ fn code_level(frame: &Frame) -> Option<f64> {
         let coded = codes::slice(frame, field).into_iter().zip(first..).filter(|(word, _)| *word != 0);
         coded.map(|(_, line)| f64::from(2.0 * mean(stretch(frame, line, 9.5, 61.5))) * 52.0 / 48.0)
     });
-    median(levels)
+    checked_median(levels)
 }
 
 /// Rescales a frame whose white references are clearly not at 1. `depth` is that of its sync.
 pub(super) fn correct_white(frame: &mut Frame, depth: f32, source: Source) {
     let sync = f64::from(-depth / frame.standard().scanning().sync_level);
-    let by_bar = median(bars(frame).map(|(_, top)| f64::from(mean(top)))).map(|bar| (bar, 0.008));
+    let by_bar = checked_median(bars(frame).map(|(_, top)| f64::from(mean(top)))).map(|bar| (bar, 0.008));
     // Codes are less exact than a test line. On a disc, sync may bear them out, or vouch for the standard deviation.
     let by_codes = |codes: f64| match source {
         Source::Disc { .. } if (codes - sync).abs() < 0.03 => (sync, 0.008),

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::Track;
 use crate::dsp::fir::correlate;
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::statistics::{mean, quantile};
 
 /// Samples a second of the filtered copy.
 const RATE: f64 = 3e6;
@@ -142,8 +143,8 @@ impl Slicer {
         let tip = lowest(&means);
         correlate(&[self.sign / PULSE as f32; PULSE], 1, samples, &mut means);
         let pulse = lowest(&means);
-        let at = means.iter().position(|&mean| mean == pulse).unwrap_or(0);
-        let porch = self.sign * samples[at..][PORCH].iter().sum::<f32>() / PORCH.len() as f32;
+        let at = means.iter().position(|&level| level == pulse).unwrap_or(0);
+        let porch = self.sign * mean(&samples[at..][PORCH]);
         Levels { tip, depth: porch - pulse }
     }
 
@@ -154,7 +155,7 @@ impl Slicer {
             self.levels.range((centre - reach).max(0) as usize..self.levels.len().min((centre + reach + 1) as usize));
         let mut values = [0.0; 2 * DEPTH_REACH as usize + 1];
         let count = values.iter_mut().zip(near).map(|(slot, levels)| *slot = value(levels)).count();
-        *values[..count].select_nth_unstable_by((count as f32 * share) as usize, f32::total_cmp).1
+        quantile(&mut values[..count], share)
     }
 
     fn slice(&mut self, samples: &[f32], level: f32, pulses: &mut VecDeque<Range<f64>>) {

@@ -3,6 +3,8 @@
 //! The curve is a Whittaker smoother: least squares with a penalty on second differences, which also bridges gaps.
 //! Its stiffness is chosen for each series, so that a steady source is averaged and a tape's jitter is followed.
 
+use crate::dsp::statistics::{checked_median, quantile};
+
 /// Penalties to choose from. They average about 3, 7, 16 and 37 lines.
 const STIFFNESS: [f64; 4] = [1.0, 30.0, 1e3, 3e4];
 /// A penalty that only bridges gaps.
@@ -12,18 +14,9 @@ const NEIGHBOURS: usize = 3;
 /// Lines that share one estimate of the slope.
 const BLOCK: usize = 32;
 
-/// The median, or `None` of nothing.
-pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    median_in(&mut values.into_iter().collect::<Vec<_>>())
-}
-
-fn median_in(values: &mut [f64]) -> Option<f64> {
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)
-}
-
 /// The standard deviation of values that centre on zero, heedless of outliers.
 fn spread(values: impl Iterator<Item = f64>) -> f64 {
-    1.483 * median(values.map(f64::abs)).unwrap_or(0.0)
+    1.483 * checked_median(values.map(f64::abs)).unwrap_or(0.0)
 }
 
 fn differences(values: &[Option<f64>], lag: usize) -> impl Iterator<Item = Option<f64>> {
@@ -37,10 +30,10 @@ pub(super) fn noise_in(values: &[Option<f64>]) -> f64 {
 
 /// The usual change from line to line, for each [`BLOCK`].
 fn slopes(values: &[Option<f64>]) -> Vec<f64> {
-    let of = |values| median(differences(values, 1).flatten());
+    let of = |values| checked_median(differences(values, 1).flatten());
     let blocks: Vec<Option<f64>> =
         values.chunks(BLOCK).map(|block| of(block).filter(|_| block.iter().flatten().count() > 8)).collect();
-    let overall = median(blocks.iter().flatten().copied()).or_else(|| of(values)).unwrap_or(0.0);
+    let overall = checked_median(blocks.iter().flatten().copied()).or_else(|| of(values)).unwrap_or(0.0);
     blocks.iter().map(|slope| slope.unwrap_or(overall)).collect()
 }
 
@@ -57,7 +50,7 @@ pub(super) fn reject_outliers(values: &mut [Option<f64>], floor: f64) {
                 count += 1;
             }
         }
-        median_in(&mut votes[..count]).filter(|_| count >= 3).map(|expected| value - expected)
+        (count >= 3).then(|| value - quantile(&mut votes[..count], 0.5))
     };
     let errors: Vec<Option<f64>> = (0..values.len()).map(error).collect();
     let limit = floor + 4.0 * spread(steps(values, &slopes).flatten());

@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::Track;
 use super::flywheel::Line;
 use super::probe::{Probe, Reading};
-use super::smooth::{fill, fit, median, noise_in, reject_outliers};
-use super::tone;
+use super::smooth::{fill, fit, noise_in, reject_outliers};
+use super::{Track, tone};
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::statistics::checked_median;
 use crate::standard::Pulse;
 
 /// A line this many seconds out of step with its neighbours is suspect, however clean the signal.
@@ -57,7 +57,7 @@ impl Timing {
         let mut coarse: Vec<Option<f64>> = lines.iter().map(|line| line.found.then_some(line.start - origin)).collect();
         reject_outliers(&mut coarse, COARSE_FLOOR);
         let coarse = fill(&coarse)?;
-        let period = median(coarse.windows(17).step_by(8).map(|run| (run[16] - run[0]) / 16.0))?;
+        let period = checked_median(coarse.windows(17).step_by(8).map(|run| (run[16] - run[0]) / 16.0))?;
         let position = |time: f64| (origin + time) * signal.rate;
         let read =
             |&time: &f64| probe.read(signal.video, signal.kernel, signal.sign, position(time), period * signal.rate);
@@ -75,7 +75,7 @@ impl Timing {
             (tone_noise < noise.max(TIME_FLOOR / 5.0)).then(|| fit(times, tone_noise, TIME_FLOOR))?
         });
         let starts = by_tone.unwrap_or(by_sync).into_iter().map(position).collect();
-        let burst = median(readings.iter().filter_map(|reading| probe.burst(reading)));
+        let burst = checked_median(readings.iter().filter_map(|reading| probe.burst(reading)));
         Some(Self { starts, has_edge, blanking, depth, burst, period })
     }
 }
@@ -83,7 +83,8 @@ impl Timing {
 /// The times of the edges that have the usual height, and the noise in them.
 fn edges(coarse: &[f64], readings: &[Reading]) -> Option<(Vec<Option<f64>>, f64)> {
     let heights: Vec<Option<f64>> = readings.iter().map(|reading| Some(reading.edge?.height)).collect();
-    let (usual, noise) = (median(heights.iter().flatten().copied()).filter(|&usual| usual > 0.0)?, noise_in(&heights));
+    let (usual, noise) =
+        (checked_median(heights.iter().flatten().copied()).filter(|&usual| usual > 0.0)?, noise_in(&heights));
     let limit = (4.0 * noise).clamp(0.35 * usual, 0.7 * usual);
     let time = |(coarse, reading): (&f64, &Reading)| {
         reading.edge.filter(|edge| (edge.height - usual).abs() < limit).map(|edge| coarse + edge.offset)
@@ -97,7 +98,8 @@ fn levels(lines: &[Line], readings: &[Reading]) -> Option<(Vec<f64>, f64)> {
         (line.halves[0] == Some(Pulse::Line)).then_some(reading.porch - reading.tip)
     };
     let depths: Vec<Option<f64>> = lines.iter().zip(readings).map(depth_of).collect();
-    let (depth, noise) = (median(depths.iter().flatten().copied()).filter(|&depth| depth > 0.0)?, noise_in(&depths));
+    let (depth, noise) =
+        (checked_median(depths.iter().flatten().copied()).filter(|&depth| depth > 0.0)?, noise_in(&depths));
     let level = |(line, reading): (&Line, &Reading)| match line.halves[0]? {
         // A porch at the wrong height above its tip holds a dropout or a copy-protection pulse.
         Pulse::Line => {

@@ -8,7 +8,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::probe::Tone;
-use super::smooth::{median, noise_in};
+use super::smooth::noise_in;
+use crate::dsp::statistics::checked_median;
 
 /// The least share of a tone's amplitude that must be in step with the lines.
 const LEAST_COHERENCE: f64 = 0.8;
@@ -25,7 +26,7 @@ pub(super) struct Corrections {
 /// Amplitudes under `least` are no tone at all.
 pub(super) fn corrections(tone: &Tone, phasors: &[Complex64], least: f64) -> Option<Corrections> {
     let amplitudes: Vec<Option<f64>> = phasors.iter().map(|phasor| Some(phasor.norm_sqr().sqrt())).collect();
-    let usual = median(amplitudes.iter().flatten().copied()).filter(|&usual| usual > least)?;
+    let usual = checked_median(amplitudes.iter().flatten().copied()).filter(|&usual| usual > least)?;
     let unit = |(phasor, amplitude): (&Complex64, &Option<f64>)| {
         amplitude
             .filter(|amplitude| (amplitude / usual - 1.0).abs() < 0.4)

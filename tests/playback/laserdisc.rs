@@ -193,6 +193,7 @@ fn input_26_fields_are_paired_by_picture_number_unless_told_otherwise() {
         let levels = |locked: &Locked| {
             [100, 363].map(|line| (10.0 * mean(stretch(&locked.frame, line, 25.0, 35.0))).round() as u32)
         };
+        assert!(frames.iter().all(|locked| locked.frame.info.second_field_first == (field_order != FieldOrder::First)));
         (frames.iter().map(levels).collect::<Vec<_>>(), picture_numbers(&frames))
     };
     let paired = (vec![[1, 1], [2, 2], [3, 3], [4, 4]], (1..=4).map(Some).collect());

@@ -1,26 +1,22 @@
 //! The spectrum analyser.
 
-use std::sync::Arc;
-
-use realfft::{RealFftPlanner, RealToComplex};
-
 use super::composite_samples;
 use super::screen::{Axes, LABEL, Screen};
 use crate::composite::Frame;
+use crate::dsp::analysis::power_spectrum;
 use crate::dsp::window::kaiser;
 
 const SIZE: usize = 2048;
 const TRACE: [u8; 3] = [120, 255, 140];
 
 pub struct Analyser {
-    transform: Arc<dyn RealToComplex<f32>>,
     window: Vec<f32>,
 }
 
 impl Analyser {
     pub fn new() -> Self {
         let window = (0..SIZE).map(|i| kaiser(2.0 * i as f64 / SIZE as f64 - 1.0, 9.0) as f32).collect();
-        Self { transform: RealFftPlanner::new().plan_fft_forward(SIZE), window }
+        Self { window }
     }
 
     /// 0 dB is a sine wave that swings from blanking to white.
@@ -42,17 +38,8 @@ impl Analyser {
     }
 
     fn mean_power(&self, frame: &Frame) -> Vec<f32> {
-        let (mut block, mut spectrum) = (self.transform.make_input_vec(), self.transform.make_output_vec());
-        let (mut samples, mut powers) = (composite_samples(frame), vec![0.0; spectrum.len()]);
         let blocks = frame.format().plane_len() / SIZE;
         let scale = (4.0 / self.window.iter().sum::<f32>()).powi(2) / blocks as f32;
-        for _ in 0..blocks {
-            for ((slot, weight), sample) in block.iter_mut().zip(&self.window).zip(&mut samples) {
-                *slot = weight * sample;
-            }
-            self.transform.process(&mut block, &mut spectrum).expect("the buffers come from the plan");
-            powers.iter_mut().zip(&spectrum).for_each(|(power, bin)| *power += bin.norm_sqr() * scale);
-        }
-        powers
+        power_spectrum(composite_samples(frame), &self.window).iter().map(|power| power * scale).collect()
     }
 }

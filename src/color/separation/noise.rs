@@ -6,6 +6,7 @@ use super::field::{Field, System};
 use super::lanes::{C32s, splat};
 use super::tile::{BINS, HEIGHT, Places, SIDE, Spectrum, read_lines};
 use crate::dsp::simd::*;
+use crate::dsp::statistics::{mean, quantile};
 
 /// From the sync edge to where the tip has settled.
 const SETTLED: f32 = 1.3e-6;
@@ -23,7 +24,7 @@ impl Noise {
 
     /// The mean over the chroma band.
     pub fn near_subcarrier(&self) -> f32 {
-        self.0[SIDE - 3..SIDE + 3].iter().sum::<f32>() / 6.0
+        mean(&self.0[SIDE - 3..SIDE + 3])
     }
 
     /// Adds to `removed` the likely noise in `noisy`, a spectrum that holds one unit of the field's own noise.
@@ -63,7 +64,7 @@ fn measure_tips<S: Simd>(simd: S, field: &Field, system: &System) -> Noise {
         for line in 1..HEIGHT {
             power += (column[line] - column[line - 1]).power();
         }
-        *noise = *power.to_array().select_nth_unstable_by(LANES / 2, f32::total_cmp).1 / (2 * (HEIGHT - 1)) as f32;
+        *noise = quantile(&mut power.to_array(), 0.5) / (2 * (HEIGHT - 1)) as f32;
     }
     // Hum and clamping move whole lines, and are no part of the noise within a line.
     noise.0[0] = noise.0[0].min(noise.0[1]);

@@ -14,7 +14,6 @@ use std::fmt;
 pub use biphase::slice;
 pub(crate) use biphase::write;
 pub use chapters::{Chapter, Chapters};
-pub(crate) use search::Search;
 pub use sequence::Sequence;
 use words::Word;
 

@@ -34,8 +34,7 @@ impl Clock {
     /// The samples to make after one more frame, or else at the end.
     pub fn advance(&mut self, has_frame: bool) -> Range<u64> {
         self.frames += u64::from(has_frame);
-        let (frames, seconds) = self.standard.scanning().frame_rate;
-        let whole = (u128::from(self.frames) * u128::from(self.rate) * seconds as u128).div_ceil(frames as u128) as u64;
+        let whole = self.standard.scanning().field_samples(self.rate, 2 * self.frames).start;
         let lag = (MARGIN as f64 * f64::from(self.rate) / self.standard.sample_rate()).ceil() as u64;
         let end = if has_frame { whole - lag } else { whole };
         std::mem::replace(&mut self.made, end)..end

@@ -20,7 +20,7 @@ use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::dsp::simd::*;
 use crate::dsp::spectral::skirt;
-use crate::dsp::statistics::median;
+use crate::dsp::statistics::{mean, median};
 use crate::dsp::trig::oscillate;
 use crate::standard::Standard;
 use crate::timebase::{LineMap, Locked};
@@ -161,10 +161,8 @@ impl Colorist {
         let [start, end] =
             [gate.start, gate.end].map(|time| (time * standard.sample_rate() / DECIMATION as f64).round() as usize);
         (0..2).flat_map(move |field| standard.scanning().picture_lines(field)).map(move |line| {
-            let mean = |plane: &[f32]| {
-                plane[PADDING + line * width..][start..=end].iter().sum::<f32>() / (end - start + 1) as f32
-            };
-            (line, Complex32::new(mean(&self.planes[0]), mean(&self.planes[1])))
+            let level = |plane: &[f32]| mean(&plane[PADDING + line * width..][start..=end]);
+            (line, Complex32::new(level(&self.planes[0]), level(&self.planes[1])))
         })
     }
 

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::pairing::{FieldOrder, Pairing};
+use super::pairing::Pairing;
 use super::plan::{NAME, playback};
-use crate::composite::codes;
+use crate::composite::{FieldOrder, codes};
 use crate::disc::player::{Plan, Player};
 use crate::disc::sound::SoundPlayer;
 use crate::format::SignalFormat;

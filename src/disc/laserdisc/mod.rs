@@ -6,4 +6,5 @@ mod pairing;
 mod plan;
 
 pub use decoder::{Decoder, Options};
-pub use pairing::FieldOrder;
+
+pub use crate::composite::FieldOrder;

@@ -3,24 +3,12 @@
 
 use std::collections::VecDeque;
 
+use crate::composite::FieldOrder;
 use crate::composite::codes::Codes;
 use crate::timebase::Locked;
 
 /// Frames in a row that must start their picture on the second field. Film at 3:2 has runs of two.
 const RUN: usize = 3;
-
-/// The field on which a disc's pictures start.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FieldOrder {
-    /// The one that carries the picture number or time code.
-    #[default]
-    Auto,
-    /// The first field: frames are as recorded.
-    First,
-    /// The second field: each is paired with the first field that follows it.
-    Second,
-}
 
 pub(super) struct Pairing {
     order: FieldOrder,
@@ -91,6 +79,7 @@ fn join(mut earlier: Locked, later: &Locked) -> Option<Locked> {
     earlier.span = earlier.map.position(split as f64)..later.map.position(split as f64);
 
     let (info, later) = (&mut earlier.frame.info, &later.frame.info);
+    info.second_field_first = true;
     info.dropouts.retain(|dropout| dropout.line >= split);
     info.dropouts.splice(..0, later.dropouts.iter().filter(|dropout| dropout.line < split).cloned());
     let [first, second] = &mut info.fields;

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::dsp::statistics::{median, quantile};
+use crate::dsp::statistics::{mean, median, quantile};
 
 /// Seconds over which the carrier is averaged: long against a subcarrier, short against a sync pulse.
 const GROUP: f64 = 0.8e-6;
@@ -41,9 +41,7 @@ impl Sample {
     /// From a block's video levels and envelope, at `rate` samples a second.
     pub fn of(levels: &[f32], envelope: &[f32], rate: f64, deviation: f64) -> Self {
         let group = ((GROUP * rate) as usize).max(1);
-        let means = |values: &[f32]| -> Vec<f32> {
-            values.chunks_exact(group).map(|values| values.iter().sum::<f32>() / group as f32).collect()
-        };
+        let means = |values: &[f32]| values.chunks_exact(group).map(mean).collect::<Vec<f32>>();
         let (levels, envelopes) = (means(levels), means(envelope));
         let (tip, usual) = (quantile(&mut levels.clone(), 0.03), median(envelopes.iter().copied()));
         // Steady stretches only: an edge has sidebands of its own.
@@ -52,12 +50,12 @@ impl Sample {
             .filter(|&(run, &envelope)| is_steady(run) && run[1] < tip + SWING && envelope > 0.5 * usual)
             .map(|(run, envelope)| (f64::from(run[1]) * deviation / 1e6, f64::from(20.0 * envelope.log10())))
             .collect();
-        let mean = points.iter().map(|(frequency, _)| frequency).sum::<f64>() / points.len() as f64;
+        let middle = points.iter().map(|(frequency, _)| frequency).sum::<f64>() / points.len() as f64;
         Self {
             envelope: usual,
             tip,
-            variance: points.iter().map(|(frequency, _)| (frequency - mean).powi(2)).sum(),
-            covariance: points.iter().map(|(frequency, level)| (frequency - mean) * level).sum(),
+            variance: points.iter().map(|(frequency, _)| (frequency - middle).powi(2)).sum(),
+            covariance: points.iter().map(|(frequency, level)| (frequency - middle) * level).sum(),
         }
     }
 }
@@ -83,7 +81,7 @@ impl Survey {
             .collect();
         losses.sort_by(f32::total_cmp);
         let middle = &losses[losses.len() / 4..losses.len() - losses.len() / 4];
-        let loss = f64::from(middle.iter().sum::<f32>()) / middle.len().max(1) as f64;
+        let loss = f64::from(mean(middle));
         let envelope = median(all().map(|sample| sample.envelope));
         Pickup { envelope, tip: median(all().map(|sample| sample.tip)), loss: loss.clamp(LOSSES[0], LOSSES[1]) }
     }

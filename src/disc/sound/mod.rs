@@ -35,12 +35,7 @@ pub(crate) const LEAD: f64 = 0.02;
 
 /// The indices of the sound samples that go with a frame, counted from 0.
 pub fn samples_of(scanning: &Scanning, frame: u64) -> Range<u64> {
-    field_start(scanning, 2 * frame)..field_start(scanning, 2 * frame + 2)
-}
-
-fn field_start(scanning: &Scanning, field: u64) -> u64 {
-    let (frames, seconds) = scanning.frame_rate;
-    (u128::from(field) * u128::from(RATE) * seconds as u128).div_ceil(2 * frames as u128) as u64
+    scanning.field_samples(RATE, 2 * frame).start..scanning.field_samples(RATE, 2 * frame + 1).end
 }
 
 /// What a carrier takes from stereo sound.

@@ -1,12 +1,13 @@
 //! Playing a disc's sound carriers in step with its picture.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::demodulator::{Baseband, CarrierDemodulator, mix};
 use super::timing::Timing;
-use super::{Carrier, RATE, field_start, laserdisc, to_i16};
+use super::{Carrier, RATE, laserdisc, to_i16};
 use crate::disc::efm;
 use crate::disc::player::{Companion, Demodulator, Detector};
 use crate::standard::Scanning;
@@ -78,7 +79,7 @@ impl SoundPlayer {
 
         let (map, timing) = (&locked.map, Timing::of_frame(&locked.map, scanning.line_rate));
         locked.frame.info.fields.par_iter_mut().enumerate().for_each(|(index, field)| {
-            let [first, end] = [0, 1].map(|next| field_start(scanning, 2 * frame + index as u64 + next));
+            let Range { start: first, end } = scanning.field_samples(RATE, 2 * frame + index as u64);
             let start = first as f64 / f64::from(RATE) - frame as f64 * scanning.frame_period();
             let play = |(band, carrier): (usize, &CarrierDemodulator)| {
                 carrier.play(Baseband::of(demodulator, band), &timing, start, (end - first) as usize)

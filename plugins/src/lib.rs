@@ -41,7 +41,7 @@ pub use common::meta::frame_info;
 
 type Register = fn(&gst::Plugin) -> Result<(), glib::BoolError>;
 
-const ELEMENTS: &[Register] = &[
+const FEATURES: &[Register] = &[
     common::meta::register,
     broadcastdec::register,
     broadcastenc::register,
@@ -74,7 +74,7 @@ const ELEMENTS: &[Register] = &[
 ];
 
 fn plugin_init(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
-    ELEMENTS.iter().try_for_each(|register| register(plugin))
+    FEATURES.iter().try_for_each(|register| register(plugin))
 }
 
 gst::plugin_define!(

@@ -1,10 +1,10 @@
-use backporch::broadcast::{self, Options, Receiver};
+use backporch::broadcast::{self, Receiver};
 use backporch::disc::sound;
 use backporch::format::Modulation;
 
+use crate::broadcastenc::Settings;
 use crate::common::caps;
 use crate::common::player::{Decoder, Failure, Output, Setup, System, player_element};
-use crate::common::property::{self, Property};
 
 const AUDIO: usize = 0;
 
@@ -16,15 +16,6 @@ player_element!(
     caps::signal_template(&[Modulation::Baseband]),
     &["audio"],
 );
-
-#[derive(Default)]
-struct Settings(Options);
-
-impl property::Settings for Settings {
-    fn properties() -> Vec<Property<Self>> {
-        crate::broadcastenc::properties(|settings| &mut settings.0)
-    }
-}
 
 impl System for Settings {
     fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
@@ -53,7 +44,7 @@ impl Reception {
         }
         if let Some((system, offset)) = self.receiver.tuning().filter(|&tuning| Some(tuning) != self.announced) {
             self.announced = Some((system, offset));
-            output.message(
+            output.pads().report(
                 gst::Structure::builder("backporch-tuning")
                     .field("system", system.name())
                     .field("offset", offset)

@@ -10,4 +10,6 @@
 
 mod imp;
 
-crate::common::element::declare_element!(BroadcastDec, "broadcastdec", gst::Rank::PRIMARY, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(BroadcastDec, "broadcastdec", gst::Rank::PRIMARY, extends gst::Element);

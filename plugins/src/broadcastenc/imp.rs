@@ -37,26 +37,19 @@ choice!(SystemChoice("GstBackporchBroadcastSystem"): Option<System> {
     L("l", "Positive modulation, AM sound at 6.5 MHz") => Some(System::L),
 });
 
-/// The properties of the transmitter and of the receiver, for settings that hold the options at `options`.
-pub fn properties<S: 'static>(options: property::Field<S, Options>) -> Vec<Property<S>> {
-    let rows: [Property<Options>; 3] = [
-        Property::choice::<SystemChoice>("system", "Broadcast system of CCIR Report 624", |o| &mut o.system),
-        Property::double("offset", "Frequency of the vision carrier in the samples, in Hz", -250e6..=250e6, |o| {
-            &mut o.offset
-        }),
-        Property::boolean("group-delay", "The signal has its system's group-delay pre-correction", |o| {
-            &mut o.group_delay
-        }),
-    ];
-    rows.map(|row| row.within(options)).into()
-}
-
+/// The settings of the transmitter, and of the receiver too.
 #[derive(Default)]
-struct Settings(Options);
+pub struct Settings(pub Options);
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        properties(|settings| &mut settings.0)
+        let offset = "Frequency of the vision carrier in the samples, in Hz";
+        let group_delay = "The signal has its system's group-delay pre-correction";
+        vec![
+            Property::choice::<SystemChoice>("system", "Broadcast system of CCIR Report 624", |s| &mut s.0.system),
+            Property::double("offset", offset, -250e6..=250e6, |s| &mut s.0.offset),
+            Property::boolean("group-delay", group_delay, |s| &mut s.0.group_delay),
+        ]
     }
 }
 

@@ -8,7 +8,7 @@
 
 mod imp;
 
-pub(crate) use imp::properties;
+pub use imp::Settings;
 
 use crate::common::element::declare_element;
 

@@ -41,13 +41,12 @@ struct Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
         vec![
-            Row::choice::<BuriedMethod>("method", "How luma and chroma are told apart", |s| &mut s.options.method),
-            Row::boolean("stabilize", "Steer the 5.11 MHz oscillator by the burst (baseband and envelope)", |s| {
+            Property::choice::<BuriedMethod>("method", "How luma and chroma are told apart", |s| &mut s.options.method),
+            Property::boolean("stabilize", "Steer the 5.11 MHz oscillator by the burst (baseband and envelope)", |s| {
                 &mut s.options.stabilize
             }),
-            Row::double("de-emphasis", "Time constant of the luma de-emphasis, in ns", 0.0..=300.0, |s| {
+            Property::double("de-emphasis", "Time constant of the luma de-emphasis, in ns", 0.0..=300.0, |s| {
                 &mut s.de_emphasis
             }),
         ]

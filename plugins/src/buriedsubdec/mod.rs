@@ -1,10 +1,12 @@
 //! `buriedsubdec`: a buried-subcarrier signal, or its locked frames, to NTSC frames.
 //!
-//! ```text
+//! ```sh
 //! gst-launch-1.0 videotestsrc ! buriedsubenc ! signalrender ! signalchannel wow=8 wow-rate=7.5 ! \
 //!     buriedsubdec method=envelope ! ntscdec ! videoconvert ! autovideosink
 //! ```
 
 mod imp;
 
-crate::common::element::declare_element!(BuriedSubDec, "buriedsubdec", gst::Rank::MARGINAL, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(BuriedSubDec, "buriedsubdec", gst::Rank::MARGINAL, extends gst::Element);

@@ -28,11 +28,10 @@ impl Default for Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
         vec![
-            Row::choice::<BuriedStandard>("standard", "The standard to make", |s| &mut s.standard),
-            Row::double("setup", "Black above blanking, in IRE", SETUP_RANGE, |s| &mut s.setup),
-            Row::double("pre-emphasis", "Time constant of the luma pre-emphasis, in ns", 0.0..=300.0, |s| {
+            Property::choice::<BuriedStandard>("standard", "The standard to make", |s| &mut s.standard),
+            Property::double("setup", "Black above blanking, in IRE", SETUP_RANGE, |s| &mut s.setup),
+            Property::double("pre-emphasis", "Time constant of the luma pre-emphasis, in ns", 0.0..=300.0, |s| {
                 &mut s.pre_emphasis
             }),
         ]

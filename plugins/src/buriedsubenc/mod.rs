@@ -1,9 +1,11 @@
 //! `buriedsubenc`: pictures of any size and rate to frames with RCA's buried subcarrier.
 //!
-//! ```text
+//! ```sh
 //! gst-launch-1.0 videotestsrc ! buriedsubenc ! buriedsubdec ! ntscdec ! videoconvert ! autovideosink
 //! ```
 
 mod imp;
 
-crate::common::element::declare_element!(BuriedSubEnc, "buriedsubenc", gst::Rank::NONE, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(BuriedSubEnc, "buriedsubenc", gst::Rank::NONE, extends gst::Element);

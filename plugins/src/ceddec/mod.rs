@@ -1,10 +1,12 @@
 //! `ceddec`: the FM signal of a CED disc to baseband video and sound.
 //!
-//! ```text
+//! ```sh
 //! gst-launch-1.0 filesrc location=ced.s16 ! signalparse modulation=ced rate=40000000 ! ceddec ! buriedsubdec ! \
 //!     ntscdec ! videoconvert ! autovideosink
 //! ```
 
 mod imp;
 
-crate::common::element::declare_element!(CedDec, "ceddec", gst::Rank::PRIMARY, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(CedDec, "ceddec", gst::Rank::PRIMARY, extends gst::Element);

@@ -44,12 +44,15 @@ impl Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
         let zero = "t1 of the video emphasis (1 + jwt1) / (1 + jwt2), in ns; equal to t2 for none";
         vec![
-            Row::double("video-emphasis-t1", zero, 0.0..=500.0, |s| &mut s.video_zero),
-            Row::double("video-emphasis-t2", "t2 of the video emphasis, in ns", 0.0..=500.0, |s| &mut s.video_pole),
-            Row::double("sound-emphasis", "Time constant of the sound emphasis, in µs", 0.0..=100.0, |s| &mut s.sound),
+            Property::double("video-emphasis-t1", zero, 0.0..=500.0, |s| &mut s.video_zero),
+            Property::double("video-emphasis-t2", "t2 of the video emphasis, in ns", 0.0..=500.0, |s| {
+                &mut s.video_pole
+            }),
+            Property::double("sound-emphasis", "Time constant of the sound emphasis, in µs", 0.0..=100.0, |s| {
+                &mut s.sound
+            }),
         ]
     }
 }

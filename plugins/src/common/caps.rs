@@ -98,19 +98,6 @@ pub fn pixel_format(format: VideoFormat) -> Option<PixelFormat> {
     PIXEL_FORMATS.iter().find(|(known, _)| *known == format).map(|(_, format)| *format)
 }
 
-/// The time at which frame number `frames` starts.
-pub fn frames_to_time(standard: Standard, frames: u64) -> gst::ClockTime {
-    let (numerator, denominator) = standard.scanning().frame_rate;
-    let nanoseconds = u128::from(frames) * 1_000_000_000 * denominator as u128 / numerator as u128;
-    gst::ClockTime::from_nseconds(nanoseconds.min(u128::from(gst::ClockTime::MAX.nseconds())) as u64)
-}
-
-/// The number of the frame showing at `time`: the inverse of [`frames_to_time`].
-pub fn time_to_frames(standard: Standard, time: gst::ClockTime) -> u64 {
-    let (numerator, denominator) = standard.scanning().frame_rate;
-    (((u128::from(time.nseconds()) + 1) * numerator as u128 - 1) / (1_000_000_000 * denominator as u128)) as u64
-}
-
 /// Answers a caps query with `caps`, in their order where the query's filter allows.
 pub fn answer(query: &mut gst::query::Caps, caps: gst::Caps) {
     let allowed = query.filter().map(|filter| caps.intersect_with_mode(filter, gst::CapsIntersectMode::First));

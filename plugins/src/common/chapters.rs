@@ -1,6 +1,68 @@
 //! A disc's chapters as a table of contents.
 
+use std::sync::{Arc, Mutex};
+
+use gst::prelude::*;
 use gst::{ClockTime, SeekFlags, SeekType};
+
+use super::lock;
+use super::window::Window;
+
+/// An element's table of contents, which any thread may add to as it meets chapters.
+#[derive(Clone)]
+pub struct Table {
+    sink: gst::Pad,
+    known: Arc<Mutex<Known>>,
+}
+
+#[derive(Default)]
+struct Known {
+    /// The earliest time at which each chapter has been seen, and its number.
+    starts: Vec<(ClockTime, u8)>,
+    /// The latest table, until it has gone downstream.
+    unsent: Option<gst::Event>,
+}
+
+impl Table {
+    /// The table of the element that has this sink pad.
+    pub fn new(sink: &gst::Pad) -> Self {
+        Self { sink: sink.clone(), known: Arc::default() }
+    }
+
+    /// Takes times at which chapters have been seen, and tells the application if any is news.
+    pub fn add(&self, seen: impl IntoIterator<Item = (ClockTime, u8)>) {
+        let mut known = lock(&self.known);
+        let (is_update, mut is_news) = (!known.starts.is_empty(), false);
+        for (time, number) in seen {
+            if !known.starts.iter().any(|&(start, other)| other == number && start <= time + Window::SLACK) {
+                known.starts.retain(|&(_, other)| other != number);
+                known.starts.push((time, number));
+                is_news = true;
+            }
+        }
+        known.starts.sort();
+        drop(known);
+        if let Some(element) = self.sink.parent_element().filter(|_| is_news) {
+            let toc = self.toc();
+            lock(&self.known).unsent = Some(gst::event::Toc::new(&toc, is_update));
+            let _ = element.post_message(gst::message::Toc::builder(&toc, is_update).src(&element).build());
+        }
+    }
+
+    pub fn toc(&self) -> gst::Toc {
+        let duration = self.sink.peer_query_duration();
+        toc(&lock(&self.known).starts, duration)
+    }
+
+    /// The event that tells downstream, if there has been news since the last.
+    pub fn take_event(&self) -> Option<gst::Event> {
+        lock(&self.known).unsent.take()
+    }
+
+    pub fn clear(&self) {
+        *lock(&self.known) = Known::default();
+    }
+}
 
 /// The table for chapters given in order by start and number, in a stream that may have a known end.
 pub fn toc(chapters: &[(ClockTime, u8)], end: Option<ClockTime>) -> gst::Toc {

@@ -7,9 +7,6 @@ use gst::prelude::*;
 
 const QUERY: &str = "backporch-context";
 
-/// The longest frame of any standard.
-pub const FRAME: ClockTime = ClockTime::from_mseconds(40);
-
 /// How far outside its segment a stream should reach.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Margins {
@@ -30,15 +27,11 @@ impl Margins {
         Self { before: field("before"), after: field("after") }
     }
 
-    fn add_to(self, query: &mut gst::QueryRef) {
+    /// Answers the question with these margins and those wanted downstream of `src`.
+    pub fn answer(self, query: &mut gst::QueryRef, src: &gst::Pad) -> bool {
         let gathered = Self::gathered(query);
         query.structure_mut().set("before", gathered.before + self.before);
         query.structure_mut().set("after", gathered.after + self.after);
-    }
-
-    /// Answers the question with these margins and those wanted downstream of `src`.
-    pub fn answer(self, query: &mut gst::QueryRef, src: &gst::Pad) -> bool {
-        self.add_to(query);
         src.peer_query(query);
         true
     }
@@ -46,9 +39,4 @@ impl Margins {
 
 pub fn is_question(query: &gst::QueryRef) -> bool {
     query.structure().is_some_and(|structure| structure.name() == QUERY)
-}
-
-/// Adds an element's own need to what the question has gathered so far.
-pub fn ask_for(query: &mut gst::QueryRef, frames: u64) {
-    Margins { before: FRAME * frames, after: FRAME * frames }.add_to(query);
 }

@@ -1,5 +1,7 @@
 //! Declaring an element: its type, its description and its pads.
 
+use gst::prelude::*;
+
 /// Declares the GObject type of `imp::$name` and the `register` function of its module.
 macro_rules! declare_element {
     ($name:ident, $factory:literal, $rank:expr, extends $($parent:ty),* $(; implements $($interface:ty),+)?) => {
@@ -17,7 +19,7 @@ pub(crate) use declare_element;
 
 /// Inside `impl ElementImpl`: the long name, classification, description and pad templates.
 macro_rules! describe_element {
-    ($long_name:expr, $class:expr, $description:expr, [$($template:expr),* $(,)?] $(,)?) => {
+    ($long_name:expr, $class:expr, $description:expr, $templates:expr $(,)?) => {
         fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
             static METADATA: once_cell::sync::Lazy<gst::subclass::ElementMetadata> = once_cell::sync::Lazy::new(|| {
                 gst::subclass::ElementMetadata::new($long_name, $class, $description, "The backporch project")
@@ -27,7 +29,7 @@ macro_rules! describe_element {
 
         fn pad_templates() -> &'static [gst::PadTemplate] {
             static TEMPLATES: once_cell::sync::Lazy<Vec<gst::PadTemplate>> =
-                once_cell::sync::Lazy::new(|| vec![$($template),*]);
+                once_cell::sync::Lazy::new(|| Vec::from_iter($templates));
             &TEMPLATES
         }
     };
@@ -51,4 +53,21 @@ pub fn sink(caps: gst::Caps) -> gst::PadTemplate {
 /// The always-pad `src`.
 pub fn src(caps: gst::Caps) -> gst::PadTemplate {
     template("src", gst::PadDirection::Src, gst::PadPresence::Always, &caps)
+}
+
+/// A builder for one of the always-pads of a class.
+pub fn always_pad(class: &gst::glib::Class<gst::Element>, name: &str) -> gst::PadBuilder<gst::Pad> {
+    gst::Pad::builder_from_template(&class.pad_template(name).expect("the class declares its always-pads"))
+}
+
+pub fn add_pads(element: &gst::Element, pads: [&gst::Pad; 2]) {
+    for pad in pads {
+        element.add_pad(pad).expect("a new element has no pad of this name");
+    }
+}
+
+/// Posts an error, and gives the result that stops the stream.
+pub fn fail(element: &impl IsA<gst::Element>, error: gst::ErrorMessage) -> gst::FlowError {
+    element.post_error_message(error);
+    gst::FlowError::Error
 }

@@ -9,6 +9,8 @@ use gst::glib;
 use gst::meta::CustomMeta;
 use gst::prelude::*;
 
+use super::element::fail;
+
 const META: &str = "GstBackporchFrameMeta";
 const DETAILS: &str = "details";
 
@@ -68,16 +70,19 @@ pub fn frame_info(buffer: &gst::BufferRef) -> Option<Arc<FrameInfo>> {
     details(buffer).map(|details| details.info)
 }
 
-/// The frame in a buffer: shared if one of our elements made it, and otherwise copied.
-pub fn frame_from_buffer(buffer: &gst::BufferRef, format: FrameFormat) -> Result<Arc<Frame>, gst::ErrorMessage> {
-    let bytes = buffer.map_readable().map_err(|error| gst::error_msg!(gst::ResourceError::Read, ("{}", error)))?;
+/// The frame in a buffer: shared if one of our elements made it, and otherwise copied. A failure is posted as an error
+/// of `element`.
+pub fn frame_from_buffer(
+    element: &impl IsA<gst::Element>,
+    buffer: &gst::BufferRef,
+    format: FrameFormat,
+) -> Result<Arc<Frame>, gst::FlowError> {
+    let unreadable = |error| fail(element, gst::error_msg!(gst::ResourceError::Read, ("{}", error)));
+    let bytes = buffer.map_readable().map_err(unreadable)?;
     let expected = format.sample_count() * size_of::<f32>();
     if bytes.len() != expected {
-        let (standard, size) = (format.standard, bytes.len());
-        return Err(gst::error_msg!(
-            gst::StreamError::Format,
-            ("A {} frame is {} bytes, but this buffer has {}", standard, expected, size)
-        ));
+        let text = format!("A {} frame is {expected} bytes, but this buffer has {}", format.standard, bytes.len());
+        return Err(fail(element, gst::error_msg!(gst::StreamError::Format, ("{}", text))));
     }
     let details = details(buffer);
     let is_same = |frame: &Arc<Frame>| frame.format() == format && frame.samples().as_ptr().cast() == bytes.as_ptr();
@@ -88,16 +93,4 @@ pub fn frame_from_buffer(buffer: &gst::BufferRef, format: FrameFormat) -> Result
     SampleFormat::F32Le.unpack(&bytes, frame.samples_mut());
     frame.info = details.map(|details| FrameInfo::clone(&details.info)).unwrap_or_default();
     Ok(Arc::new(frame))
-}
-
-/// [`frame_from_buffer`], with a failure posted as an error of `element`.
-pub fn frame_or_error(
-    element: &gst::Element,
-    buffer: &gst::BufferRef,
-    format: FrameFormat,
-) -> Result<Arc<Frame>, gst::FlowError> {
-    frame_from_buffer(buffer, format).map_err(|error| {
-        element.post_error_message(error);
-        gst::FlowError::Error
-    })
 }

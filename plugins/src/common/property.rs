@@ -116,8 +116,7 @@ impl<S: Default + 'static> Property<S> {
         self
     }
 
-    /// The same property on settings that contain these.
-    pub fn within<Outer: 'static>(self, part: Field<Outer, S>) -> Property<Outer> {
+    fn within<Outer: 'static>(self, part: Field<Outer, S>) -> Property<Outer> {
         let Self { label, describe, get, set } = self;
         Property {
             label,
@@ -132,6 +131,11 @@ impl Label {
     fn new(name: &'static str, blurb: &'static str) -> Self {
         Self { name, blurb, flags: glib::ParamFlags::READWRITE | gst::PARAM_FLAG_MUTABLE_READY }
     }
+}
+
+/// The properties of settings that are a part of others.
+pub fn of_part<S: Settings, Outer: 'static>(part: Field<Outer, S>) -> Vec<Property<Outer>> {
+    S::properties().into_iter().map(|property| property.within(part)).collect()
 }
 
 pub fn specs<S: Settings>() -> Vec<glib::ParamSpec> {

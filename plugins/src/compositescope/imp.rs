@@ -4,7 +4,6 @@ use backporch::color::scope::{HEIGHT, Scope, View, WIDTH};
 use backporch::composite::FrameFormat;
 use backporch::standard::Standard;
 use gst::glib;
-use gst::prelude::*;
 use gst_base::subclass::BaseTransformMode;
 use gst_base::subclass::prelude::*;
 
@@ -106,7 +105,7 @@ impl BaseTransformImpl for CompositeScope {
     fn transform(&self, input: &gst::Buffer, output: &mut gst::BufferRef) -> Result<gst::FlowSuccess, gst::FlowError> {
         let mut state = lock(&self.state);
         let (format, scope) = state.as_mut().ok_or(gst::FlowError::NotNegotiated)?;
-        let frame = meta::frame_or_error(self.obj().upcast_ref(), input, *format)?;
+        let frame = meta::frame_from_buffer(&*self.obj(), input, *format)?;
         let view = lock(&self.settings).view;
         output.copy_from_slice(0, scope.draw(&frame, view)).map_err(|_| gst::FlowError::Error)?;
         Ok(gst::FlowSuccess::Ok)

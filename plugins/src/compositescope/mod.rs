@@ -1,9 +1,11 @@
 //! `compositescope`: a waveform monitor, vectorscope, raster view and spectrum analyser for composite frames.
 //!
-//! ```text
+//! ```sh
 //! gst-launch-1.0 videotestsrc ! palenc ! compositescope view=vector ! videoconvert ! autovideosink
 //! ```
 
 mod imp;
 
-crate::common::element::declare_element!(CompositeScope, "compositescope", gst::Rank::NONE, extends gst_base::BaseTransform, gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(CompositeScope, "compositescope", gst::Rank::NONE, extends gst_base::BaseTransform, gst::Element);

@@ -4,11 +4,13 @@ use backporch::composite::conceal::Concealer;
 use backporch::composite::{Frame, FrameFormat};
 use backporch::standard::Standard;
 use gst::glib;
+use gst_base::prelude::*;
 use gst_base::subclass::BaseTransformMode;
 use gst_base::subclass::base_transform::GenerateOutputSuccess;
 use gst_base::subclass::prelude::*;
 
 use crate::common::context::{self, Margins};
+use crate::common::time::FRAME;
 use crate::common::{caps, element, lock, meta};
 
 #[derive(Default)]
@@ -63,8 +65,8 @@ impl BaseTransformImpl for DropoutFix {
 
     fn query(&self, direction: gst::PadDirection, query: &mut gst::QueryRef) -> bool {
         if direction == gst::PadDirection::Sink && context::is_question(query) {
-            let margins = Margins { before: context::FRAME, after: gst::ClockTime::ZERO };
-            return margins.answer(query, gst_base::prelude::BaseTransformExtManual::src_pad(&*self.obj()));
+            let margins = Margins { before: FRAME, after: gst::ClockTime::ZERO };
+            return margins.answer(query, self.obj().src_pad());
         }
         BaseTransformImplExt::parent_query(self, direction, query)
     }
@@ -73,10 +75,7 @@ impl BaseTransformImpl for DropoutFix {
         let Some(input) = self.take_queued_buffer() else { return Ok(GenerateOutputSuccess::NoOutput) };
         let mut state = lock(&self.state);
         let state = state.as_mut().ok_or(gst::FlowError::NotNegotiated)?;
-        let frame = meta::frame_from_buffer(&input, state.format).map_err(|message| {
-            self.post_error_message(message);
-            gst::FlowError::Error
-        })?;
+        let frame = meta::frame_from_buffer(&*self.obj(), &input, state.format)?;
         let previous =
             state.previous.replace(frame.clone()).filter(|_| !input.flags().contains(gst::BufferFlags::DISCONT));
         if frame.info.dropouts.is_empty() {

@@ -1,15 +1,15 @@
-use backporch::composite::codes::Sequence;
+use backporch::composite::codes::{Chapters, Codes};
 use backporch::disc::laserdisc::{self, FieldOrder};
-use backporch::disc::sound::SoundOptions;
 use backporch::format::{Modulation, SignalFormat};
 use backporch::standard::Standard;
 use backporch::timebase::{LATENCY, LEAD_IN, Locked};
 use gst::glib;
 
-use super::sound::{PADS, Sound};
+use super::sound::Sound;
+use crate::common::caps;
 use crate::common::player::{Decoder, Failure, Output, Setup, System, player_element};
 use crate::common::property::{self, Property, choice};
-use crate::common::{caps, soundtrack};
+use crate::common::sound::disc;
 
 player_element!(
     LaserdiscDec("GstBackporchLaserdiscDec"): Settings,
@@ -17,7 +17,7 @@ player_element!(
     "Demodulates LaserDisc RF into locked frames and sound",
     caps::signal_template(&[Modulation::Laserdisc]),
     caps::composite_template(&[Standard::Pal, Standard::Ntsc]),
-    PADS,
+    disc::PADS,
 );
 
 choice!(DiscStandard("GstBackporchLaserdiscDecStandard"): Option<Standard> {
@@ -38,27 +38,18 @@ const PAIRING: f64 = 0.04;
 #[derive(Default)]
 struct Settings {
     options: laserdisc::Options,
-    sound: SoundOptions,
-    both_soundtracks: bool,
+    sound: disc::Settings,
 }
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
-        let own = [
-            Row::choice::<DiscStandard>("standard", "The disc's standard", |settings| &mut settings.options.standard),
-            Row::choice::<FieldOrderChoice>("field-order", "The field on which each picture starts", |settings| {
-                &mut settings.options.field_order
+        let own: [Property<Self>; 2] = [
+            Property::choice::<DiscStandard>("standard", "The disc's standard", |s| &mut s.options.standard),
+            Property::choice::<FieldOrderChoice>("field-order", "The field on which each picture starts", |s| {
+                &mut s.options.field_order
             }),
-            Row::boolean(
-                "both-soundtracks",
-                "Give the analogue sound too, on audio_analog, when audio is digital",
-                |settings| &mut settings.both_soundtracks,
-            ),
         ];
-        own.into_iter()
-            .chain(soundtrack::properties().map(|row| row.within(|settings: &mut Self| &mut settings.sound)))
-            .collect()
+        own.into_iter().chain(property::of_part(|s: &mut Self| &mut s.sound)).collect()
     }
 }
 
@@ -66,14 +57,14 @@ impl System for Settings {
     fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
         let mut options = self.options;
         (options.standard, options.sound) = (options.standard.or(setup.found), setup.carry_sound);
-        let sound = Sound::new(self.sound, self.both_soundtracks, setup.carry_sound);
+        let sound = Sound::new(self.sound, setup.carry_sound);
         Ok(Box::new(Disc {
             signal: setup.signal()?,
             options,
             first: setup.position,
             decoder: None,
             sound,
-            codes: Sequence::default(),
+            chapters: Chapters::default(),
         }))
     }
 
@@ -89,15 +80,15 @@ struct Disc {
     /// Made with the first samples, once it is known whether anyone listens.
     decoder: Option<laserdisc::Decoder>,
     sound: Sound,
-    codes: Sequence,
+    chapters: Chapters,
 }
 
 impl Disc {
     fn give_frames(&mut self, output: &mut Output) {
         while let Some(Locked { mut frame, span, .. }) = self.decoder.as_mut().and_then(laserdisc::Decoder::pull) {
-            if let Some(chapter) = self.codes.read(&frame.info).chapter {
-                output.chapter(span.start, chapter);
-            }
+            self.chapters.note(span.start.round() as u64, Codes::of(&frame.info).chapter);
+            let current = self.chapters.list().last();
+            output.chapters().add(current.map(|chapter| (output.time(chapter.start as f64), chapter.number)));
             self.sound.play(&mut frame, span.start, output);
             output.frame(span.start, frame);
         }

@@ -11,4 +11,6 @@
 mod imp;
 mod sound;
 
-crate::common::element::declare_element!(LaserdiscDec, "laserdiscdec", gst::Rank::PRIMARY, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(LaserdiscDec, "laserdiscdec", gst::Rank::PRIMARY, extends gst::Element);

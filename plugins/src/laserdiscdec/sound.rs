@@ -1,21 +1,15 @@
 //! The disc's soundtracks, from the frames that carry them to the sound pads.
 
 use backporch::composite::Frame;
-use backporch::disc::sound::{RATE, SoundOptions, Soundtracks, Track, samples_of};
+use backporch::disc::sound::{RATE, Soundtracks, Track, samples_of};
 use gst::ClockTime;
 
 use crate::common::player::Output;
-use crate::common::soundtrack;
+use crate::common::sound::disc::{self, ANALOG, DIGITAL, REPORT_INTERVAL};
 
-pub const PADS: &[&str] = &["audio", "audio_analog"];
+/// Places in [`disc::PADS`].
 const CHOSEN: usize = 0;
 const SECOND: usize = 1;
-
-const DIGITAL: &str = "Digital";
-const ANALOG: &str = "Analogue";
-
-/// Frames between reports of the digital track's errors.
-const REPORT_INTERVAL: u64 = 25;
 
 pub struct Sound {
     soundtracks: Soundtracks,
@@ -29,7 +23,7 @@ pub struct Sound {
 }
 
 impl Sound {
-    pub fn new(options: SoundOptions, wants_both: bool, is_carried: bool) -> Self {
+    pub fn new(disc::Settings { options, wants_both }: disc::Settings, is_carried: bool) -> Self {
         Self {
             soundtracks: Soundtracks::new(options),
             track: options.track,
@@ -86,13 +80,13 @@ impl Sound {
         self.report(output);
         if self.last.is_some() && !self.is_chosen_heard && self.track != Track::Auto {
             let missing = if self.track == Track::Digital { "digital" } else { "analogue" };
-            output.warning(format_args!("The disc has no {missing} sound"));
+            output.pads().warn(&format!("The disc has no {missing} sound"));
         }
     }
 
     fn report(&self, output: &mut Output) {
-        if let Some(report) = soundtrack::report(&self.soundtracks) {
-            output.message(report);
+        if let Some(report) = disc::report(&self.soundtracks) {
+            output.pads().report(report);
         }
     }
 }

@@ -28,11 +28,10 @@ impl Default for Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
         vec![
-            Row::choice::<NtscStandard>("standard", "The kind of NTSC to make", |s| &mut s.standard),
-            Row::double("setup", "Black above blanking, in IRE (0 in Japan)", SETUP_RANGE, |s| &mut s.setup),
-            Row::boolean("narrow-iq", "Limit I to 1.3 MHz and Q to 0.5 MHz, as in 1953", |s| &mut s.narrow_q),
+            Property::choice::<NtscStandard>("standard", "The kind of NTSC to make", |s| &mut s.standard),
+            Property::double("setup", "Black above blanking, in IRE (0 in Japan)", SETUP_RANGE, |s| &mut s.setup),
+            Property::boolean("narrow-iq", "Limit I to 1.3 MHz and Q to 0.5 MHz, as in 1953", |s| &mut s.narrow_q),
         ]
     }
 }

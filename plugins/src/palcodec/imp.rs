@@ -33,7 +33,7 @@ struct Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        vec![Property::<Self>::choice::<Mode>("mode", "Which halves to use", |s| &mut s.route)]
+        vec![Property::choice::<Mode>("mode", "Which halves to use", |s| &mut s.route)]
     }
 }
 

@@ -1,9 +1,11 @@
 //! `palcodec`: encodes PAL, decodes it, or does both, as its neighbours ask.
 //!
-//! ```text
+//! ```sh
 //! gst-launch-1.0 videotestsrc ! palcodec separation=notch ! videoconvert ! autovideosink
 //! ```
 
 mod imp;
 
-crate::common::element::declare_element!(PalCodec, "palcodec", gst::Rank::NONE, extends gst::Bin, gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(PalCodec, "palcodec", gst::Rank::NONE, extends gst::Bin, gst::Element);

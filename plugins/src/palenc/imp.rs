@@ -31,8 +31,8 @@ impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
         let setup = "Black above blanking on 525 lines, in IRE (-1: 7.5 for pal-m, 0 for pal-60)";
         vec![
-            Property::<Self>::choice::<PalStandard>("standard", "The kind of PAL to make", |s| &mut s.standard),
-            Property::<Self>::double("setup", setup, SETUP_RANGE, |s| &mut s.setup),
+            Property::choice::<PalStandard>("standard", "The kind of PAL to make", |s| &mut s.standard),
+            Property::double("setup", setup, SETUP_RANGE, |s| &mut s.setup),
         ]
     }
 }

@@ -1,6 +1,6 @@
 //! `palenc`: pictures of any size and rate to PAL, PAL-M, PAL-N or PAL-60 frames.
 //!
-//! ```text
+//! ```sh
 //! gst-launch-1.0 videotestsrc num-buffers=50 ! palenc ! tbcsink location=test.tbc
 //! ```
 
@@ -8,4 +8,6 @@ mod imp;
 
 pub use imp::Settings;
 
-crate::common::element::declare_element!(PalEnc, "palenc", gst::Rank::NONE, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(PalEnc, "palenc", gst::Rank::NONE, extends gst::Element);

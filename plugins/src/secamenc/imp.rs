@@ -53,26 +53,25 @@ impl Default for Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
-        let reading = |name, blurb, field| Row::double(name, blurb, 0.0..=1e7, field).read_only();
+        let reading = |name, blurb, field| Property::double(name, blurb, 0.0..=1e7, field).read_only();
         vec![
-            Row::choice::<SecamStandard>("standard", "The kind of SECAM to make", |s| &mut s.standard),
-            Row::choice::<Law>("phase-law", "The subcarrier's starting phase from line to line", |s| {
+            Property::choice::<SecamStandard>("standard", "The kind of SECAM to make", |s| &mut s.standard),
+            Property::choice::<Law>("phase-law", "The subcarrier's starting phase from line to line", |s| {
                 &mut s.options.signalling.phase_law
             }),
-            Row::boolean("line-identification", "Send the rest frequency on the back porch", |s| {
+            Property::boolean("line-identification", "Send the rest frequency on the back porch", |s| {
                 &mut s.options.signalling.line_identification
             }),
-            Row::boolean("field-identification", "Send the nine identification lines of each field", |s| {
+            Property::boolean("field-identification", "Send the nine identification lines of each field", |s| {
                 &mut s.options.signalling.field_identification
             }),
-            Row::boolean("luma-trap", "Weaken luma around the subcarrier", |s| &mut s.options.luma_trap),
-            Row::choice::<Oscillator>("oscillator", "The frequency-modulated oscillator", |s| &mut s.is_analog),
-            Row::double("drift", "The most that the analog oscillator strays, in Hz", 0.0..=250e3, |s| {
+            Property::boolean("luma-trap", "Weaken luma around the subcarrier", |s| &mut s.options.luma_trap),
+            Property::choice::<Oscillator>("oscillator", "The frequency-modulated oscillator", |s| &mut s.is_analog),
+            Property::double("drift", "The most that the analog oscillator strays, in Hz", 0.0..=250e3, |s| {
                 &mut s.analog.drift
             }),
-            Row::uint64("seed", "Picks the course of the drift", 0..=u64::MAX, |s| &mut s.analog.seed),
-            Row::choice::<Sequence>("control-loop", "What holds the analog oscillator", |s| &mut s.analog.control),
+            Property::uint64("seed", "Picks the course of the drift", 0..=u64::MAX, |s| &mut s.analog.seed),
+            Property::choice::<Sequence>("control-loop", "What holds the analog oscillator", |s| &mut s.analog.control),
             reading("red-rest-frequency", "Mean over the red lines of the last frame, in Hz", |s| &mut s.rest.red),
             reading("blue-rest-frequency", "Mean over the blue lines of the last frame, in Hz", |s| &mut s.rest.blue),
         ]

@@ -9,9 +9,10 @@ use gst_base::subclass::BaseTransformMode;
 use gst_base::subclass::base_transform::GenerateOutputSuccess;
 use gst_base::subclass::prelude::*;
 
-use crate::common::player::sample_time;
+use crate::common::packer::Packer;
 use crate::common::property::{self, Property, settings_properties};
-use crate::common::recorder::Packer;
+use crate::common::time::{answer_latency, sample_time};
+use crate::common::whole_samples::WholeSamples;
 use crate::common::{caps, element, lock};
 
 /// From this signal-to-noise ratio up, no noise is added.
@@ -79,8 +80,7 @@ struct Run {
     signal: SignalFormat,
     channel: Channel,
     packer: Packer,
-    /// The start of a sample that the last buffer cut.
-    partial: Vec<u8>,
+    whole: WholeSamples,
     input: Vec<f32>,
     output: Vec<f32>,
 }
@@ -94,19 +94,17 @@ impl Run {
         };
         let packer = Packer::new(signal, start);
         let channel = Channel::new(faults, content, signal.rate, packer.position());
-        Self { signal, channel, packer, partial: Vec::new(), input: Vec::new(), output: Vec::new() }
+        Self { signal, channel, packer, whole: WholeSamples::default(), input: Vec::new(), output: Vec::new() }
     }
 
     fn process(&mut self, bytes: &[u8]) -> Result<Option<gst::Buffer>, gst::FlowError> {
-        let (format, mut joined) = (self.signal.format, std::mem::take(&mut self.partial));
-        if !joined.is_empty() {
-            joined.extend(bytes);
-        }
-        let bytes = if joined.is_empty() { bytes } else { &joined };
-        let samples = bytes.len() / format.size();
-        self.partial.extend(&bytes[samples * format.size()..]);
-        self.input.resize(samples * if format.is_complex() { 2 } else { 1 }, 0.0);
-        format.unpack(bytes, &mut self.input);
+        let format = self.signal.format;
+        let values_in = |bytes: &[u8]| bytes.len() / format.size() * if format.is_complex() { 2 } else { 1 };
+        let (mended, rest) = self.whole.take(bytes, format.size());
+        self.input.resize(values_in(&mended) + values_in(rest), 0.0);
+        let (first, others) = self.input.split_at_mut(values_in(&mended));
+        format.unpack(&mended, first);
+        format.unpack(rest, others);
         self.channel.process(Some(&self.input), &mut self.output);
         self.packer.pack(&self.output)
     }
@@ -171,15 +169,12 @@ impl BaseTransformImpl for SignalChannel {
     }
 
     fn query(&self, direction: gst::PadDirection, query: &mut gst::QueryRef) -> bool {
-        let is_answered = BaseTransformImplExt::parent_query(self, direction, query);
-        if let (true, gst::QueryViewMut::Latency(query), Some(signal)) =
-            (is_answered, query.view_mut(), *lock(&self.signal))
-        {
+        let signal = lock(&self.signal).filter(|_| direction == gst::PadDirection::Src);
+        if let (gst::QueryViewMut::Latency(query), Some(signal)) = (query.view_mut(), signal) {
             let held = sample_time(lock(&self.settings).faults().latency(signal.rate), signal.rate);
-            let (is_live, least, most) = query.result();
-            query.set(is_live, least + held, most.opt_add(held));
+            return answer_latency(query, self.obj().sink_pad(), held);
         }
-        is_answered
+        BaseTransformImplExt::parent_query(self, direction, query)
     }
 
     fn generate_output(&self) -> Result<GenerateOutputSuccess, gst::FlowError> {

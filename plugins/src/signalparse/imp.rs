@@ -8,11 +8,12 @@ use gst::{ClockTime, FlowError, glib};
 
 use super::settings::Settings;
 use super::stream::Stream;
-use crate::common::context::{FRAME, Margins};
+use crate::common::context::Margins;
 use crate::common::element::{self, describe_element};
 use crate::common::parser::{self, Parse, Parser};
-use crate::common::player::{TimeSegment, Window};
 use crate::common::property::settings_properties;
+use crate::common::time::{FRAME, sample_at};
+use crate::common::window::{TimeSegment, Window};
 use crate::common::{caps, lock};
 
 pub struct SignalParse {
@@ -41,7 +42,7 @@ impl ObjectImpl for SignalParse {
 
     fn constructed(&self) {
         self.parent_constructed();
-        self.parser.add_pads(self.obj().upcast_ref());
+        self.parser.pads.add_to(self.obj().upcast_ref());
     }
 }
 
@@ -93,7 +94,7 @@ impl Parse for SignalParse {
     fn finish(&self) {
         let window = self.parser.window();
         if !lock(&self.stream).has_samples && window.start().is_zero() && window.segment.stop().is_none() {
-            let _ = self.parser.fail(&format!("{} holds no samples", self.name()));
+            let _ = self.parser.pads.fail(&format!("{} holds no samples", self.name()));
         }
     }
 
@@ -107,7 +108,7 @@ impl Parse for SignalParse {
 
     fn offset_for(&self, window: &Window) -> Option<u64> {
         let capture = lock(&self.capture).clone()?;
-        let start = window.start().saturating_sub(Margins::wanted(&self.parser.src).before);
-        Some(capture.offset_before((start.seconds_f64() * f64::from(capture.signal().rate)) as u64))
+        let start = window.start().saturating_sub(Margins::wanted(&self.parser.pads.src).before);
+        Some(capture.offset_before(sample_at(start, capture.signal().rate)))
     }
 }

@@ -13,7 +13,9 @@ mod plan;
 mod settings;
 mod stream;
 
+use crate::common::element::declare_element;
+
 /// What the type finder calls a capture.
 pub const CAPTURE: &str = "application/x-signal-capture";
 
-crate::common::element::declare_element!(SignalParse, "signalparse", gst::Rank::PRIMARY, extends gst::Element);
+declare_element!(SignalParse, "signalparse", gst::Rank::PRIMARY, extends gst::Element);

@@ -10,13 +10,13 @@ use crate::common::{caps, lock};
 
 impl SignalParse {
     pub(super) fn open(&self, source: &mut dyn Source) -> Result<Capture, Error> {
-        let (settings, downstream) = (*lock(&self.settings), self.parser.src.peer_query_caps(None));
+        let (settings, downstream) = (*lock(&self.settings), self.parser.pads.src.peer_query_caps(None));
         let takes = |modulation: &Modulation| downstream.can_intersect(&caps::signal_template(&[*modulation]));
         let taken: Vec<Modulation> = Modulation::ALL.iter().copied().filter(takes).collect();
         let filtered_rate = downstream.structure(0).and_then(|first| first.get::<i32>("rate").ok());
 
         let mut options = Options::default();
-        options.path = self.parser.path();
+        options.path = self.parser.pads.path();
         options.container = settings.container;
         options.rate =
             Some(settings.rate).filter(|&rate| rate > 0).or(filtered_rate.and_then(|rate| rate.try_into().ok()));
@@ -33,6 +33,7 @@ impl SignalParse {
         {
             if capture.has_sync() {
                 self.parser
+                    .pads
                     .warn(&format!("{} looks like a {found} signal, but is being read as {wanted}", self.name()));
             }
             (options.modulation, options.rate) = (Some(wanted), Some(capture.signal().rate));
@@ -43,6 +44,6 @@ impl SignalParse {
 
     /// What messages call the input.
     pub(super) fn name(&self) -> String {
-        self.parser.path().map_or("The input".into(), |path| path.display().to_string())
+        self.parser.pads.path().map_or("The input".into(), |path| path.display().to_string())
     }
 }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use gst::ClockTime;
 
 use crate::common::context::Margins;
-use crate::common::player::TimeSegment;
+use crate::common::time::sample_at;
+use crate::common::window::TimeSegment;
 
 /// Reverse play goes back by this much at a time, and the decoder keeps that many frames.
 const REVERSE_STEP: ClockTime = ClockTime::from_mseconds(400);
@@ -48,12 +49,6 @@ impl Plan {
         plan.left.end = plan.left.end.min(duration.unwrap_or_default());
         plan
     }
-}
-
-/// The first sample at or after a time.
-pub fn sample_at(time: ClockTime, rate: u32) -> u64 {
-    let samples = (u128::from(time.nseconds()) * u128::from(rate)).div_ceil(1_000_000_000);
-    samples.min(u128::from(u64::MAX >> 4)) as u64
 }
 
 impl Iterator for Plan {

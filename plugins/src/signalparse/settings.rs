@@ -43,20 +43,17 @@ pub struct Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
         vec![
-            Row::choice::<Format>("format", "How samples are stored, in a file with no header", |settings| {
-                &mut settings.container
+            Property::choice::<Format>("format", "How samples are stored, in a file with no header", |s| {
+                &mut s.container
             }),
-            Row::uint(
+            Property::uint(
                 "rate",
                 "Samples a second; 0 finds it from the header, the name or the signal",
                 0..=i32::MAX as u32,
-                |settings| &mut settings.rate,
+                |s| &mut s.rate,
             ),
-            Row::choice::<ModulationChoice>("modulation", "What the signal carries", |settings| {
-                &mut settings.modulation
-            }),
+            Property::choice::<ModulationChoice>("modulation", "What the signal carries", |s| &mut s.modulation),
         ]
     }
 }

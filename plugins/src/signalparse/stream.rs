@@ -14,7 +14,7 @@ use super::imp::SignalParse;
 use super::plan::Plan;
 use crate::common::context::Margins;
 use crate::common::parser::{Pulled, Pushed};
-use crate::common::player::sample_time;
+use crate::common::time::{sample_time, stamp_samples};
 use crate::common::{caps, lock};
 
 /// Bytes in one pull: about a third of a frame, and a multiple of every group's size.
@@ -57,7 +57,7 @@ impl Stream {
 
     /// One turn of the task.
     pub fn pull(&mut self, parse: &SignalParse) -> Result<(), FlowError> {
-        let mut source = Pulled::new(&parse.parser.sink);
+        let mut source = Pulled::new(&parse.parser.pads.sink);
         let refuse = |source: &Pulled, error: Error| source.refusal.unwrap_or_else(|| parse.refuse(&error));
         if self.capture.is_none() {
             let capture = parse.open(&mut source).map_err(|error| refuse(&source, error))?;
@@ -69,7 +69,7 @@ impl Stream {
             self.offset = capture.locate(&mut source, wanted.start).map_err(|error| refuse(&source, error.into()))?;
             self.stretch = Some(Stretch::new(&capture, self.offset, wanted));
         }
-        let buffer = match parse.parser.sink.pull_range(self.offset, PULL) {
+        let buffer = match parse.parser.pads.sink.pull_range(self.offset, PULL) {
             Err(FlowError::Eos) => None,
             pulled => Some(pulled?).filter(|buffer| buffer.size() > 0),
         };
@@ -119,15 +119,15 @@ impl Stream {
             (Some((signal.rate.into(), 1)), length.map(|length| sample_time(length, signal.rate)));
         drop(shared);
         self.capture = Some(capture);
-        let id = parse.parser.src.create_stream_id(&*parse.obj(), None);
-        parse.parser.src.push_event(gst::event::StreamStart::builder(&id).group_id(gst::GroupId::next()).build());
-        if parse.parser.src.is_linked() && !parse.parser.src.peer_query_accept_caps(&caps) {
+        let id = parse.parser.pads.src.create_stream_id(&*parse.obj(), None);
+        parse.parser.pads.src.push_event(gst::event::StreamStart::builder(&id).group_id(gst::GroupId::next()).build());
+        if parse.parser.pads.src.is_linked() && !parse.parser.pads.src.peer_query_accept_caps(&caps) {
             let SignalFormat { format, rate, modulation } = signal;
             let found = format!("{} holds a {modulation} signal ({format}, {rate} Hz)", parse.name());
-            return Err(parse.parser.fail(&format!("{found}, which the next element does not take")));
+            return Err(parse.parser.pads.fail(&format!("{found}, which the next element does not take")));
         }
-        parse.parser.send_caps(&caps);
-        let _ = parse.obj().post_message(gst::message::DurationChanged::builder().src(&*parse.obj()).build());
+        parse.parser.pads.push_caps(&caps);
+        parse.parser.pads.post(|element| gst::message::DurationChanged::builder().src(element).build());
         Ok(())
     }
 
@@ -138,8 +138,8 @@ impl Stream {
                 let shared = lock(&parse.parser.shared);
                 (shared.window.clone(), shared.duration)
             };
-            parse.parser.src.push_event(window.event());
-            let (margins, rate) = (Margins::wanted(&parse.parser.src), capture.signal().rate);
+            parse.parser.pads.src.push_event(window.event());
+            let (margins, rate) = (Margins::wanted(&parse.parser.pads.src), capture.signal().rate);
             if parse.parser.is_pulling() {
                 Plan::new(&window.segment, duration, margins, rate)
             } else {
@@ -168,7 +168,11 @@ impl Stream {
             if run.lost > 0 && self.warnings < MOST_WARNINGS {
                 self.warnings += 1;
                 let time = sample_time(run.first - run.lost, stretch.signal.rate);
-                parse.parser.warn(&format!("{} is damaged at {time:.3}: {} samples are lost", parse.name(), run.lost));
+                parse.parser.pads.warn(&format!(
+                    "{} is damaged at {time:.3}: {} samples are lost",
+                    parse.name(),
+                    run.lost
+                ));
             }
             if stretch.push(parse, run.first, &gst::Buffer::from_mut_slice(run.bytes))? {
                 return Ok(true);
@@ -191,16 +195,9 @@ impl Stretch {
         if start < end {
             let bytes = (start - first) as usize * size..(end - first) as usize * size;
             let mut buffer = run.copy_region(gst::BufferCopyFlags::MEMORY, bytes).map_err(|_| FlowError::Error)?;
-            let (writable, times) = (buffer.make_mut(), [start, end].map(|index| sample_time(index, self.signal.rate)));
-            writable.set_pts(times[0]);
-            writable.set_duration(times[1] - times[0]);
-            writable.set_offset(start);
-            writable.set_offset_end(end);
-            if self.next.replace(end) != Some(start) {
-                writable.set_flags(gst::BufferFlags::DISCONT);
-            }
-            parse.parser.reach(times[1]);
-            parse.parser.src.push(buffer)?;
+            stamp_samples(buffer.make_mut(), start..end, self.signal.rate, self.next.replace(end) == Some(start));
+            parse.parser.reach(sample_time(end, self.signal.rate));
+            parse.parser.pads.push(buffer)?;
         }
         Ok(run_end >= self.wanted.end)
     }
@@ -208,12 +205,12 @@ impl Stretch {
 
 impl SignalParse {
     fn refuse(&self, error: &Error) -> FlowError {
-        self.parser.fail(&format!("{} cannot be read as a capture: {error}", self.name()))
+        self.parser.pads.fail(&format!("{} cannot be read as a capture: {error}", self.name()))
     }
 
     /// A live source stamps its first bytes with the running time at which they came.
     fn start_at(&self, stamp: Option<ClockTime>) {
-        let segment = self.parser.sink.sticky_event::<gst::event::Segment>(0);
+        let segment = self.parser.pads.sink.sticky_event::<gst::event::Segment>(0);
         let running_time =
             segment.and_then(|event| event.segment().downcast_ref::<ClockTime>()?.to_running_time(stamp));
         if running_time.is_some() {

@@ -1,6 +1,5 @@
 use std::sync::Mutex;
 
-use backporch::disc::sound::SoundOptions;
 use backporch::format::frames::Reader;
 use backporch::standard::Standard;
 use gst::prelude::*;
@@ -8,13 +7,15 @@ use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError, SeekFlags, SeekType, glib};
 
 use super::stream::{Stream, first_frame};
-use crate::common::context::{FRAME, Margins};
+use crate::common::choices::AnyStandard;
+use crate::common::context::Margins;
 use crate::common::element::{self, describe_element};
 use crate::common::parser::{self, Parse, Parser};
-use crate::common::player::{TimeSegment, Window, sound_template};
 use crate::common::property::{self, Property, choice, settings_properties};
-use crate::common::standards::AnyStandard;
-use crate::common::{caps, lock, soundtrack};
+use crate::common::sound::{disc, sound_template};
+use crate::common::time::{FRAME, frame_at, frame_time};
+use crate::common::window::{TimeSegment, Window};
+use crate::common::{caps, lock};
 
 choice!(FieldOrder("GstBackporchTbcFieldOrder"): Option<bool> {
     Auto("auto", "As the disc's picture numbers show") => None,
@@ -27,13 +28,12 @@ pub struct Settings {
     pub metadata: Option<String>,
     pub standard: Option<Standard>,
     pub second_field_first: Option<bool>,
-    pub sound: SoundOptions,
-    pub both_soundtracks: bool,
+    pub sound: disc::Settings,
 }
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        let own: [Property<Self>; 4] = [
+        let own: [Property<Self>; 3] = [
             Property::string(
                 "metadata",
                 "The JSON or SQLite metadata file; by default the one beside the upstream file",
@@ -43,13 +43,8 @@ impl property::Settings for Settings {
             Property::choice::<FieldOrder>("field-order", "Which fields make up a picture", |s| {
                 &mut s.second_field_first
             }),
-            Property::boolean(
-                "both-soundtracks",
-                "When the audio pad has digital sound, give the analogue sound on a pad audio_analog",
-                |s| &mut s.both_soundtracks,
-            ),
         ];
-        own.into_iter().chain(soundtrack::properties().map(|row| row.within(|s: &mut Self| &mut s.sound))).collect()
+        own.into_iter().chain(property::of_part(|s: &mut Self| &mut s.sound)).collect()
     }
 }
 
@@ -79,7 +74,7 @@ impl ObjectImpl for TbcDemux {
 
     fn constructed(&self) {
         self.parent_constructed();
-        self.parser.add_pads(self.obj().upcast_ref());
+        self.parser.pads.add_to(self.obj().upcast_ref());
     }
 }
 
@@ -93,8 +88,8 @@ impl ElementImpl for TbcDemux {
         [
             element::sink(["video/x-tbc", "video/x-cvbs"].map(gst::Structure::new_empty).into()),
             element::src(caps::composite_template(Standard::ALL)),
-            sound_template(super::sound::PADS[0]),
-            sound_template(super::sound::PADS[1]),
+            sound_template(disc::PADS[0]),
+            sound_template(disc::PADS[1]),
         ],
     );
 
@@ -139,22 +134,27 @@ impl Parse for TbcDemux {
 
     fn window(&self, mut segment: TimeSegment, seek: &gst::event::Seek) -> Window {
         let (rate, flags, start_type, ..) = seek.get();
-        let standard = self.parser.src.current_caps().and_then(|caps| Some(caps::parse_composite(&caps)?.standard));
+        let standard =
+            self.parser.pads.src.current_caps().and_then(|caps| Some(caps::parse_composite(&caps)?.standard));
         if let Some(standard) =
             standard.filter(|_| flags.contains(SeekFlags::KEY_UNIT) && start_type == SeekType::Set && rate > 0.0)
         {
             let lead = match flags & SeekFlags::SNAP_NEAREST {
-                SeekFlags::SNAP_NEAREST => caps::frames_to_time(standard, 1) / 2,
-                SeekFlags::SNAP_AFTER => caps::frames_to_time(standard, 1) - Window::SLACK,
+                SeekFlags::SNAP_NEAREST => frame_time(standard, 1) / 2,
+                SeekFlags::SNAP_AFTER => frame_time(standard, 1) - Window::SLACK,
                 _ => ClockTime::ZERO,
             };
-            let frame = caps::time_to_frames(standard, segment.start().unwrap_or_default().saturating_add(lead));
-            let start = caps::frames_to_time(standard, frame).min(segment.stop().unwrap_or(ClockTime::MAX));
+            let frame = frame_at(standard, segment.start().unwrap_or_default().saturating_add(lead));
+            let start = frame_time(standard, frame).min(segment.stop().unwrap_or(ClockTime::MAX));
             segment.set_start(start);
             segment.set_time(start);
             segment.set_position(start);
         }
-        Window::sought(segment, seek, if rate < 0.0 { Margins::default() } else { Margins::wanted(&self.parser.src) })
+        Window::sought(
+            segment,
+            seek,
+            if rate < 0.0 { Margins::default() } else { Margins::wanted(&self.parser.pads.src) },
+        )
     }
 
     fn offset_for(&self, window: &Window) -> Option<u64> {

@@ -1,6 +1,6 @@
 //! `tbcdemux` reads a `.tbc` or CVBS recording, with the metadata, chroma and sound that lie beside it.
 //!
-//! ```text
+//! ```sh
 //! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! ntscdec ! videoconvert ! autovideosink
 //! ```
 
@@ -8,4 +8,6 @@ mod imp;
 mod sound;
 mod stream;
 
-crate::common::element::declare_element!(TbcDemux, "tbcdemux", gst::Rank::PRIMARY, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(TbcDemux, "tbcdemux", gst::Rank::PRIMARY, extends gst::Element);

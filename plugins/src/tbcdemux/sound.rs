@@ -9,16 +9,11 @@ use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError};
 
-use super::imp::{Settings, TbcDemux};
+use super::imp::TbcDemux;
 use crate::common::parser::{Parser, feed_pad};
-use crate::common::player::{SoundFormat, Window};
-use crate::common::{carried_sound, soundtrack};
-
-pub const PADS: [&str; 2] = ["audio", "audio_analog"];
-const DIGITAL: &str = "Digital";
-const ANALOG: &str = "Analogue";
-/// Frames between reports of the digital track's errors.
-const REPORT_INTERVAL: u64 = 25;
+use crate::common::sound::disc::{self, ANALOG, DIGITAL, PADS, REPORT_INTERVAL};
+use crate::common::sound::{SoundFormat, carried};
+use crate::common::window::Window;
 
 #[derive(Default)]
 pub struct Sound {
@@ -40,16 +35,16 @@ impl Sound {
         demux: &TbcDemux,
         reader: &mut Reader,
         frames: Option<u64>,
-        settings: &Settings,
+        settings: disc::Settings,
         group: gst::GroupId,
     ) -> Result<Self, Error> {
-        let track = settings.sound.track;
+        let track = settings.options.track;
         let is_digital = track != Track::Analog && has_digital_sound(reader, frames.unwrap_or(0))?;
-        let analog_rate = reader.sound_rate().filter(|_| track != Track::Digital || settings.both_soundtracks);
+        let analog_rate = reader.sound_rate().filter(|_| track != Track::Digital || settings.wants_both);
         let own_rate =
-            analog_rate.filter(|&rate| rate != RATE && !is_digital && settings.sound == SoundOptions::default());
+            analog_rate.filter(|&rate| rate != RATE && !is_digital && settings.options == SoundOptions::default());
         let titles = match (is_digital, analog_rate.is_some()) {
-            (true, true) if settings.both_soundtracks => &[DIGITAL, ANALOG][..],
+            (true, true) if settings.wants_both => &[DIGITAL, ANALOG][..],
             (true, _) => &[DIGITAL],
             (false, true) if track != Track::Digital => &[ANALOG],
             (false, _) => &[],
@@ -59,7 +54,7 @@ impl Sound {
         for ((order, name), title) in (1..).zip(PADS).zip(titles) {
             let events = [demux.stream_start(&format!("{order}-{name}"), group), window.event()];
             if let Some(pad) =
-                demux.parser.sound.start(element.upcast_ref(), name, feed_pad::<TbcDemux>, events, format)
+                demux.parser.pads.sound.start(element.upcast_ref(), name, feed_pad::<TbcDemux>, events, format)
             {
                 if own_rate.is_none() {
                     pad.set_title(title);
@@ -67,14 +62,14 @@ impl Sound {
                 pad.expose(element.upcast_ref());
             }
         }
-        let soundtracks = own_rate.is_none().then(|| Soundtracks::new(settings.sound));
+        let soundtracks = own_rate.is_none().then(|| Soundtracks::new(settings.options));
         Ok(Self { soundtracks, first_segment: Some(window.seqnum), ..Self::default() })
     }
 
     pub fn begin_segment(&mut self, parser: &Parser, window: &Window) {
-        self.is_carried = carried_sound::is_wanted(&parser.src);
+        self.is_carried = carried::is_wanted(&parser.pads.src);
         if self.first_segment.take() != Some(window.seqnum) {
-            parser.sound.started().iter().for_each(|sound| sound.push_event(window.event()));
+            parser.pads.sound.push_event(&window.event());
         }
     }
 
@@ -89,7 +84,7 @@ impl Sound {
         if self.is_carried {
             reader.add_sound(number, &mut frame.info)?;
         }
-        if parser.sound.wanted().is_empty() {
+        if parser.pads.sound.wanted().is_empty() {
             return Ok(Played::default());
         }
         let Some(soundtracks) = &mut self.soundtracks else { return Ok([reader.sound(number)?, Vec::new()]) };
@@ -109,7 +104,9 @@ impl Sound {
     /// Gives whether any pad is linked.
     pub fn push(parser: &Parser, played: Played, time: Range<ClockTime>, window: &Window) -> Result<bool, FlowError> {
         let mut is_heard = false;
-        for (sound, samples) in parser.sound.started().iter().zip(played).filter(|(sound, _)| sound.pad.is_linked()) {
+        for (sound, samples) in
+            parser.pads.sound.started().iter().zip(played).filter(|(sound, _)| sound.pad.is_linked())
+        {
             is_heard = true;
             if !window.is_reverse() {
                 sound.push(time.start, samples.as_flattened(), window)?;
@@ -121,8 +118,8 @@ impl Sound {
     }
 
     pub fn report(&self, parser: &Parser) {
-        if let Some(report) = self.soundtracks.as_ref().and_then(soundtrack::report) {
-            parser.post(|element| gst::message::Element::builder(report).src(element).build());
+        if let Some(report) = self.soundtracks.as_ref().and_then(disc::report) {
+            parser.pads.report(report);
         }
     }
 }

@@ -11,7 +11,8 @@ use gst::subclass::prelude::*;
 use super::imp::TbcDemux;
 use super::sound::Sound;
 use crate::common::parser::{Parser, Pulled, Pushed};
-use crate::common::player::Window;
+use crate::common::time::{count, frame_at, frame_time, stamp};
+use crate::common::window::Window;
 use crate::common::{caps, chapters, lock, meta};
 
 #[derive(Default)]
@@ -53,7 +54,7 @@ impl Stream {
 
     /// Sends one frame from a file.
     pub fn pull(&mut self, demux: &TbcDemux) -> Result<(), FlowError> {
-        let mut source = Pulled::new(&demux.parser.sink);
+        let mut source = Pulled::new(&demux.parser.pads.sink);
         self.step(demux, &mut source).map_err(|halt| self.stop(&demux.parser, source.refusal.map_or(halt, Halt::Flow)))
     }
 
@@ -68,7 +69,7 @@ impl Stream {
             // If someone else has moved upstream, the segment starts at the first frame that is still to come.
             let window = &mut lock(&demux.parser.shared).window;
             if reader.offset_of(first_frame(reader, window)) < pushed.start() {
-                let start = caps::frames_to_time(reader.format().standard, reader.frames_in(pushed.start()) + 2);
+                let start = frame_time(reader.format().standard, reader.frames_in(pushed.start()) + 2);
                 window.segment.set_start(start);
                 window.segment.set_time(start);
             }
@@ -82,7 +83,7 @@ impl Stream {
             pushed.discard_before(reader.offset_of(next));
             if matches!(halt, Halt::End) {
                 halt = reader.check_length(pushed.end()).map_or_else(Halt::File, |()| Halt::End);
-                reader.take_warnings().iter().for_each(|warning| demux.parser.warn(warning));
+                reader.take_warnings().iter().for_each(|warning| demux.parser.pads.warn(warning));
             }
         }
         self.pushed = pushed;
@@ -96,7 +97,7 @@ impl Stream {
         match halt {
             Halt::End | Halt::Flow(FlowError::Eos) => self.release_held(parser).err().unwrap_or(FlowError::Eos),
             Halt::Flow(flow) => flow,
-            Halt::File(error) => parser.fail(&error.to_string()),
+            Halt::File(error) => parser.pads.fail(&error.to_string()),
         }
     }
 
@@ -111,8 +112,7 @@ impl Stream {
         };
         let mut reader = lock(&demux.reader);
         let open = reader.as_mut().ok_or(FlowError::Flushing)?;
-        let [start, end] =
-            [number, number.saturating_add(1)].map(|frame| caps::frames_to_time(open.format().standard, frame));
+        let [start, end] = [number, number.saturating_add(1)].map(|frame| frame_time(open.format().standard, frame));
         if number == u64::MAX || !window.admits(start, end) {
             return Err(FlowError::Eos.into());
         }
@@ -122,14 +122,9 @@ impl Stream {
 
         self.next = Some(if window.is_reverse() { number.wrapping_sub(1) } else { number + 1 });
         let mut buffer = meta::buffer_from_frame(frame);
-        let writable = buffer.make_mut();
-        writable.set_pts(start);
-        writable.set_duration(end - start);
-        writable.set_offset(number);
-        writable.set_offset_end(number + 1);
-        if !std::mem::replace(&mut self.is_continuous, true) || window.is_reverse() {
-            writable.set_flags(gst::BufferFlags::DISCONT);
-        }
+        let follows_on = std::mem::replace(&mut self.is_continuous, true) && !window.is_reverse();
+        stamp(buffer.make_mut(), start..end, follows_on);
+        count(buffer.make_mut(), number..number + 1);
         demux.parser.reach(if window.is_reverse() { start } else { end });
         let is_heard = Sound::push(&demux.parser, played, start..end, &window)?;
         self.release_held(&demux.parser)?;
@@ -141,19 +136,16 @@ impl Stream {
     }
 
     fn release_held(&mut self, parser: &Parser) -> Result<(), FlowError> {
-        match self.held.take().map(|buffer| parser.src.push(buffer)) {
-            Some(Err(FlowError::NotLinked)) if !parser.sound.wanted().is_empty() => Ok(()),
-            pushed => pushed.transpose().map(drop),
-        }
+        self.held.take().map_or(Ok(()), |buffer| parser.pads.push(buffer))
     }
 
     fn open(&mut self, demux: &TbcDemux, source: &mut dyn Source) -> Result<(), Halt> {
         let (parser, settings) = (&demux.parser, lock(&demux.settings).clone());
-        let accepted = parser.src.peer_query_caps(None);
+        let accepted = parser.pads.src.peer_query_caps(None);
         let is_accepted = |standard: &Standard| accepted.can_intersect(&caps::composite_template(&[*standard]));
 
         let mut options = Options::default();
-        options.path = parser.path();
+        options.path = parser.pads.path();
         options.metadata = settings.metadata.as_ref().map(Into::into);
         options.standard = settings.standard;
         options.second_field_first = settings.second_field_first;
@@ -162,30 +154,30 @@ impl Stream {
         if let Some(size) = source.size() {
             reader.check_length(size)?;
         }
-        reader.take_warnings().iter().for_each(|warning| parser.warn(warning));
+        reader.take_warnings().iter().for_each(|warning| parser.pads.warn(warning));
         let format = reader.format();
-        if parser.src.is_linked() && !is_accepted(&format.standard) {
+        if parser.pads.src.is_linked() && !is_accepted(&format.standard) {
             let text = format!("The recording is {}, which the next element does not take", format.standard);
-            return Err(parser.fail(&text).into());
+            return Err(parser.pads.fail(&text).into());
         }
 
         let frames = parser.size().map(|size| reader.frames_in(size));
-        let (time, (count, seconds)) =
-            (|frame| caps::frames_to_time(format.standard, frame), format.standard.scanning().frame_rate);
+        let (time, (numerator, denominator)) =
+            (|frame| frame_time(format.standard, frame), format.standard.scanning().frame_rate);
         let within = reader.chapters().into_iter().filter(|chapter| frames.is_none_or(|frames| chapter.frame < frames));
         let starts: Vec<_> = within.map(|chapter| (time(chapter.frame), chapter.number)).collect();
         let mut shared = lock(&parser.shared);
-        (shared.rate, shared.duration) = (Some((count as u64, seconds as u64)), frames.map(time));
+        (shared.rate, shared.duration) = (Some((numerator as u64, denominator as u64)), frames.map(time));
         drop(shared);
         let group = gst::GroupId::next();
-        parser.src.push_event(demux.stream_start("0-video", group));
-        parser.send_caps(&caps::composite(format));
-        self.sound = Sound::start(demux, &mut reader, frames, &settings, group)?;
+        parser.pads.src.push_event(demux.stream_start("0-video", group));
+        parser.pads.push_caps(&caps::composite(format));
+        self.sound = Sound::start(demux, &mut reader, frames, settings.sound, group)?;
         *lock(&demux.reader) = Some(reader);
         demux.obj().no_more_pads();
         if !starts.is_empty() {
             let toc = chapters::toc(&starts, frames.map(time));
-            parser.post(|element| gst::message::Toc::builder(&toc, false).src(element).build());
+            parser.pads.post(|element| gst::message::Toc::builder(&toc, false).src(element).build());
             lock(&parser.shared).pending.push(gst::event::Toc::new(&toc, false));
         }
         Ok(())
@@ -195,10 +187,10 @@ impl Stream {
     fn begin_segment(&mut self, demux: &TbcDemux, window: &Window) -> Result<u64, FlowError> {
         let first =
             lock(&demux.reader).as_ref().map(|reader| match window.segment.stop().filter(|_| window.is_reverse()) {
-                Some(stop) => caps::time_to_frames(reader.format().standard, stop.saturating_sub(Window::SLACK * 2)),
+                Some(stop) => frame_at(reader.format().standard, stop.saturating_sub(Window::SLACK * 2)),
                 None => first_frame(reader, window),
             });
-        demux.parser.src.push_event(window.event());
+        demux.parser.pads.src.push_event(window.event());
         demux.parser.send_pending();
         self.sound.begin_segment(&demux.parser, window);
         (self.next, self.is_continuous) = (first, false);
@@ -208,15 +200,15 @@ impl Stream {
 
 impl TbcDemux {
     pub(super) fn stream_start(&self, name: &str, group: gst::GroupId) -> gst::Event {
-        let id = self.parser.src.create_stream_id(&*self.obj(), Some(name));
+        let id = self.parser.pads.src.create_stream_id(&*self.obj(), Some(name));
         gst::event::StreamStart::builder(&id).group_id(group).build()
     }
 }
 
 /// The first frame that a window admits when playing forwards.
 pub fn first_frame(reader: &Reader, window: &Window) -> u64 {
-    let time = |frame: u64| caps::frames_to_time(reader.format().standard, frame);
-    let after_start = caps::time_to_frames(reader.format().standard, window.start()) + 1;
+    let time = |frame: u64| frame_time(reader.format().standard, frame);
+    let after_start = frame_at(reader.format().standard, window.start()) + 1;
     (0..after_start)
         .rev()
         .take_while(|&frame| window.admits(time(frame), time(frame + 1)))

@@ -12,7 +12,8 @@ use gst_base::subclass::prelude::*;
 use super::sound::{SoundInput, sound_template};
 use crate::common::element::{self, describe_element};
 use crate::common::property::{self, Property, settings_properties};
-use crate::common::{caps, carried_sound, lock, meta};
+use crate::common::sound::carried;
+use crate::common::{caps, lock, meta};
 
 #[derive(Default)]
 pub struct Settings {
@@ -109,14 +110,14 @@ impl BaseSinkImpl for TbcSink {
 
     fn render(&self, buffer: &gst::Buffer) -> Result<gst::FlowSuccess, gst::FlowError> {
         let format = lock(&self.state).format.ok_or(gst::FlowError::NotNegotiated)?;
-        let frame = meta::frame_from_buffer(buffer, format).map_err(|error| self.fail(error))?;
+        let frame = meta::frame_from_buffer(&*self.obj(), buffer, format)?;
         self.write(|writer| writer.write(&frame))
     }
 
     fn event(&self, event: gst::Event) -> bool {
         if event.type_() == gst::EventType::Eos
             && self.wait_for_sound()
-            && self.finish().map_err(|error| self.fail(error)).is_err()
+            && self.finish().map_err(|error| element::fail(&*self.obj(), error)).is_err()
         {
             return false;
         }
@@ -124,7 +125,7 @@ impl BaseSinkImpl for TbcSink {
     }
 
     fn query(&self, query: &mut gst::QueryRef) -> bool {
-        if carried_sound::is_offer(query) {
+        if carried::is_offer(query) {
             return self.sound_pad().is_none();
         }
         BaseSinkImplExt::parent_query(self, query)
@@ -147,17 +148,12 @@ impl TbcSink {
         work: impl FnOnce(&mut Writer) -> Result<(), Error>,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
         let written = work(lock(&self.state).writer.as_mut().ok_or(gst::FlowError::Eos)?);
-        written.map(|()| gst::FlowSuccess::Ok).map_err(|error| self.fail(describe(error)))
+        written.map(|()| gst::FlowSuccess::Ok).map_err(|error| element::fail(&*self.obj(), describe(error)))
     }
 
     fn finish(&self) -> Result<(), gst::ErrorMessage> {
         let writer = lock(&self.state).writer.take();
         writer.map_or(Ok(()), Writer::finish).map_err(describe)
-    }
-
-    fn fail(&self, error: gst::ErrorMessage) -> gst::FlowError {
-        self.post_error_message(error);
-        gst::FlowError::Error
     }
 }
 

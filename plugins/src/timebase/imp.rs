@@ -3,9 +3,9 @@ use backporch::standard::Standard;
 use backporch::timebase::{Corrector, LATENCY, LEAD_IN};
 
 use crate::common::caps;
+use crate::common::choices::AnyStandard;
 use crate::common::player::{Decoder, Failure, Output, Setup, System, player_element};
 use crate::common::property::{self, Property};
-use crate::common::standards::AnyStandard;
 
 player_element!(
     Timebase("GstBackporchTimebase"): Settings,
@@ -23,8 +23,8 @@ struct Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        vec![Property::choice::<AnyStandard>("standard", "Scanning and colour system of the signal", |settings| {
-            &mut settings.standard
+        vec![Property::choice::<AnyStandard>("standard", "Scanning and colour system of the signal", |s| {
+            &mut s.standard
         })]
     }
 }

@@ -6,4 +6,6 @@
 
 mod imp;
 
-crate::common::element::declare_element!(Timebase, "timebase", gst::Rank::PRIMARY, extends gst::Element);
+use crate::common::element::declare_element;
+
+declare_element!(Timebase, "timebase", gst::Rank::PRIMARY, extends gst::Element);

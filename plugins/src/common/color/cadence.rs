@@ -8,7 +8,7 @@ use gst_video::prelude::*;
 use gst_video::{VideoBufferFlags, VideoFieldOrder, VideoFrameRef, VideoInfo, VideoInterlaceMode};
 
 use super::pictures;
-use crate::common::caps::{frames_to_time, time_to_frames};
+use crate::common::time::{frame_at, frame_time};
 
 /// A longer hole in the input is kept as a hole, not filled with the last picture.
 const LONGEST_HOLD: ClockTime = ClockTime::from_seconds(10);
@@ -71,7 +71,7 @@ impl Cadence {
         let start = buffer.pts().or(last.map(|(_, end)| end)).unwrap_or_default();
         let (numerator, denominator) = (info.fps().numer() as u64, info.fps().denom() as u64);
         let nominal = (denominator * ClockTime::SECOND.nseconds()).checked_div(numerator).map(ClockTime::from_nseconds);
-        let duration = buffer.duration().or(nominal).unwrap_or(frames_to_time(self.standard, 1));
+        let duration = buffer.duration().or(nominal).unwrap_or(frame_time(self.standard, 1));
         let jumps =
             last.is_some_and(|(last_start, end)| start < last_start || start.saturating_sub(end) > LONGEST_HOLD);
         let left_over = if jumps { self.finish() } else { None };
@@ -108,11 +108,11 @@ impl Cadence {
     }
 
     fn frame_start(&self, frame: u64) -> Option<ClockTime> {
-        self.origin?.checked_add(frames_to_time(self.standard, frame))
+        self.origin?.checked_add(frame_time(self.standard, frame))
     }
 
     fn field_middles(&self) -> Option<[ClockTime; 2]> {
-        let (start, quarter) = (self.frame_start(self.frames_made)?, frames_to_time(self.standard, 1) / 4);
+        let (start, quarter) = (self.frame_start(self.frames_made)?, frame_time(self.standard, 1) / 4);
         Some([start.checked_add(quarter)?, start.checked_add(3 * quarter)?])
     }
 
@@ -123,7 +123,7 @@ impl Cadence {
     fn make_frame(&mut self) -> Option<Due> {
         let (pts, end) = (self.frame_start(self.frames_made)?, self.frame_start(self.frames_made + 1)?);
         let fields = self.field_middles()?.map(|middle| self.shots[self.shot_at(middle)].clone());
-        let first_number = time_to_frames(self.standard, self.origin?.saturating_add((end - pts) / 2));
+        let first_number = frame_at(self.standard, self.origin?.saturating_add((end - pts) / 2));
         let due = Due {
             number: first_number + self.frames_made,
             pts,

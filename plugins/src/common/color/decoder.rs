@@ -12,10 +12,11 @@ use gst_video::VideoDecoder;
 use gst_video::prelude::*;
 
 use super::{AUTO_SETUP, SETUP_RANGE, black_level, pictures};
+use crate::common::choices::AnyStandard;
 use crate::common::context::Margins;
-use crate::common::player::Window;
 use crate::common::property::{self, Property, choice};
-use crate::common::standards::AnyStandard;
+use crate::common::time::{FRAME, frame_time};
+use crate::common::window::Window;
 use crate::common::{caps, context, lock, meta};
 
 choice!(SeparationChoice("GstBackporchSeparation"): Separation {
@@ -48,22 +49,33 @@ impl Default for Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        type Row = Property<Settings>;
         vec![
-            Row::choice::<AnyStandard>("standard", "Decode as this standard, whatever the frames are called", |s| {
-                &mut s.standard
+            Property::choice::<AnyStandard>(
+                "standard",
+                "Decode as this standard, whatever the frames are called",
+                |s| &mut s.standard,
+            ),
+            Property::choice::<SeparationChoice>("separation", "How luma and chroma are told apart", |s| {
+                &mut s.separation
             }),
-            Row::choice::<SeparationChoice>("separation", "How luma and chroma are told apart", |s| &mut s.separation),
-            Row::uint("n-threads", "Threads to decode on (0: one for each core)", 0..=256, |s| &mut s.threads),
-            Row::double("setup", "Black above blanking, in IRE (-1: as the source says)", SETUP_RANGE, |s| {
-                &mut s.setup
+            Property::uint("n-threads", "Threads to decode on (0: one for each core)", 0..=256, |s| &mut s.threads),
+            Property::<Self>::double(
+                "setup",
+                "Black above blanking, in IRE (-1: as the source says)",
+                SETUP_RANGE,
+                |s| &mut s.setup,
+            )
+            .live(),
+            Property::<Self>::double("saturation", "Gain of the colour", 0.0..=4.0, |s| &mut s.controls.saturation)
+                .live(),
+            Property::<Self>::double("hue", "Turn of the colour, in degrees", -180.0..=180.0, |s| &mut s.controls.hue)
+                .live(),
+            Property::<Self>::double("brightness", "Added to luma, where white is 1", -1.0..=1.0, |s| {
+                &mut s.controls.brightness
             })
             .live(),
-            Row::double("saturation", "Gain of the colour", 0.0..=4.0, |s| &mut s.controls.saturation).live(),
-            Row::double("hue", "Turn of the colour, in degrees", -180.0..=180.0, |s| &mut s.controls.hue).live(),
-            Row::double("brightness", "Added to luma, where white is 1", -1.0..=1.0, |s| &mut s.controls.brightness)
+            Property::<Self>::double("contrast", "Gain of luma and colour", 0.0..=4.0, |s| &mut s.controls.contrast)
                 .live(),
-            Row::double("contrast", "Gain of luma and colour", 0.0..=4.0, |s| &mut s.controls.contrast).live(),
         ]
     }
 }
@@ -215,7 +227,7 @@ impl DecoderBase<'_> {
         let _ = self.drain();
 
         let decoder = Decoder::new(format, settings.separation).map_err(|_| failure())?;
-        let latency = caps::frames_to_time(format.standard, decoder.reach() as u64);
+        let latency = frame_time(format.standard, decoder.reach() as u64);
         let threads = Threads::new(settings.threads as usize);
         *lock(self.state) = Some(State { format, decoder, threads, frames: Vec::new(), waiting: 0 });
         self.element.set_latency(latency, latency);
@@ -233,7 +245,7 @@ impl DecoderBase<'_> {
         let mut state = lock(self.state);
         let state = state.as_mut().ok_or(gst::FlowError::NotNegotiated)?;
         let buffer = input.input_buffer().ok_or(gst::FlowError::Error)?;
-        state.frames.push(meta::frame_or_error(self.element.upcast_ref(), buffer, state.format)?);
+        state.frames.push(meta::frame_from_buffer(&self.element, buffer, state.format)?);
         state.waiting += 1;
         // With a second reference to it, the picture's buffer would be copied.
         drop(input);
@@ -260,11 +272,8 @@ impl DecoderBase<'_> {
 
     /// Whether `query` asked how many frames this decoder needs around a segment, and is now answered.
     pub fn answer_context(&self, query: &mut gst::QueryRef) -> bool {
-        let is_question = context::is_question(query);
-        if is_question {
-            context::ask_for(query, lock(self.settings).separation.reach() as u64);
-        }
-        is_question
+        let reach = || FRAME * lock(self.settings).separation.reach() as u64;
+        context::is_question(query) && Margins { before: reach(), after: reach() }.answer(query, self.element.src_pad())
     }
 
     fn decode_oldest(&self, state: &mut State) -> Result<gst::FlowSuccess, gst::FlowError> {

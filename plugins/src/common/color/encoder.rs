@@ -8,11 +8,14 @@ use backporch::color::FieldPicture;
 use backporch::composite::{Frame, FrameFormat, Layout};
 use backporch::standard::Standard;
 use gst::prelude::*;
+use gst::subclass::prelude::*;
 use gst_video::VideoInfo;
 
 use super::cadence::{Cadence, Due};
 use super::pictures;
+use crate::common::element::{self, always_pad};
 use crate::common::property::Settings;
+use crate::common::time::{answer_latency, count, frame_time, stamp};
 use crate::common::{caps, lock, meta};
 
 /// The settings of an encoder element, and the core encoder that they plan.
@@ -49,35 +52,9 @@ macro_rules! encoder_element {
                 type ParentType = gst::Element;
 
                 fn with_class(class: &Self::Class) -> Self {
-                    let pad =
-                        |name| gst::Pad::builder_from_template(&class.pad_template(name).expect("a declared pad"));
-                    let sink = pad("sink")
-                        .chain_function(|_, parent, buffer| {
-                            let chain = |this: &Self| this.base.chain(&this.settings, buffer);
-                            Self::catch_panic_pad_function(parent, || Err(gst::FlowError::Error), chain)
-                        })
-                        .event_function(|_, parent, event| {
-                            Self::catch_panic_pad_function(
-                                parent,
-                                || false,
-                                |this| this.base.event(&this.settings, event),
-                            )
-                        })
-                        .query_function(|pad, parent, query| {
-                            Self::catch_panic_pad_function(
-                                parent,
-                                || false,
-                                |this| this.base.query(&this.settings, pad, query),
-                            )
-                        });
-                    let src = pad("src").query_function(|pad, parent, query| {
-                        Self::catch_panic_pad_function(
-                            parent,
-                            || false,
-                            |this| this.base.query(&this.settings, pad, query),
-                        )
+                    let base = $crate::common::color::encoder::EncoderBase::new(class, |this: &Self| {
+                        (&this.base, &this.settings)
                     });
-                    let base = $crate::common::color::encoder::EncoderBase::new(sink.build(), src.build());
                     Self { settings: Default::default(), base }
                 }
             }
@@ -132,14 +109,29 @@ pub struct EncoderBase<S: EncoderSettings> {
 }
 
 impl<S: EncoderSettings> EncoderBase<S> {
-    pub fn new(sink: gst::Pad, src: gst::Pad) -> Self {
-        Self { sink, src, state: Mutex::default() }
+    /// `parts` finds this and the settings in the element.
+    pub fn new<E: ElementImpl>(class: &gst::glib::Class<gst::Element>, parts: fn(&E) -> (&Self, &Mutex<S>)) -> Self {
+        let query = move |pad: &gst::Pad, parent: Option<&gst::Object>, query: &mut gst::QueryRef| {
+            E::catch_panic_pad_function(parent, || false, |this| parts(this).0.query(parts(this).1, pad, query))
+        };
+        let sink = always_pad(class, "sink")
+            .chain_function(move |_, parent, buffer| {
+                let chain = |this: &E| parts(this).0.chain(parts(this).1, buffer);
+                E::catch_panic_pad_function(parent, || Err(gst::FlowError::Error), chain)
+            })
+            .event_function(move |_, parent, event| {
+                E::catch_panic_pad_function(parent, || false, |this| parts(this).0.event(parts(this).1, event))
+            })
+            .query_function(query);
+        Self {
+            sink: sink.build(),
+            src: always_pad(class, "src").query_function(query).build(),
+            state: Mutex::default(),
+        }
     }
 
     pub fn add_pads(&self, element: &gst::Element) {
-        for pad in [&self.sink, &self.src] {
-            element.add_pad(pad).expect("a new element has no pads");
-        }
+        element::add_pads(element, [&self.sink, &self.src]);
     }
 
     pub fn stop(&self) {
@@ -166,21 +158,13 @@ impl<S: EncoderSettings> EncoderBase<S> {
             due.with_fields(|fields| S::encode(encoder, fields, due.number)).map_err(|error| self.fail(error))?;
         lock(settings).exchange(encoder);
         let mut buffer = meta::buffer_from_frame(frame);
-        let writable = buffer.make_mut();
-        writable.set_pts(due.pts);
-        writable.set_duration(due.duration);
-        writable.set_offset(due.number);
-        if due.discont {
-            writable.set_flags(gst::BufferFlags::DISCONT);
-        }
+        stamp(buffer.make_mut(), due.pts..due.pts + due.duration, !due.discont);
+        count(buffer.make_mut(), due.number..due.number + 1);
         self.src.push(buffer)
     }
 
     fn fail(&self, error: gst::ErrorMessage) -> gst::FlowError {
-        if let Some(element) = self.src.parent_element() {
-            element.post_error_message(error);
-        }
-        gst::FlowError::Error
+        self.src.parent_element().map_or(gst::FlowError::Error, |parent| element::fail(&parent, error))
     }
 
     fn drain(&self, settings: &Mutex<S>) {
@@ -211,22 +195,14 @@ impl<S: EncoderSettings> EncoderBase<S> {
         let info = VideoInfo::from_caps(caps).ok()?;
         let mut format = FrameFormat::new(lock(settings).standard());
         format.widescreen = pictures::is_widescreen(&info);
-        let wanted = self.src.peer_query_caps(None);
-        let shapes = [format.widescreen, !format.widescreen].into_iter();
-        let mut choices =
-            shapes.flat_map(|widescreen| [(widescreen, Layout::Composite), (widescreen, Layout::LumaChroma)]);
-        let is_wanted = |(widescreen, layout)| {
-            (format.widescreen, format.layout) = (widescreen, layout);
-            wanted.can_intersect(&caps::composite(format))
-        };
-        if !choices.any(is_wanted) {
+        let Some(format) = nearest_accepted(format, &self.src.peer_query_caps(None)) else {
             let standard = format.standard;
             let _ = self.fail(gst::error_msg!(
                 gst::CoreError::Negotiation,
                 ("The next element does not take {} frames", standard)
             ));
             return None;
-        }
+        };
         if let Some(state) = lock(&self.state).as_mut().filter(|state| state.format == format) {
             state.info = info;
             return Some(());
@@ -252,15 +228,24 @@ impl<S: EncoderSettings> EncoderBase<S> {
                 query.add_allocation_meta::<gst_video::VideoMeta>(None);
                 true
             }
+            // A frame waits for the picture of its second field.
             gst::QueryViewMut::Latency(query) if *pad == self.src => {
-                let is_answered = self.sink.peer_query(query.query_mut());
-                let (is_live, least, most) = query.result();
-                // A frame waits for the picture of its second field.
-                let wait = caps::frames_to_time(standard, 1);
-                query.set(is_live, least + wait, most.opt_add(wait));
-                is_answered
+                answer_latency(query, &self.sink, frame_time(standard, 1))
             }
             _ => gst::Pad::query_default(pad, pad.parent().as_ref(), query),
         }
     }
+}
+
+/// This format if downstream takes it, or else one with the other layout or shape.
+fn nearest_accepted(format: FrameFormat, accepted: &gst::Caps) -> Option<FrameFormat> {
+    let variant = |widescreen, layout| {
+        let mut variant = format;
+        (variant.widescreen, variant.layout) = (widescreen, layout);
+        variant
+    };
+    [format.widescreen, !format.widescreen]
+        .into_iter()
+        .flat_map(|widescreen| [Layout::Composite, Layout::LumaChroma].map(|layout| variant(widescreen, layout)))
+        .find(|&variant| accepted.can_intersect(&caps::composite(variant)))
 }

@@ -1,28 +1,20 @@
 //! The base of the elements that read a file: pulling or being pushed to, seeking, and the ends of segments.
 
-mod pads;
+mod events;
 mod seek;
 mod source;
 
-use std::path::PathBuf;
 use std::sync::Mutex;
-use std::time::{Duration, Instant};
 
-use gst::glib::signal::signal_has_handler_pending;
-use gst::glib::subclass::SignalId;
+pub use events::feed_pad;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError, GenericFormattedValue};
-pub use pads::feed_pad;
 pub use source::{Pulled, Pushed};
 
 use super::lock;
-use super::player::{SoundPads, TimeSegment, Window};
-
-const LONGEST_WAIT_FOR_LISTENER: Duration = Duration::from_secs(2);
-
-/// How long after the caps an autoplugger is given to set its streams up, before it is told that they have ended.
-const SETUP_TIME: Duration = Duration::from_millis(700);
+use super::pads::Pads;
+use super::window::{TimeSegment, Window};
 
 /// What an element supplies. All but the last two methods are called while no other streams.
 pub trait Parse {
@@ -57,9 +49,7 @@ pub trait Parse {
 }
 
 pub struct Parser {
-    pub sink: gst::Pad,
-    pub src: gst::Pad,
-    pub sound: SoundPads,
+    pub pads: Pads,
     /// Never held for long.
     pub shared: Mutex<Shared>,
 }
@@ -76,84 +66,32 @@ pub struct Shared {
     pub pending: Vec<gst::Event>,
     /// The window that begins when upstream has carried out a seek.
     sought: Option<Window>,
-    last_seek: Option<gst::Seqnum>,
-    earliest_end: Option<Instant>,
 }
 
 impl Parser {
     pub fn new<E: Parse + ElementImpl>(class: &gst::glib::Class<gst::Element>) -> Self {
-        let template = |name| class.pad_template(name).expect("the class has both always-pads");
-        let (sink, src) = (pads::sink_pad::<E>(&template("sink")), pads::source_pad::<E>(&template("src")));
-        Self { sink, src, sound: SoundPads::default(), shared: Mutex::default() }
-    }
-
-    pub fn add_pads(&self, element: &gst::Element) {
-        for pad in [&self.sink, &self.src] {
-            element.add_pad(pad).expect("a new element has no pad of this name");
-        }
+        let pads = Pads::new(events::sink_pad::<E>(class), events::source_pad::<E>(class), gst::StreamError::Demux);
+        Self { pads, shared: Mutex::default() }
     }
 
     pub fn is_pulling(&self) -> bool {
-        self.sink.mode() == gst::PadMode::Pull
-    }
-
-    /// The file that upstream reads, if it is one.
-    pub fn path(&self) -> Option<PathBuf> {
-        let mut query = gst::query::Uri::new();
-        let uri = self.sink.peer_query(&mut query).then(|| query.uri())??;
-        gst::glib::filename_from_uri(&uri).ok().map(|(path, _)| path)
+        self.pads.sink.mode() == gst::PadMode::Pull
     }
 
     /// The bytes that upstream has, if it knows.
     pub fn size(&self) -> Option<u64> {
-        source::upstream_size(&self.sink)
+        source::upstream_size(&self.pads.sink)
     }
 
     pub fn window(&self) -> Window {
         lock(&self.shared).window.clone()
     }
 
-    /// Sends the caps. An autoplugger starts an element before it listens for the caps of its always-pad, and loses the
-    /// picture if they, or a sound pad, come first. So inside one, this waits for the listener.
-    pub fn send_caps(&self, caps: &gst::Caps) {
-        let bin =
-            self.src.parent_element().and_then(|element| element.parent().and_downcast::<gst::Element>()?.factory());
-        let is_autoplugged = bin.is_some_and(|bin| matches!(bin.name().as_str(), "parsebin" | "decodebin"));
-        let is_heard = || {
-            let notify = SignalId::lookup("notify", gst::Pad::static_type());
-            notify.is_none_or(|notify| signal_has_handler_pending(&self.src, notify, Some("caps".into()), false))
-        };
-        let deadline = Instant::now() + LONGEST_WAIT_FOR_LISTENER;
-        while is_autoplugged
-            && !self.src.has_current_caps()
-            && !is_heard()
-            && self.src.is_active()
-            && Instant::now() < deadline
-        {
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        self.src.push_event(gst::event::Caps::new(caps));
-        lock(&self.shared).earliest_end = is_autoplugged.then(|| Instant::now() + SETUP_TIME);
-    }
-
-    /// GStreamer 1.22's `decodebin3` deadlocks if the sound ends before it has set the picture up, as it can in a file
-    /// of a few frames. Gives false if a flush or a stop cut the wait short.
-    fn await_autoplugger(&self) -> bool {
-        let earliest_end = lock(&self.shared).earliest_end;
-        while earliest_end.is_some_and(|end| Instant::now() < end) {
-            if self.src.pad_flags().contains(gst::PadFlags::FLUSHING) {
-                return false;
-            }
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        true
-    }
-
     /// Sends the events that were waiting for caps and the segment.
     pub fn send_pending(&self) {
         let pending = std::mem::take(&mut lock(&self.shared).pending);
         for event in pending {
-            self.src.push_event(event);
+            self.pads.src.push_event(event);
         }
     }
 
@@ -163,27 +101,6 @@ impl Parser {
         let position = time.max(shared.window.start()).min(shared.window.segment.stop().unwrap_or(ClockTime::MAX));
         shared.window.segment.set_position(position);
         shared.duration = shared.duration.map(|duration| duration.max(time));
-    }
-
-    pub fn post(&self, message: impl FnOnce(&gst::Element) -> gst::Message) {
-        self.sink.parent_element().inspect(|element| drop(element.post_message(message(element))));
-    }
-
-    pub fn warn(&self, text: &str) {
-        self.post(|element| gst::message::Warning::builder(gst::StreamError::Demux, text).src(element).build());
-    }
-
-    pub fn fail(&self, text: &str) -> FlowError {
-        self.post(|element| gst::message::Error::builder(gst::StreamError::Demux, text).src(element).build());
-        FlowError::Error
-    }
-
-    fn push_everywhere(&self, event: gst::Event) -> bool {
-        let sounds = self.sound.started();
-        for sound in &sounds {
-            sound.push_event(event.clone());
-        }
-        self.src.push_event(event) || !sounds.is_empty()
     }
 }
 
@@ -216,16 +133,10 @@ impl Shared {
 
 /// The element's `change_state`, around that of its parent class.
 pub fn change_state<T>(parse: &dyn Parse, change: gst::StateChange, parent: impl FnOnce() -> T) -> T {
-    if change != gst::StateChange::PausedToReady {
-        return parent();
-    }
-    let parser = parse.parser();
-    parser.sound.stop();
-    let result = parent();
-    parser.sink.parent_element().inspect(|element| parser.sound.release(element));
-    parse.forget();
-    *lock(&parser.shared) = Shared::default();
-    result
+    parse.parser().pads.change_state(change, parent, || {
+        parse.forget();
+        *lock(&parse.parser().shared) = Shared::default();
+    })
 }
 
 /// Tells downstream that the segment is over, for this reason.
@@ -234,18 +145,14 @@ fn end(parse: &dyn Parse, reason: FlowError) {
     match reason {
         FlowError::Flushing => return,
         FlowError::Eos => parse.finish(),
-        FlowError::NotLinked | FlowError::NotNegotiated => _ = parser.fail("Nothing downstream takes the output"),
-        _ => {}
-    }
-    if reason == FlowError::Eos && !parser.await_autoplugger() {
-        return;
+        _ => parser.pads.explain(reason),
     }
     let Window { segment, seqnum, .. } = parser.window();
     if reason == FlowError::Eos && segment.flags().contains(gst::SegmentFlags::SEGMENT) {
         let end = if segment.rate() < 0.0 { segment.start() } else { segment.stop().or(segment.position()) };
-        parser.post(|element| gst::message::SegmentDone::builder(end).seqnum(seqnum).src(element).build());
-        parser.push_everywhere(gst::event::SegmentDone::builder(end).seqnum(seqnum).build());
+        parser.pads.post(|element| gst::message::SegmentDone::builder(end).seqnum(seqnum).src(element).build());
+        parser.pads.push_everywhere(gst::event::SegmentDone::builder(end).seqnum(seqnum).build());
     } else {
-        parser.push_everywhere(gst::event::Eos::builder().seqnum(seqnum).build());
+        parser.pads.push_end(gst::event::Eos::builder().seqnum(seqnum).build());
     }
 }

@@ -5,30 +5,20 @@ use gst::{ClockTime, SeekFlags, SeekType};
 
 use super::{Parse, Parser};
 use crate::common::lock;
-use crate::common::player::{TimeSegment, Window};
+use crate::common::window::{TimeSegment, Window};
 
 type StartTask = fn(&gst::Pad) -> Result<(), gst::glib::BoolError>;
 
 pub(super) fn is_seekable(parser: &Parser) -> bool {
     let mut query = gst::query::Seeking::new(gst::Format::Bytes);
-    parser.is_pulling() || (parser.sink.peer_query(&mut query) && query.result().0)
+    parser.is_pulling() || (parser.pads.sink.peer_query(&mut query) && query.result().0)
 }
 
 pub(super) fn seek(parse: &dyn Parse, seek: &gst::event::Seek, start_task: StartTask) -> bool {
-    let (parser, seqnum) = (parse.parser(), seek.seqnum());
-    // Each sink sends the same seek.
-    if lock(&parser.shared).last_seek == Some(seqnum) {
-        return true;
-    }
+    let parser = parse.parser();
     let Some(window) = segment_after(parser, seek).map(|segment| parse.window(segment, seek)) else { return false };
     let flush = seek.get().1 & SeekFlags::FLUSH;
-    let is_done = if parser.is_pulling() {
-        move_task(parse, window, flush, start_task)
-    } else {
-        move_upstream(parse, window, flush)
-    };
-    lock(&parser.shared).last_seek = is_done.then_some(seqnum);
-    is_done
+    if parser.is_pulling() { move_task(parse, window, flush, start_task) } else { move_upstream(parse, window, flush) }
 }
 
 fn segment_after(parser: &Parser, seek: &gst::event::Seek) -> Option<TimeSegment> {
@@ -57,22 +47,22 @@ fn move_task(parse: &dyn Parse, window: Window, flush: SeekFlags, start_task: St
     let (parser, seqnum) = (parse.parser(), window.seqnum);
     let send = |event: gst::Event| {
         if !flush.is_empty() {
-            parser.sink.push_event(event.clone());
-            parser.push_everywhere(event);
+            parser.pads.sink.push_event(event.clone());
+            parser.pads.push_everywhere(event);
         }
     };
     send(gst::event::FlushStart::builder().seqnum(seqnum).build());
-    let _ = parser.sink.pause_task();
-    let _stopped = parser.sink.stream_lock();
+    let _ = parser.pads.sink.pause_task();
+    let _stopped = parser.pads.sink.stream_lock();
     send(gst::event::FlushStop::builder(true).seqnum(seqnum).build());
     if window.segment.flags().contains(gst::SegmentFlags::SEGMENT) {
-        parser.post(|element| {
+        parser.pads.post(|element| {
             gst::message::SegmentStart::builder(window.segment.position()).seqnum(seqnum).src(element).build()
         });
     }
     parse.restart(0);
     lock(&parser.shared).window = window;
-    start_task(&parser.sink).is_ok()
+    start_task(&parser.pads.sink).is_ok()
 }
 
 fn move_upstream(parse: &dyn Parse, window: Window, flush: SeekFlags) -> bool {
@@ -83,7 +73,7 @@ fn move_upstream(parse: &dyn Parse, window: Window, flush: SeekFlags) -> bool {
     let (start, stop) = (gst::format::Bytes::from_u64(offset.min(i64::MAX as u64)), gst::format::Bytes::NONE);
     let seek = gst::event::Seek::builder(1.0, flush, SeekType::Set, start, SeekType::None, stop).seqnum(window.seqnum);
     lock(&parser.shared).sought = Some(window);
-    let is_done = parser.sink.push_event(seek.build());
+    let is_done = parser.pads.sink.push_event(seek.build());
     if !is_done {
         lock(&parser.shared).sought = None;
     }

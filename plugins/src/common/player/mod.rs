@@ -4,29 +4,27 @@
 //! unbroken stretch of input, and turns what it gives to its [`Output`] into timed buffers on the right pads.
 
 mod decoder;
+mod events;
 mod output;
-mod pads;
 mod present;
-mod sound_pad;
-mod sound_pads;
+mod sound;
 mod stream;
-mod window;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
+pub use decoder::{Decoder, Failure, Input, Setup, System, Track};
 use gst::ClockTime;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
-
-pub use decoder::{Decoder, Failure, Input, Setup, System, Track};
 pub use output::Output;
-pub use sound_pad::{SoundFormat, SoundPad, sound_template};
-pub use sound_pads::{SoundPads, feed_pad};
 use stream::Stream;
-pub use window::{TimeSegment, Window};
 
 use super::context::Margins;
-use super::{chapters, element, lock};
+use super::element::{self, always_pad};
+use super::pads::Pads;
+use super::sound::{feed_pad, sound_template};
+use super::window::Window;
+use super::{chapters, lock};
 
 /// Declares the implementation of a player element from its settings, its description, the caps of its two
 /// always-pads and the names of its sound pads.
@@ -50,11 +48,7 @@ macro_rules! player_element {
 
                 fn with_class(class: &Self::Class) -> Self {
                     let settings = std::sync::Arc::new(std::sync::Mutex::new(<$settings>::default()));
-                    let template = |name| class.pad_template(name).expect("the class has both always-pads");
-                    Self {
-                        player: Player::new::<Self>(&template("sink"), &template("src"), settings.clone(), $sound),
-                        settings,
-                    }
+                    Self { player: Player::new::<Self>(class, settings.clone(), $sound), settings }
                 }
             }
 
@@ -63,28 +57,26 @@ macro_rules! player_element {
 
                 fn constructed(&self) {
                     self.parent_constructed();
-                    self.player.add_pads(self.obj().upcast_ref());
+                    self.player.pads.add_to(self.obj().upcast_ref());
                 }
             }
 
             impl GstObjectImpl for $name {}
 
             impl ElementImpl for $name {
-                fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
-                    static METADATA: std::sync::OnceLock<gst::subclass::ElementMetadata> = std::sync::OnceLock::new();
-                    Some(METADATA.get_or_init(|| Player::metadata($long_name, $description)))
-                }
-
-                fn pad_templates() -> &'static [gst::PadTemplate] {
-                    static TEMPLATES: std::sync::OnceLock<Vec<gst::PadTemplate>> = std::sync::OnceLock::new();
-                    TEMPLATES.get_or_init(|| Player::templates($sink, $src, $sound))
-                }
+                // Autopluggers know an element that gives several streams as a demuxer, and allow one decoder in a chain.
+                $crate::common::element::describe_element!(
+                    $long_name,
+                    "Codec/Demuxer/Video",
+                    $description,
+                    Player::templates($sink, $src, $sound),
+                );
 
                 fn change_state(
                     &self,
                     change: gst::StateChange,
                 ) -> Result<gst::StateChangeSuccess, gst::StateChangeError> {
-                    self.player.change_state(change, &|| self.parent_change_state(change))
+                    self.player.change_state(change, || self.parent_change_state(change))
                 }
             }
 
@@ -103,40 +95,29 @@ pub trait PlayerElement: ElementImpl {
 }
 
 pub struct Player {
-    sink: gst::Pad,
-    src: gst::Pad,
+    pub pads: Pads,
     system: Arc<Mutex<dyn System>>,
     sound_names: &'static [&'static str],
     make_feed: fn(&gst::Element) -> gst::Pad,
+    chapters: chapters::Table,
     /// Held while pushing downstream, so only for what is in order with the data.
     stream: Mutex<Stream>,
     /// Never held for long.
     shared: Mutex<Shared>,
-    sounds: SoundPads,
 }
 
 #[derive(Default)]
 struct Shared {
     window: Window,
     group: Option<gst::GroupId>,
-    last_seek: Option<gst::Seqnum>,
     /// The running time before which frames are of no use to the sink.
     earliest: Option<ClockTime>,
     has_listed_pads: bool,
-    /// The earliest time at which each chapter has been seen, and its number.
-    chapters: Vec<(ClockTime, u8)>,
-}
-
-/// The time of the sample with this index.
-pub fn sample_time(index: u64, rate: u32) -> ClockTime {
-    let nanoseconds = u128::from(index) * 1_000_000_000 / u128::from(rate);
-    ClockTime::from_nseconds(nanoseconds.min(i64::MAX as u128) as u64)
 }
 
 impl Player {
     pub fn new<E: PlayerElement>(
-        sink: &gst::PadTemplate,
-        src: &gst::PadTemplate,
+        class: &gst::glib::Class<gst::Element>,
         system: Arc<Mutex<dyn System>>,
         sound_names: &'static [&'static str],
     ) -> Self {
@@ -150,7 +131,7 @@ impl Player {
                 |element, pad, query| element.player().upstream_query(pad, query),
             )
         };
-        let sink = gst::Pad::builder_from_template(sink)
+        let sink = always_pad(class, "sink")
             .chain_function(|_, parent, buffer| {
                 let chain = |player: &Player| lock(&player.stream).chain(player, &buffer);
                 guard::<E, _>(parent, Err(gst::FlowError::Error), chain).map(|()| gst::FlowSuccess::Ok)
@@ -159,20 +140,16 @@ impl Player {
             .query_function(|_, parent, query| guard::<E, _>(parent, false, |player| player.sink_query(query)))
             .flags(gst::PadFlags::ACCEPT_TEMPLATE)
             .build();
-        let src = gst::Pad::builder_from_template(src)
+        let src = always_pad(class, "src")
             .event_function(|_, parent, event| guard::<E, _>(parent, false, |player| player.src_event(event)))
             .query_function(|pad, parent, query| {
                 guard::<E, _>(parent, false, |player| player.upstream_query(pad, query))
             })
             .flags(gst::PadFlags::FIXED_CAPS)
             .build();
-        let (stream, shared, sounds) = Default::default();
-        Self { sink, src, system, sound_names, make_feed, stream, shared, sounds }
-    }
-
-    /// Autopluggers know an element that gives several streams as a demuxer, and allow one decoder in a chain.
-    pub fn metadata(long_name: &str, description: &str) -> gst::subclass::ElementMetadata {
-        gst::subclass::ElementMetadata::new(long_name, "Codec/Demuxer/Video", description, "The backporch project")
+        let (chapters, (stream, shared)) = (chapters::Table::new(&sink), Default::default());
+        let pads = Pads::new(sink, src, gst::StreamError::Decode);
+        Self { pads, system, sound_names, make_feed, chapters, stream, shared }
     }
 
     pub fn templates(sink: gst::Caps, src: gst::Caps, sound_names: &[&str]) -> Vec<gst::PadTemplate> {
@@ -180,93 +157,22 @@ impl Player {
         [element::sink(sink), element::src(src)].into_iter().chain(sound).collect()
     }
 
-    pub fn add_pads(&self, element: &gst::Element) {
-        for pad in [&self.sink, &self.src] {
-            element.add_pad(pad).expect("a new element has no pad of this name");
-        }
-    }
-
-    pub fn change_state(
-        &self,
-        change: gst::StateChange,
-        parent: &dyn Fn() -> Result<gst::StateChangeSuccess, gst::StateChangeError>,
-    ) -> Result<gst::StateChangeSuccess, gst::StateChangeError> {
-        if change != gst::StateChange::PausedToReady {
-            return parent();
-        }
-        self.sounds.stop();
-        let result = parent();
-        self.with_element(|element| self.sounds.release(element));
-        *lock(&self.stream) = Stream::default();
-        *lock(&self.shared) = Shared::default();
-        self.system().forget();
-        result
-    }
-
-    fn system(&self) -> MutexGuard<'_, dyn System> {
-        self.system.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn margins(&self) -> Margins {
-        let (before, after) = self.system().margins();
-        Margins { before: ClockTime::from_seconds_f64(before), after: ClockTime::from_seconds_f64(after) }
-    }
-
-    fn toc(&self) -> gst::Toc {
-        let duration = self.sink.peer_query_duration();
-        chapters::toc(&lock(&self.shared).chapters, duration)
-    }
-
-    fn downstream_caps(&self) -> gst::Caps {
-        let own = self.src.pad_template_caps();
-        self.src.peer_query_caps(None).intersect_with_mode(&own, gst::CapsIntersectMode::First)
-    }
-
-    fn offer_sound(&self, index: usize, format: SoundFormat) -> bool {
-        let name = self.sound_names[index];
-        let start = || {
-            let (element, segment) = (self.sink.parent_element()?, lock(&self.shared).window.event());
-            let sound =
-                self.sounds.start(&element, name, self.make_feed, [self.stream_start(name), segment], format)?;
-            // `parsebin` loses the picture if sound appears before the source pad has caps.
-            let is_in_parsebin = element
-                .parent()
-                .and_downcast::<gst::Bin>()
-                .is_some_and(|bin| bin.bin_flags().contains(gst::BinFlags::STREAMS_AWARE));
-            if is_in_parsebin && !lock(&self.shared).has_listed_pads {
-                sound.hold();
-            } else {
-                sound.expose(&element);
-            }
-            Some(sound)
-        };
-        self.sounds.named(name).or_else(start).is_some_and(|sound| {
-            sound.set_format(format);
-            sound.is_wanted()
+    pub fn change_state<T>(&self, change: gst::StateChange, parent: impl FnOnce() -> T) -> T {
+        self.pads.change_state(change, parent, || {
+            *lock(&self.stream) = Stream::default();
+            *lock(&self.shared) = Shared::default();
+            lock(&self.system).forget();
+            self.chapters.clear();
         })
     }
 
-    /// Tells autopluggers that they have seen all the streams.
-    fn close_pad_list(&self) {
-        if !std::mem::replace(&mut lock(&self.shared).has_listed_pads, true) {
-            self.with_element(|element| {
-                self.sounds.started().iter().for_each(|sound| sound.expose(element));
-                element.no_more_pads();
-            });
-        }
+    fn margins(&self) -> Margins {
+        let (before, after) = lock(&self.system).margins();
+        Margins { before: ClockTime::from_seconds_f64(before), after: ClockTime::from_seconds_f64(after) }
     }
 
-    fn with_element(&self, work: impl FnOnce(&gst::Element)) {
-        if let Some(element) = self.sink.parent_element() {
-            work(&element);
-        }
-    }
-
-    fn post(&self, message: impl FnOnce(&gst::Element) -> gst::Message) {
-        self.with_element(|element| drop(element.post_message(message(element))));
-    }
-
-    fn fail(&self, text: &str) {
-        self.with_element(|element| gst::element_error!(element, gst::StreamError::Decode, ("{}", text)));
+    fn downstream_caps(&self) -> gst::Caps {
+        let own = self.pads.src.pad_template_caps();
+        self.pads.src.peer_query_caps(None).intersect_with_mode(&own, gst::CapsIntersectMode::First)
     }
 }

@@ -5,9 +5,11 @@ use backporch::disc::sound::RATE;
 use backporch::standard::Standard;
 use gst::ClockTime;
 
-use super::sound_pad::SoundFormat;
 use super::{Player, Track};
-use crate::common::{caps, lock};
+use crate::common::chapters::Table;
+use crate::common::pads::Pads;
+use crate::common::sound::SoundFormat;
+use crate::common::time::{frame_time, sample_time};
 
 /// What leaves by the source pad.
 pub(super) enum Content {
@@ -48,7 +50,6 @@ pub(super) struct Sound {
 pub(super) struct Yield {
     pub video: Vec<Video>,
     pub sound: Vec<Sound>,
-    pub events: Vec<gst::Event>,
 }
 
 /// Takes a decoder's results. A `position` is the index in the stream of the input sample at which something starts.
@@ -78,14 +79,14 @@ impl<'a> Output<'a> {
     }
 
     fn framed(&mut self, position: f64, standard: Standard, content: Content) {
-        let duration = caps::frames_to_time(standard, 1);
+        let duration = frame_time(standard, 1);
         self.given.video.push(Video { start: self.time(position), duration, content });
     }
 
     /// Baseband signal at `rate`, from the sample with index `first` on that rate's grid.
     pub fn signal(&mut self, rate: u32, first: u64, values: &[f32]) {
         if !values.is_empty() {
-            let [start, end] = [first, first + values.len() as u64].map(|index| super::sample_time(index, rate));
+            let [start, end] = [first, first + values.len() as u64].map(|index| sample_time(index, rate));
             let content = Content::Signal { rate, first, values: values.to_vec() };
             self.given.video.push(Video { start, duration: end - start, content });
         }
@@ -98,7 +99,7 @@ impl<'a> Output<'a> {
 
     /// Names the sound of a pad that has been offered.
     pub fn name_sound(&mut self, pad: usize, title: &str) {
-        self.player.sounds.named(self.player.sound_names[pad]).inspect(|sound| sound.set_title(title));
+        self.player.sound_pad(pad).inspect(|sound| sound.set_title(title));
     }
 
     /// Interleaved sound for a pad that has been offered.
@@ -118,31 +119,12 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Posts an element message.
-    pub fn message(&mut self, structure: gst::Structure) {
-        self.player.post(|element| gst::message::Element::builder(structure).src(element).build());
+    /// The element's pads, through which messages go too.
+    pub fn pads(&self) -> &Pads {
+        &self.player.pads
     }
 
-    /// Posts a warning.
-    pub fn warning(&mut self, text: impl std::fmt::Display) {
-        let text = text.to_string();
-        self.player
-            .post(|element| gst::message::Warning::builder(gst::StreamError::Decode, &text).src(element).build());
-    }
-
-    /// Says which chapter a frame is in. A disc has no table of them, so one grows as they are met.
-    pub fn chapter(&mut self, position: f64, number: u8) {
-        let (time, mut shared) = (self.time(position), lock(&self.player.shared));
-        let is_update = !shared.chapters.is_empty();
-        if shared.chapters.iter().any(|&(start, known)| known == number && start <= time) {
-            return;
-        }
-        shared.chapters.retain(|&(_, known)| known != number);
-        shared.chapters.push((time, number));
-        shared.chapters.sort();
-        drop(shared);
-        let toc = self.player.toc();
-        self.player.post(|element| gst::message::Toc::builder(&toc, is_update).src(element).build());
-        self.given.events.push(gst::event::Toc::new(&toc, is_update));
+    pub fn chapters(&self) -> &Table {
+        &self.player.chapters
     }
 }

@@ -7,9 +7,10 @@ use gst::prelude::*;
 use gst::{ClockTime, FlowError};
 
 use super::output::{Content, Video};
-use super::window::Window;
 use super::{Player, Track};
 use crate::common::color::pictures;
+use crate::common::time::{count, stamp};
+use crate::common::window::Window;
 use crate::common::{caps, lock, meta};
 
 #[derive(Default)]
@@ -52,7 +53,7 @@ impl Presenter {
 
     pub fn show(&mut self, player: &Player, window: &Window, video: Video) -> Result<(), FlowError> {
         let Video { start, duration, content } = video;
-        if player.src.check_reconfigure() {
+        if player.pads.src.check_reconfigure() {
             self.chosen = None;
         }
         match content {
@@ -129,8 +130,7 @@ impl Presenter {
         let mut bytes = vec![0; values.len() * signal.format.size()];
         signal.format.pack(values, &mut bytes);
         let mut buffer = gst::Buffer::from_mut_slice(bytes);
-        buffer.make_mut().set_offset(first);
-        buffer.make_mut().set_offset_end(first + values.len() as u64);
+        count(buffer.make_mut(), first..first + values.len() as u64);
         Ok(buffer)
     }
 
@@ -143,7 +143,7 @@ impl Presenter {
         }
         let is_preferred = player.downstream_caps().structure(0).is_some_and(|first| first.name() == caps::RAW);
         let info =
-            pictures::decoded_info(FrameFormat::new(standard), &player.src).filter(|_| is_preferred).map(Box::new);
+            pictures::decoded_info(FrameFormat::new(standard), &player.pads.src).filter(|_| is_preferred).map(Box::new);
         self.chosen = Some(Chosen::Track(standard, info.clone()));
         info
     }
@@ -169,18 +169,18 @@ impl Presenter {
             return Ok(());
         }
         // An autoplugger links the pad only once it has caps.
-        if player.src.is_linked() && !player.src.peer_query_accept_caps(&caps) {
-            if player.src.pad_flags().contains(gst::PadFlags::FLUSHING) {
+        if player.pads.src.is_linked() && !player.pads.src.peer_query_accept_caps(&caps) {
+            if player.pads.src.pad_flags().contains(gst::PadFlags::FLUSHING) {
                 return Err(FlowError::Flushing);
             }
             let found = caps.structure(0).and_then(|structure| structure.get::<&str>("standard").ok());
-            player.fail(&match found {
+            let _ = player.pads.fail(&match found {
                 Some(standard) => format!("The signal is {standard}, which the next element does not take"),
                 None => format!("The next element does not take {caps}"),
             });
             return Err(FlowError::NotNegotiated);
         }
-        player.src.push_event(gst::event::Caps::new(&caps));
+        player.pads.push_caps(&caps);
         if self.caps.replace(caps).is_none() {
             player.close_pad_list();
         }
@@ -190,10 +190,10 @@ impl Presenter {
     /// Sends the events that were waiting for caps.
     pub fn send_pending(&mut self, player: &Player, window: &Window) {
         if std::mem::take(&mut self.needs_segment) {
-            player.src.push_event(window.event());
+            player.pads.src.push_event(window.event());
         }
         for event in self.pending.drain(..) {
-            player.src.push_event(event);
+            player.pads.src.push_event(event);
         }
     }
 
@@ -208,15 +208,11 @@ impl Presenter {
         self.send_pending(player, window);
         let follows_on = self.reached.is_some_and(|reached| reached.absdiff(start) <= duration / 4 + Window::SLACK);
         let is_signal = matches!(self.chosen, Some(Chosen::Signal(_)));
-        let writable = buffer.make_mut();
-        writable.set_pts(start);
-        writable.set_duration(duration);
-        if !std::mem::replace(&mut self.is_continuous, true) || !follows_on || (window.is_reverse() && !is_signal) {
-            writable.set_flags(gst::BufferFlags::DISCONT);
-        }
+        let is_continuous = std::mem::replace(&mut self.is_continuous, true) && (is_signal || !window.is_reverse());
+        stamp(buffer.make_mut(), start..start + duration, is_continuous && follows_on);
         self.reached = Some(start + duration);
         self.shown += 1;
-        player.src.push(buffer).map(drop)
+        player.pads.push(buffer)
     }
 
     /// Tells downstream that nothing will come before `end`, and gives the stretch that this covers.
@@ -228,7 +224,7 @@ impl Presenter {
         }
         self.send_pending(player, window);
         (self.reached, self.is_continuous) = (Some(end), false);
-        player.src.push_event(gst::event::Gap::new(start, end - start));
+        player.pads.src.push_event(gst::event::Gap::new(start, end - start));
         Some((start, end))
     }
 
@@ -240,7 +236,7 @@ impl Presenter {
         self.dropped += 1;
         (self.reached, self.is_continuous) = (Some(start + duration), false);
         let counts = [self.shown, self.dropped].map(gst::format::Buffers::from_u64);
-        player.post(|element| {
+        player.pads.post(|element| {
             gst::message::Qos::builder(false)
                 .running_time(running_time)
                 .stream_time(window.segment.to_stream_time(start))

@@ -3,14 +3,15 @@
 use std::collections::VecDeque;
 
 use backporch::standard::Standard;
-use gst::prelude::*;
 use gst::{ClockTime, FlowError};
 
 use super::output::{Video, Yield};
 use super::present::Presenter;
-use super::window::Window;
 use super::{Decoder, Failure, Input, Output, Player, Setup};
-use crate::common::{carried_sound, lock, meta};
+use crate::common::sound::carried;
+use crate::common::whole_samples::WholeSamples;
+use crate::common::window::Window;
+use crate::common::{lock, meta};
 
 /// How long a frame waits for the sound that follows it.
 pub const LONGEST_HOLD: ClockTime = ClockTime::from_mseconds(200);
@@ -32,9 +33,7 @@ pub struct Stream {
     decoder: Option<Box<dyn Decoder>>,
     /// Index of the next input sample, once known.
     position: Option<u64>,
-    /// The bytes of a sample that was cut by the end of a buffer.
-    partial: Vec<u8>,
-
+    whole: WholeSamples,
     /// Frames that wait for their sound or, in reverse, for the end of their stretch.
     held: VecDeque<Video>,
     /// In reverse: when the present decoder has had all the signal that it needs.
@@ -63,15 +62,13 @@ impl Stream {
         (self.position, self.shown, self.is_skipping) = (None, None, false);
         self.presenter.begin_segment();
         lock(&player.shared).window = window.clone();
-        for sound in player.sounds.started() {
-            sound.push_event(window.event());
-        }
+        player.pads.sound.push_event(&window.event());
         self.window = window;
     }
 
     pub fn flush(&mut self) {
         (self.decoder, self.position, self.shown, self.complaint) = (None, None, None, None);
-        self.partial.clear();
+        self.whole = WholeSamples::default();
         self.held.clear();
         self.presenter.begin_segment();
     }
@@ -85,7 +82,7 @@ impl Stream {
 
     pub fn chain(&mut self, player: &Player, buffer: &gst::Buffer) -> Result<(), FlowError> {
         let Some(input) = self.input else {
-            player.fail("The input has no caps: put signalparse before this element");
+            let _ = player.pads.fail("The input has no caps: put signalparse before this element");
             return Err(FlowError::NotNegotiated);
         };
         let stamped = buffer.pts().map(|pts| pts.seconds_f64() * input.rate());
@@ -102,10 +99,7 @@ impl Stream {
                 self.push_bytes(player, input, signal.format.size(), &bytes)
             }
             Input::Frames(format) => {
-                let frame = meta::frame_from_buffer(buffer, format).map_err(|error| {
-                    player.with_element(|element| element.post_error_message(error));
-                    FlowError::Error
-                })?;
+                let frame = meta::frame_from_buffer(&player.pads.element(), buffer, format)?;
                 let position = stamped.unwrap_or(self.position.unwrap_or(0) as f64);
                 self.feed(player, input, format.plane_len(), &mut |decoder, output| {
                     decoder.push_frame(position, frame.clone(), output)
@@ -115,14 +109,10 @@ impl Stream {
     }
 
     fn push_bytes(&mut self, player: &Player, input: Input, size: usize, bytes: &[u8]) -> Result<(), FlowError> {
-        let (head, rest) = bytes.split_at(((size - self.partial.len()) % size).min(bytes.len()));
-        let (whole, tail) = rest.split_at(rest.len() - rest.len() % size);
-        self.partial.extend(head);
-        let mended = if self.partial.len() == size { std::mem::take(&mut self.partial) } else { Vec::new() };
+        let (mended, whole) = self.whole.take(bytes, size);
         for bytes in mended.chunks(size).chain(whole.chunks(LARGEST_PIECE)) {
             self.feed(player, input, bytes.len() / size, &mut |decoder, output| decoder.push(bytes, output))?;
         }
-        self.partial.extend(tail);
         Ok(())
     }
 
@@ -136,18 +126,15 @@ impl Stream {
             self.decoder = None;
             return Ok(());
         }
-        let fail = |error: Failure| {
-            player.fail(&error.to_string());
-            FlowError::Error
-        };
+        let fail = |error: Failure| player.pads.fail(&error.to_string());
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder,
             absent => {
-                let (downstream, carry_sound) = (player.downstream_caps(), carried_sound::is_wanted(&player.src));
+                let (downstream, carry_sound) = (player.downstream_caps(), carried::is_wanted(&player.pads.src));
                 let setup = Setup { input, position, found: self.found, carry_sound, downstream };
                 self.settled = if position == 0 { now } else { now + margins.before };
                 self.presenter.mark_break();
-                absent.insert(player.system().open(&setup).map_err(fail)?)
+                absent.insert(lock(&player.system).open(&setup).map_err(fail)?)
             }
         };
         push(decoder.as_mut(), &mut output).map_err(fail)?;
@@ -168,10 +155,10 @@ impl Stream {
     }
 
     fn deliver(&mut self, player: &Player, given: Yield) -> Result<(), FlowError> {
-        self.presenter.pending.extend(given.events);
+        self.presenter.pending.extend(player.chapters.take_event());
         let is_reverse = self.window.is_reverse();
         for sound in given.sound.iter().filter(|_| !is_reverse) {
-            if let Some(pad) = player.sounds.named(player.sound_names[sound.pad]) {
+            if let Some(pad) = player.sound_pad(sound.pad) {
                 pad.push(sound.start, &sound.samples, &self.window)?;
             }
         }
@@ -193,7 +180,7 @@ impl Stream {
             }
         }
         let Some(newest) = self.held.back().map(Video::end).filter(|_| !is_reverse) else { return Ok(()) };
-        let sounds = player.sounds.wanted();
+        let sounds = player.pads.sound.wanted();
         while let Some(video) = self.held.front() {
             if newest < video.end() + LONGEST_HOLD && !sounds.iter().all(|sound| sound.is_past(video.start)) {
                 break;
@@ -208,16 +195,13 @@ impl Stream {
     }
 
     fn show(&mut self, player: &Player, video: Video) -> Result<(), FlowError> {
-        let (sounds, is_reverse) = (player.sounds.wanted(), self.window.is_reverse());
+        let (sounds, is_reverse) = (player.pads.sound.wanted(), self.window.is_reverse());
         if let Some((start, end)) = self.window.clip(video.start, video.end()) {
             for sound in sounds.iter().filter(|sound| is_reverse || !sound.is_past(start)) {
                 sound.fill(start, if is_reverse { end } else { end - Window::SLACK.min(end - start) / 2 }, is_reverse);
             }
         }
-        match self.presenter.show(player, &self.window, video) {
-            Err(FlowError::NotLinked) if !player.sounds.wanted().is_empty() => Ok(()),
-            result => result,
-        }
+        self.presenter.show(player, &self.window, video)
     }
 
     /// Keeps time running downstream, up to `end`, while the decoder finds nothing.
@@ -227,14 +211,14 @@ impl Stream {
         }
         let end = self.held.front().map_or(end, |video| end.min(video.start));
         if let Some((start, end)) = self.presenter.fill(player, &self.window, end) {
-            player.sounds.wanted().iter().for_each(|sound| sound.fill(start, end, false));
+            player.pads.sound.wanted().iter().for_each(|sound| sound.fill(start, end, false));
         }
         Ok(())
     }
 
     /// Ends the present stretch of input, and gives out all that is left of it.
     pub fn drain(&mut self, player: &Player) -> Result<(), FlowError> {
-        self.partial.clear();
+        self.whole = WholeSamples::default();
         if let Some((mut decoder, input)) = self.decoder.take().zip(self.input) {
             let mut output = Output::new(player, input.rate());
             let verdict = decoder.finish(&mut output);
@@ -254,11 +238,10 @@ impl Stream {
         let drained = self.drain(player);
         let is_from_start = self.window.start().is_zero();
         match self.complaint.take() {
-            Some(complaint) if !self.has_found_anything && is_from_start => player.fail(&complaint.to_string()),
-            _ if matches!(drained, Err(FlowError::NotNegotiated | FlowError::NotLinked)) => {
-                player.fail("Nothing downstream takes the output");
+            Some(complaint) if !self.has_found_anything && is_from_start => {
+                _ = player.pads.fail(&complaint.to_string())
             }
-            _ => {}
+            _ => drained.unwrap_or_else(|reason| player.pads.explain(reason)),
         }
         self.presenter.send_pending(player, &self.window);
     }

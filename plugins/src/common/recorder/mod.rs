@@ -2,7 +2,6 @@
 //!
 //! An element is its settings: they implement [`System`], and [`recorder_element!`] does the rest.
 
-mod packer;
 mod session;
 mod soundtrack;
 mod studio;
@@ -13,7 +12,6 @@ use backporch::composite::render::{PlanError, Record};
 use backporch::format::Modulation;
 use backporch::standard::Standard;
 use gst::prelude::*;
-pub use packer::Packer;
 pub use studio::Studio;
 
 /// The scanning that pictures are recorded with.

@@ -1,6 +1,6 @@
 //! One unbroken recording: a recorder, kept in step with the times of its frames and its sound.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use backporch::composite::render::Record;
 use backporch::composite::{Frame, FrameFormat};
@@ -9,9 +9,10 @@ use gst::prelude::*;
 use gst_base::prelude::*;
 
 use super::soundtrack::{self, Soundtrack, index_at};
-use super::{PICTURE_STANDARD, Packer, RecordPictures, Setup, System};
-use crate::common::caps;
+use super::{PICTURE_STANDARD, RecordPictures, Setup, System};
 use crate::common::color::cadence::Due;
+use crate::common::packer::Packer;
+use crate::common::{caps, lock};
 
 /// One frame's worth of input.
 pub struct Take {
@@ -73,15 +74,14 @@ impl Session {
             Content::Frame(frame) => frame.format(),
             Content::Pictures(_) => FrameFormat::new(PICTURE_STANDARD),
         };
-        let system = || system.lock().unwrap_or_else(PoisonError::into_inner);
-        let default_rate = system().default_rate(format);
+        let default_rate = lock(system).default_rate(format);
         let signal = choose_format(element, default_rate).ok_or_else(|| {
             gst::error_msg!(gst::CoreError::Negotiation, ("The next element takes no signal that this one makes"))
         })?;
         let setup = Setup { format, rate: signal.rate, has_sound: element.static_pad(soundtrack::PAD).is_some() };
         let machine = match first.content {
-            Content::Frame(_) => system().open(&setup).map(Machine::Frames),
-            Content::Pictures(_) => system().open_for_pictures(&setup).map(Machine::Pictures),
+            Content::Frame(_) => lock(system).open(&setup).map(Machine::Frames),
+            Content::Pictures(_) => lock(system).open_for_pictures(&setup).map(Machine::Pictures),
         };
         let mut machine = machine.map_err(|error| gst::error_msg!(gst::StreamError::Encode, ("{}", error)))?;
         element.set_src_caps(&caps::signal(signal));

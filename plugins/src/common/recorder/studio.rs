@@ -10,6 +10,7 @@ use super::System;
 use super::session::{Session, Take};
 use super::soundtrack::{self, Soundtrack};
 use crate::common::color::cadence::Cadence;
+use crate::common::element::fail;
 use crate::common::{caps, lock, meta};
 
 /// The state of a recording element.
@@ -102,7 +103,7 @@ impl State {
         }
         let caps = self.video_caps.clone().ok_or(gst::FlowError::NotNegotiated)?;
         if let Some(format) = caps::parse_composite(&caps) {
-            let frame = meta::frame_from_buffer(&buffer, format).map_err(|message| fail(element, message))?;
+            let frame = meta::frame_from_buffer(element, &buffer, format)?;
             self.waiting.push_back(Take::of_frame(frame, buffer.pts(), video.segment()));
             return Ok(());
         }
@@ -146,11 +147,6 @@ impl State {
     fn close(&mut self, element: &gst_base::Aggregator) -> Result<gst::FlowSuccess, gst::FlowError> {
         self.session.take().map_or(Ok(gst::FlowSuccess::Ok), |session| session.close(element))
     }
-}
-
-fn fail(element: &gst_base::Aggregator, message: gst::ErrorMessage) -> gst::FlowError {
-    element.post_error_message(message);
-    gst::FlowError::Error
 }
 
 fn new_pad(template: &gst::PadTemplate) -> gst_base::AggregatorPad {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use gst::ClockTime;
 
-use crate::common::context::Margins;
+use super::context::Margins;
+use super::time::sample_at;
 
 /// A flag on a segment event: the seek asked to snap to the frame after its start.
 const SNAP_AFTER: &str = "backporch-snap-after";
@@ -78,10 +79,7 @@ impl Window {
         if self.snap_after {
             return 0..if self.overlaps(start, start, Margins::default()) { length } else { 0 };
         }
-        let index = |time: ClockTime| {
-            let samples = u128::from(time.saturating_sub(start).nseconds()) * u128::from(rate);
-            samples.div_ceil(1_000_000_000).min(length as u128) as usize
-        };
+        let index = |time: ClockTime| sample_at(time.saturating_sub(start), rate).min(length as u64) as usize;
         index(self.start())..self.segment.stop().map_or(length, index)
     }
 

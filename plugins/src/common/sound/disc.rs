@@ -3,10 +3,26 @@
 use backporch::disc::sound::{Channel, SoundOptions, Soundtracks, Track};
 use gst::glib;
 
-use super::property::{Property, choice};
+use crate::common::property::{self, Property, choice};
+
+/// The pads for the chosen soundtrack, and for the analogue one beside it.
+pub const PADS: &[&str] = &["audio", "audio_analog"];
+
+/// The titles of the soundtracks.
+pub const DIGITAL: &str = "Digital";
+pub const ANALOG: &str = "Analogue";
 
 /// The name of the element message that holds the digital track's error counts.
-pub const REPORT: &str = "backporch-efm";
+const REPORT: &str = "backporch-efm";
+
+/// Frames between two of them.
+pub const REPORT_INTERVAL: u64 = 25;
+
+#[derive(Clone, Copy, Default)]
+pub struct Settings {
+    pub options: SoundOptions,
+    pub wants_both: bool,
+}
 
 choice!(TrackChoice("GstBackporchSound"): Track {
     Auto("auto", "Digital where the disc has it, and analogue elsewhere") => Track::Auto,
@@ -26,18 +42,17 @@ choice!(ChannelChoice("GstBackporchChannel"): Channel {
     Right("right", "The right channel on both sides") => Channel::Right,
 });
 
-/// `sound`, `cx` and `channel`.
-pub fn properties() -> [Property<SoundOptions>; 3] {
-    type Row = Property<SoundOptions>;
-    [
-        Row::choice::<TrackChoice>("sound", "The soundtrack on the audio pad", |options| &mut options.track),
-        Row::choice::<CxChoice>("cx", "CX expansion of the analogue sound", |options| &mut options.cx),
-        Row::choice::<ChannelChoice>(
-            "channel",
-            "The channel to hear: a bilingual disc has a language in each",
-            |options| &mut options.channel,
-        ),
-    ]
+impl property::Settings for Settings {
+    fn properties() -> Vec<Property<Self>> {
+        let both = "When the pad audio has digital sound, give the analogue sound too, on audio_analog";
+        let channel = "The channel to hear: a bilingual disc has a language in each";
+        vec![
+            Property::choice::<TrackChoice>("sound", "The soundtrack on the pad audio", |s| &mut s.options.track),
+            Property::boolean("both-soundtracks", both, |s| &mut s.wants_both),
+            Property::choice::<CxChoice>("cx", "CX expansion of the analogue sound", |s| &mut s.options.cx),
+            Property::choice::<ChannelChoice>("channel", channel, |s| &mut s.options.channel),
+        ]
+    }
 }
 
 /// The counts so far, with the subcode's `track` and `time` where known; `None` if there has been no EFM.

@@ -4,9 +4,10 @@ use gst::prelude::*;
 use gst::{ClockTime, EventView, QueryViewMut};
 
 use super::stream::LONGEST_HOLD;
-use super::window::Window;
 use super::{Input, Player};
-use crate::common::context::{self, FRAME, Margins};
+use crate::common::context::{self, Margins};
+use crate::common::time::{FRAME, answer_latency};
+use crate::common::window::Window;
 use crate::common::{caps, chapters, lock};
 
 impl Player {
@@ -18,14 +19,14 @@ impl Player {
                 return input.map(|input| lock(&self.stream).set_input(self, input)).is_some();
             }
             EventView::Segment(segment) => {
-                let window = Window::new(segment, Margins::wanted(&self.src));
+                let window = Window::new(segment, Margins::wanted(&self.pads.src));
                 lock(&self.stream).set_window(self, window);
             }
             EventView::StreamStart(start) => {
                 let _ = lock(&self.stream).drain(self);
                 lock(&self.shared).group = Some(start.group_id().unwrap_or_else(gst::GroupId::next));
-                self.src.push_event(self.stream_start("video"));
-                for sound in self.sounds.started() {
+                self.pads.src.push_event(self.stream_start("video"));
+                for sound in self.pads.sound.started() {
                     sound.push_event(self.stream_start(&sound.pad.name()));
                 }
             }
@@ -34,34 +35,26 @@ impl Player {
                 let end = start.saturating_add(duration.unwrap_or_default());
                 return stream.drain(self).and_then(|()| stream.fill(self, end)).is_ok();
             }
-            EventView::FlushStart(_) => return self.push_everywhere(event),
+            EventView::FlushStart(_) => return self.pads.push_everywhere(event),
             EventView::FlushStop(_) => {
                 lock(&self.stream).flush();
                 lock(&self.shared).earliest = None;
-                return self.push_everywhere(event);
+                return self.pads.push_everywhere(event);
             }
             EventView::Eos(_) | EventView::SegmentDone(_) => {
                 lock(&self.stream).end(self);
                 self.close_pad_list();
-                return self.push_everywhere(event);
+                return self.pads.push_end(event);
             }
-            EventView::InstantRateChange(_) => return self.push_everywhere(event),
+            EventView::InstantRateChange(_) => return self.pads.push_everywhere(event),
             _ if event.is_serialized() && event.is_sticky() => lock(&self.stream).send(self, event),
-            _ => return self.push_everywhere(event),
+            _ => return self.pads.push_everywhere(event),
         }
         true
     }
 
-    fn push_everywhere(&self, event: gst::Event) -> bool {
-        let sounds = self.sounds.started();
-        for sound in &sounds {
-            sound.push_event(event.clone());
-        }
-        self.src.push_event(event) || !sounds.is_empty()
-    }
-
     pub(super) fn stream_start(&self, name: &str) -> gst::Event {
-        let upstream = self.sink.stream_id().unwrap_or_default();
+        let upstream = self.pads.sink.stream_id().unwrap_or_default();
         let group = *lock(&self.shared).group.get_or_insert_with(gst::GroupId::next);
         // Players list streams in the order of their ids, so that of `audio` must come before other sound.
         let order = self.sound_names.iter().position(|known| *known == name).map_or(0, |index| index + 1);
@@ -72,32 +65,23 @@ impl Player {
         if context::is_question(query) {
             // The frames at the ends of a segment may reach a whole frame outside it.
             let Margins { before, after } = self.margins();
-            return Margins { before: before + FRAME, after: after + FRAME }.answer(query, &self.src);
+            return Margins { before: before + FRAME, after: after + FRAME }.answer(query, &self.pads.src);
         }
         match query.view_mut() {
             QueryViewMut::Allocation(_) => false,
-            _ => gst::Pad::query_default(&self.sink, self.sink.parent().as_ref(), query),
+            _ => gst::Pad::query_default(&self.pads.sink, self.pads.sink.parent().as_ref(), query),
         }
     }
 
     /// An event from downstream, by any pad.
     pub(super) fn upstream_event(&self, event: gst::Event) -> bool {
         match event.view() {
-            EventView::Seek(_) => {
-                // Each sink sends the same seek.
-                let seqnum = event.seqnum();
-                if lock(&self.shared).last_seek == Some(seqnum) {
-                    return true;
-                }
-                let is_done = self.sink.push_event(event);
-                lock(&self.shared).last_seek = is_done.then_some(seqnum);
-                is_done
-            }
+            EventView::Seek(_) => self.pads.seek_once(event.seqnum(), || self.pads.sink.push_event(event)),
             EventView::TocSelect(select) => {
-                chapters::seek_to(&self.toc(), select).is_some_and(|seek| self.sink.push_event(seek))
+                chapters::seek_to(&self.chapters.toc(), select).is_some_and(|seek| self.pads.sink.push_event(seek))
             }
             EventView::Reconfigure(_) => true,
-            _ => self.sink.push_event(event),
+            _ => self.pads.sink.push_event(event),
         }
     }
 
@@ -114,24 +98,17 @@ impl Player {
     /// A query from downstream, by any pad.
     pub(super) fn upstream_query(&self, pad: &gst::Pad, query: &mut gst::QueryRef) -> bool {
         match query.view_mut() {
-            QueryViewMut::Latency(latency) => {
-                let mut upstream = gst::query::Latency::new();
-                if !self.sink.peer_query(&mut upstream) {
-                    return false;
-                }
-                let (is_live, least, most) = upstream.result();
+            QueryViewMut::Latency(query) => {
                 // Sound pads may appear after the pipeline has asked.
                 let hold = if self.sound_names.is_empty() { ClockTime::ZERO } else { LONGEST_HOLD };
-                let own = FRAME + self.margins().after + hold;
-                latency.set(is_live, least + own, most.opt_add(own));
-                true
+                answer_latency(query, &self.pads.sink, FRAME + self.margins().after + hold)
             }
             QueryViewMut::Caps(_) | QueryViewMut::AcceptCaps(_) => {
                 gst::Pad::query_default(pad, gst::Object::NONE, query)
             }
             QueryViewMut::Position(position) if position.format() != gst::Format::Time => false,
             QueryViewMut::Duration(duration) if duration.format() != gst::Format::Time => false,
-            _ => self.sink.peer_query(query),
+            _ => self.pads.sink.peer_query(query),
         }
     }
 }

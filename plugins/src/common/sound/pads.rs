@@ -26,6 +26,13 @@ impl SoundPads {
         self.started().into_iter().find(|sound| sound.pad.name() == name)
     }
 
+    /// Gives whether there was any pad to push it on.
+    pub fn push_event(&self, event: &gst::Event) -> bool {
+        let sounds = self.started();
+        sounds.iter().for_each(|sound| sound.push_event(event.clone()));
+        !sounds.is_empty()
+    }
+
     /// Starts a stream, on the pad of an earlier run or on a new one that is yet to be [exposed](SoundPad::expose).
     pub fn start(
         &self,

@@ -3,7 +3,7 @@
 use backporch::format::SignalFormat;
 use gst::prelude::*;
 
-use crate::common::player::sample_time;
+use super::time::stamp_samples;
 
 /// Packs runs of samples into reused buffers, and stamps them.
 pub struct Packer {
@@ -11,12 +11,12 @@ pub struct Packer {
     pool: Option<(gst::BufferPool, usize)>,
     /// The index of the next sample, counted from time 0.
     position: u64,
-    is_discontinuous: bool,
+    follows_on: bool,
 }
 
 impl Packer {
     pub fn new(signal: SignalFormat, start: gst::ClockTime) -> Self {
-        let mut packer = Self { signal, pool: None, position: 0, is_discontinuous: true };
+        let mut packer = Self { signal, pool: None, position: 0, follows_on: false };
         packer.shift(start.seconds_f64());
         packer
     }
@@ -28,7 +28,7 @@ impl Packer {
     /// Moves all later timestamps.
     pub fn shift(&mut self, seconds: f64) {
         self.position = self.position.saturating_add_signed((seconds * f64::from(self.signal.rate)).round() as i64);
-        self.is_discontinuous = true;
+        self.follows_on = false;
     }
 
     pub fn pack(&mut self, values: &[f32]) -> Result<Option<gst::Buffer>, gst::FlowError> {
@@ -40,17 +40,9 @@ impl Packer {
         let mut buffer = self.allocate(samples * format.size()).ok_or(gst::FlowError::Error)?;
         let stamped = buffer.make_mut();
         format.pack(values, &mut stamped.map_writable().map_err(|_| gst::FlowError::Error)?);
-
-        let span = [self.position, self.position + samples as u64];
-        let [start, end] = span.map(|sample| sample_time(sample, self.signal.rate));
-        stamped.set_pts(start);
-        stamped.set_duration(end - start);
-        stamped.set_offset(span[0]);
-        stamped.set_offset_end(span[1]);
-        if std::mem::take(&mut self.is_discontinuous) {
-            stamped.set_flags(gst::BufferFlags::DISCONT);
-        }
-        self.position = span[1];
+        let end = self.position + samples as u64;
+        stamp_samples(stamped, self.position..end, self.signal.rate, self.follows_on);
+        (self.position, self.follows_on) = (end, true);
         Ok(Some(buffer))
     }
 

@@ -1,14 +1,17 @@
-//! The pads: scheduling, events and queries.
+//! The scheduling, events and queries of a parser's pads.
 
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, EventView, FlowError, QueryViewMut};
 
 use super::{Parse, Shared, end, seek};
-use crate::common::{chapters, lock, player};
+use crate::common::element::always_pad;
+use crate::common::time::answer_latency;
+use crate::common::window::Window;
+use crate::common::{chapters, lock, sound};
 
-pub(super) fn sink_pad<E: Parse + ElementImpl>(template: &gst::PadTemplate) -> gst::Pad {
-    gst::Pad::builder_from_template(template)
+pub(super) fn sink_pad<E: Parse + ElementImpl>(class: &gst::glib::Class<gst::Element>) -> gst::Pad {
+    always_pad(class, "sink")
         .activate_function(|pad, _| {
             let mut query = gst::query::Scheduling::new();
             let can_pull = pad.peer_query(&mut query)
@@ -32,8 +35,8 @@ pub(super) fn sink_pad<E: Parse + ElementImpl>(template: &gst::PadTemplate) -> g
         .build()
 }
 
-pub(super) fn source_pad<E: Parse + ElementImpl>(template: &gst::PadTemplate) -> gst::Pad {
-    gst::Pad::builder_from_template(template)
+pub(super) fn source_pad<E: Parse + ElementImpl>(class: &gst::glib::Class<gst::Element>) -> gst::Pad {
+    always_pad(class, "src")
         .event_function(|_, parent, event| {
             E::catch_panic_pad_function(parent, || false, |parse| upstream_event(parse, event))
         })
@@ -46,7 +49,7 @@ pub(super) fn source_pad<E: Parse + ElementImpl>(template: &gst::PadTemplate) ->
 
 /// The pad that feeds one of the element's sound pads.
 pub fn feed_pad<E: Parse + ElementImpl>(element: &gst::Element) -> gst::Pad {
-    player::feed_pad::<E>(element, upstream_event, |parse, pad, query| upstream_query(parse, pad, query))
+    sound::feed_pad::<E>(element, upstream_event, |parse, pad, query| upstream_query(parse, pad, query))
 }
 
 fn start_pulling<E: Parse + ElementImpl>(sink: &gst::Pad) -> Result<(), gst::glib::BoolError> {
@@ -101,13 +104,13 @@ fn sink_event(parse: &dyn Parse, event: gst::Event) -> bool {
         }
         EventView::FlushStop(_) => {
             parse.restart(0);
-            lock(&parser.shared).window = player::Window::default();
-            return parser.push_everywhere(event);
+            lock(&parser.shared).window = Window::default();
+            return parser.pads.push_everywhere(event);
         }
         EventView::Eos(_) => end(parse, parse.chain(None).err().unwrap_or(FlowError::Eos)),
         EventView::Caps(_) | EventView::Gap(_) => {}
         _ if event.is_sticky() => lock(&parser.shared).pending.push(event),
-        _ => return parser.push_everywhere(event),
+        _ => return parser.pads.push_everywhere(event),
     }
     true
 }
@@ -115,14 +118,14 @@ fn sink_event(parse: &dyn Parse, event: gst::Event) -> bool {
 fn upstream_event<E: Parse + ElementImpl>(parse: &E, event: gst::Event) -> bool {
     let parser = parse.parser();
     match event.view() {
-        EventView::Seek(seek) => seek::seek(parse, seek, start_pulling::<E>),
+        EventView::Seek(seek) => parser.pads.seek_once(seek.seqnum(), || seek::seek(parse, seek, start_pulling::<E>)),
         EventView::TocSelect(select) => {
-            let toc = parser.src.sticky_event::<gst::event::Toc>(0);
+            let toc = parser.pads.src.sticky_event::<gst::event::Toc>(0);
             toc.and_then(|toc| chapters::seek_to(&toc.toc_owned().0, select))
                 .is_some_and(|seek| upstream_event(parse, seek))
         }
         EventView::Qos(_) | EventView::Reconfigure(_) => true,
-        _ => parser.sink.push_event(event),
+        _ => parser.pads.sink.push_event(event),
     }
 }
 
@@ -135,7 +138,7 @@ fn upstream_query(parse: &dyn Parse, pad: &gst::Pad, query: &mut gst::QueryRef) 
     let (duration, segment) = (shared.duration, &shared.window.segment);
     // On a sound pad, the default format would be samples of sound.
     let express = |time: Option<ClockTime>, format| {
-        shared.express(time?, format).filter(|_| format == gst::Format::Time || *pad == parser.src)
+        shared.express(time?, format).filter(|_| format == gst::Format::Time || *pad == parser.pads.src)
     };
     match query.view_mut() {
         QueryViewMut::Duration(query) => express(duration, query.format()).map(|value| query.set(value)).is_some(),
@@ -154,15 +157,9 @@ fn upstream_query(parse: &dyn Parse, pad: &gst::Pad, query: &mut gst::QueryRef) 
             query.set(segment.rate(), segment.start(), segment.stop().or(duration));
             true
         }
-        QueryViewMut::Latency(latency) => {
-            let mut upstream = gst::query::Latency::new();
-            let is_answered = parser.sink.peer_query(&mut upstream);
-            let (is_live, least, most) = upstream.result();
-            latency.set(is_live, least + parse.latency(), most.opt_add(parse.latency()));
-            is_answered
-        }
+        QueryViewMut::Latency(query) => answer_latency(query, &parser.pads.sink, parse.latency()),
         QueryViewMut::Caps(_) | QueryViewMut::AcceptCaps(_) => gst::Pad::query_default(pad, gst::Object::NONE, query),
         QueryViewMut::Seeking(_) | QueryViewMut::Scheduling(_) => false,
-        _ => parser.sink.peer_query(query),
+        _ => parser.pads.sink.peer_query(query),
     }
 }

@@ -6,9 +6,10 @@ use std::sync::Mutex;
 use gst::prelude::*;
 use gst::{ClockTime, glib};
 
-use super::window::Window;
 use crate::common::element::template;
 use crate::common::lock;
+use crate::common::time::{sample_time, stamp};
+use crate::common::window::Window;
 
 /// Half a minute of disc sound.
 const QUEUE_BYTES: u32 = 5 << 20;
@@ -41,7 +42,7 @@ pub struct SoundPad {
     /// Feeds `queue`; events and queries from downstream arrive here.
     feed: gst::Pad,
     progress: Mutex<Progress>,
-
+    /// Present while the sound is held.
     block: Mutex<Option<gst::PadProbeId>>,
 }
 
@@ -67,21 +68,25 @@ impl SoundPad {
         Ok(Self { pad, queue, feed, progress: Default::default(), block: Default::default() })
     }
 
-    /// Keeps the sound in the queue until the pad is exposed.
+    /// Keeps the sound in the queue until it is [let go](Self::let_go). If the queue fills, the oldest is lost.
     pub fn hold(&self) {
-        let blocked = self.queue.static_pad("src").filter(|_| self.pad.parent().is_none());
-        *lock(&self.block) =
-            blocked.and_then(|pad| pad.add_probe(gst::PadProbeType::BLOCK_DOWNSTREAM, |_, _| gst::PadProbeReturn::Ok));
+        self.queue.set_property_from_str("leaky", "downstream");
+        let block = |pad: gst::Pad| pad.add_probe(gst::PadProbeType::BLOCK_DOWNSTREAM, |_, _| gst::PadProbeReturn::Ok);
+        *lock(&self.block) = self.queue.static_pad("src").and_then(block);
+    }
+
+    pub fn let_go(&self) {
+        let block = lock(&self.block).take();
+        if let Some((block, blocked)) = block.zip(self.queue.static_pad("src")) {
+            self.queue.set_property_from_str("leaky", "no");
+            blocked.remove_probe(block);
+        }
     }
 
     /// Adds the pad to its element, unless it is there already.
     pub fn expose(&self, element: &gst::Element) {
         if self.pad.parent().is_none() {
             let _ = element.add_pad(&self.pad);
-        }
-        let block = lock(&self.block).take();
-        if let Some((block, blocked)) = block.zip(self.queue.static_pad("src")) {
-            blocked.remove_probe(block);
         }
     }
 
@@ -109,6 +114,7 @@ impl SoundPad {
     pub fn stop(&self) {
         let _ = (self.pad.set_active(false), self.queue.set_state(gst::State::Null), self.feed.set_active(false));
         *lock(&self.progress) = Progress::default();
+        self.let_go();
     }
 
     pub fn set_format(&self, format: SoundFormat) {
@@ -145,19 +151,15 @@ impl SoundPad {
         if kept.is_empty() {
             return Ok(());
         }
-        let [start, end] = [kept.start, kept.end].map(|index| start + super::sample_time(index as u64, rate));
+        let [start, end] = [kept.start, kept.end].map(|index| start + sample_time(index as u64, rate));
         let bytes: Vec<u8> = samples[kept.start * channels..kept.end * channels]
             .iter()
             .flat_map(|sample| sample.to_le_bytes())
             .collect();
         let mut buffer = gst::Buffer::from_mut_slice(bytes);
-        let writable = buffer.make_mut();
-        writable.set_pts(start);
-        writable.set_duration(end - start);
         let previous = lock(&self.progress).latest.replace((start, end));
-        if previous.is_none_or(|(_, previous_end)| previous_end.absdiff(start) > Window::SLACK) {
-            writable.set_flags(gst::BufferFlags::DISCONT);
-        }
+        let follows_on = previous.is_some_and(|(_, previous_end)| previous_end.absdiff(start) <= Window::SLACK);
+        stamp(buffer.make_mut(), start..end, follows_on);
         match self.feed.push(buffer) {
             Ok(_) | Err(gst::FlowError::NotLinked | gst::FlowError::Eos | gst::FlowError::Flushing) => Ok(()),
             Err(error) => Err(error),

@@ -1,0 +1,129 @@
+//! The pads of an element that turns one input into a picture stream and sound, and its messages.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::time::Instant;
+
+use gst::FlowError;
+use gst::prelude::*;
+
+use super::sound::SoundPads;
+use super::{autoplug, element, lock};
+
+pub struct Pads {
+    pub sink: gst::Pad,
+    pub src: gst::Pad,
+    pub sound: SoundPads,
+    /// What kind of thing its errors and warnings are.
+    trouble: gst::StreamError,
+    run: Mutex<Run>,
+}
+
+#[derive(Default)]
+struct Run {
+    first_caps: Option<Instant>,
+    last_seek: Option<gst::Seqnum>,
+}
+
+impl Pads {
+    pub fn new(sink: gst::Pad, src: gst::Pad, trouble: gst::StreamError) -> Self {
+        Self { sink, src, sound: SoundPads::default(), trouble, run: Mutex::default() }
+    }
+
+    pub fn add_to(&self, element: &gst::Element) {
+        element::add_pads(element, [&self.sink, &self.src]);
+    }
+
+    pub fn element(&self) -> gst::Element {
+        self.sink.parent_element().expect("an always-pad has its element while that is at work")
+    }
+
+    /// The element's `change_state`, around that of its parent class. At the end of a run it calls `forget`.
+    pub fn change_state<T>(&self, change: gst::StateChange, parent: impl FnOnce() -> T, forget: impl FnOnce()) -> T {
+        if change != gst::StateChange::PausedToReady {
+            return parent();
+        }
+        self.sound.stop();
+        let result = parent();
+        self.sound.release(&self.element());
+        *lock(&self.run) = Run::default();
+        forget();
+        result
+    }
+
+    /// The file that upstream reads, if it is one.
+    pub fn path(&self) -> Option<PathBuf> {
+        let mut query = gst::query::Uri::new();
+        let uri = self.sink.peer_query(&mut query).then(|| query.uri())??;
+        gst::glib::filename_from_uri(&uri).ok().map(|(path, _)| path)
+    }
+
+    /// Carries a seek out, unless it has been already: each sink sends the same one.
+    pub fn seek_once(&self, seqnum: gst::Seqnum, seek: impl FnOnce() -> bool) -> bool {
+        if lock(&self.run).last_seek == Some(seqnum) {
+            return true;
+        }
+        let is_done = seek();
+        lock(&self.run).last_seek = is_done.then_some(seqnum);
+        is_done
+    }
+
+    pub fn push_caps(&self, caps: &gst::Caps) {
+        autoplug::await_listener(&self.element(), &self.src);
+        self.src.push_event(gst::event::Caps::new(caps));
+        lock(&self.run).first_caps.get_or_insert_with(Instant::now);
+    }
+
+    /// Pushes a picture or a run of signal. With sound linked, it is no error if the picture is not.
+    pub fn push(&self, buffer: gst::Buffer) -> Result<(), FlowError> {
+        match self.src.push(buffer) {
+            Err(FlowError::NotLinked) if !self.sound.wanted().is_empty() => Ok(()),
+            pushed => pushed.map(drop),
+        }
+    }
+
+    pub fn push_everywhere(&self, event: gst::Event) -> bool {
+        let has_sound = self.sound.push_event(&event);
+        self.src.push_event(event) || has_sound
+    }
+
+    /// Pushes the event that ends a stream or a segment.
+    ///
+    /// GStreamer 1.22's `decodebin3` deadlocks if all its streams end while it is still setting one up, as they can in
+    /// a file of a few frames. There the sound ends last, once both outputs exist.
+    pub fn push_end(&self, event: gst::Event) -> bool {
+        let is_unready = || autoplug::unready_decodebin3(&self.element()).is_some();
+        let first_caps = lock(&self.run).first_caps.filter(|_| !self.sound.started().is_empty() && is_unready());
+        let Some(first_caps) = first_caps else { return self.push_everywhere(event) };
+        self.src.push_event(event.clone());
+        autoplug::wait(&self.src, first_caps + autoplug::PATIENCE, || !is_unready());
+        self.sound.push_event(&event)
+    }
+
+    pub fn post(&self, message: impl FnOnce(&gst::Element) -> gst::Message) {
+        let element = self.element();
+        // Without a bus there is no one to tell.
+        let _ = element.post_message(message(&element));
+    }
+
+    /// Posts an element message.
+    pub fn report(&self, structure: gst::Structure) {
+        self.post(|element| gst::message::Element::builder(structure).src(element).build());
+    }
+
+    pub fn warn(&self, text: &str) {
+        self.post(|element| gst::message::Warning::builder(self.trouble, text).src(element).build());
+    }
+
+    pub fn fail(&self, text: &str) -> FlowError {
+        self.post(|element| gst::message::Error::builder(self.trouble, text).src(element).build());
+        FlowError::Error
+    }
+
+    /// Posts an error if the stream stopped for a reason that downstream has not reported.
+    pub fn explain(&self, reason: FlowError) {
+        if matches!(reason, FlowError::NotLinked | FlowError::NotNegotiated) {
+            let _ = self.fail("Nothing downstream takes the output");
+        }
+    }
+}

@@ -88,16 +88,14 @@ impl Pads {
     }
 
     /// Pushes the event that ends a stream or a segment.
-    ///
-    /// GStreamer 1.22's `decodebin3` deadlocks if all its streams end while it is still setting one up, as they can in
-    /// a file of a few frames. There the sound ends last, once both outputs exist.
     pub fn push_end(&self, event: gst::Event) -> bool {
-        let is_unready = || autoplug::unready_decodebin3(&self.element()).is_some();
-        let first_caps = lock(&self.run).first_caps.filter(|_| !self.sound.started().is_empty() && is_unready());
-        let Some(first_caps) = first_caps else { return self.push_everywhere(event) };
-        self.src.push_event(event.clone());
-        autoplug::wait(&self.src, first_caps + autoplug::PATIENCE, || !is_unready());
-        self.sound.push_event(&event)
+        let (element, first_caps) = (self.element(), lock(&self.run).first_caps);
+        if autoplug::undecided_parsebin(&element).is_some() {
+            // The next element still holds the first picture, and will do the waiting once this has drained it.
+            return self.src.push_event(event.clone()) | self.sound.push_event(&event);
+        }
+        first_caps.inspect(|&first_caps| autoplug::await_outputs(&element, &self.src, first_caps));
+        self.push_everywhere(event)
     }
 
     pub fn post(&self, message: impl FnOnce(&gst::Element) -> gst::Message) {

@@ -25,7 +25,7 @@ impl Player {
         let (element, segment) = (self.pads.element(), lock(&self.shared).window.event());
         let sound =
             self.pads.sound.start(&element, name, self.make_feed, [self.stream_start(name), segment], format)?;
-        let parsebin = autoplug::parsebin(&element).filter(|bin| bin.num_src_pads() == 0);
+        let parsebin = autoplug::undecided_parsebin(&element);
         if let Some(parsebin) = &parsebin {
             sound.hold();
             let held = Arc::downgrade(&sound);

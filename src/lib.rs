@@ -1,9 +1,18 @@
 //! Analogue colour television and videodisc signals: the DSP core under the backporch GStreamer elements.
 //!
-//! Three kinds of data cross a module's edge: unframed signals ([`format::SignalFormat`]), time-base-corrected frames
-//! ([`composite::Frame`]) and pictures ([`composite::Picture`]). Everything is planned once and then run on buffers
-//! that the caller owns. Parallel work runs on the current `rayon` pool, and its result does not depend on the number
-//! of threads.
+//! Three kinds of data cross a module's edge: unframed signals ([`signal::SignalFormat`]), time-base-corrected frames
+//! ([`composite::Frame`]) and pictures ([`composite::Picture`]). Each step between them is driven in one way, whatever
+//! the system:
+//!
+//! | from | to | by |
+//! |---|---|---|
+//! | pictures | frames | [`color::Encode`] |
+//! | frames | a signal | [`signal::Record`] |
+//! | a signal | frames | [`signal::Play`] |
+//! | frames | pictures | [`color::Decoder`] |
+//!
+//! Everything is planned once and then run. Parallel work runs on the current `rayon` pool, and its result does not
+//! depend on the number of threads.
 
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
@@ -13,9 +22,13 @@ pub mod color;
 pub mod composite;
 pub mod disc;
 mod dsp;
+mod error;
 pub mod format;
+pub mod signal;
+pub mod sound;
 pub mod standard;
 mod threads;
 pub mod timebase;
 
+pub use error::Error;
 pub use threads::Threads;

@@ -1,11 +1,13 @@
 //! The transmitter against the figures of CCIR Report 624-4, table III, and the receiver against a plain model.
 
+mod support;
+
 use std::f64::consts::TAU;
 
+use backporch::Error;
 use backporch::broadcast::{Country, Options, Receiver, System, Transmitter};
-use backporch::composite::render::Record;
 use backporch::composite::{Frame, FrameFormat};
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::signal::{Modulation, Record, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use num_complex::Complex64;
 
@@ -25,9 +27,9 @@ fn transmit(system: System, video: impl Fn(f64) -> f64, sound: impl Fn(f64) -> f
         *sample = video(index as f64 / standard.sample_rate() - 0.01) as f32;
     }
     let mut transmitter = Transmitter::new(frame.format(), RATE as u32, options(Some(system), 0.0)).unwrap();
-    transmitter.push_sound(&(0..3000).map(|i| [sound(f64::from(i) / 44_100.0 - 0.01) as f32; 2]).collect::<Vec<_>>());
+    let sound: Vec<_> = (0..3000).map(|i| [sound(f64::from(i) / 44_100.0 - 0.01) as f32; 2]).collect();
     let mut signal = Vec::new();
-    transmitter.record(Some(&frame), &mut signal);
+    transmitter.record(Some(&frame), &sound, &mut signal);
     // The peak of the vision carrier is half of full scale.
     signal[400_000..800_000].chunks(2).map(|pair| 2.0 * Complex64::new(pair[0].into(), pair[1].into())).collect()
 }
@@ -153,21 +155,16 @@ fn model(system: System, offset: f64) -> Vec<u8> {
     (0..1_200_000).flat_map(sample).flatten().collect()
 }
 
-fn receive(signal: &[u8], options: Options, piece: usize) -> (Receiver, Vec<f32>, Vec<i16>) {
+fn receive(signal: &[u8], options: Options, piece: usize) -> Result<(Receiver, Vec<f32>, Vec<i16>), Error> {
     let format = SignalFormat { format: SampleFormat::Cf32Le, rate: RATE as u32, modulation: Modulation::Broadcast };
     let (mut receiver, mut video, mut sound) = (Receiver::new(format, options, 0).unwrap(), Vec::new(), Vec::new());
-    for piece in signal.chunks(8 * piece).map(Some).chain([None]) {
-        match piece {
-            Some(piece) => receiver.push(piece),
-            None => receiver.finish(),
-        }
-        while let Some(received) = receiver.pull() {
-            assert_eq!((received.first, received.first_sound), (video.len() as u64, sound.len() as u64));
-            video.extend(received.video);
-            sound.extend(received.sound);
-        }
-    }
-    (receiver, video, sound)
+    let played = support::play(&mut receiver, signal, 8 * piece, |received| {
+        assert_eq!((received.first, received.first_sound), (video.len() as u64, sound.len() as u64));
+        video.extend(received.video);
+        sound.extend(received.sound);
+    });
+    assert_eq!(played.is_err(), video.is_empty());
+    played.map(|()| (receiver, video, sound))
 }
 
 #[test]
@@ -176,7 +173,7 @@ fn a_mistuned_drifting_carrier_is_recovered() {
         let signal = model(sent, actual);
         let mut options = options(None, stated);
         options.group_delay = false;
-        let (receiver, video, sound) = receive(&signal, options, 100_003);
+        let (receiver, video, sound) = receive(&signal, options, 100_003).unwrap();
         let (system, found) = receiver.tuning().unwrap();
         assert!(system == sent && (found - actual).abs() < 3e3);
         assert_eq!((video.len(), sound.len()), (1_200_000, 2646));
@@ -189,7 +186,7 @@ fn a_mistuned_drifting_carrier_is_recovered() {
         let worst = (200..2500).map(|i| (f64::from(sound[i]) / 32768.0 - tone(i)).abs()).fold(0.0, f64::max);
         assert!(worst < 0.01, "{worst}");
 
-        let (_, other_video, other_sound) = receive(&signal, options, 4099);
+        let (_, other_video, other_sound) = receive(&signal, options, 4099).unwrap();
         assert!(other_video == video && other_sound == sound);
     }
 }
@@ -201,10 +198,10 @@ fn faults_are_named() {
         |rate, system, offset| Transmitter::new(pal, rate, options(Some(system), offset)).err().map(|e| e.to_string());
     assert!(error(10_000_000, System::I, 0.0).unwrap().contains("least rate is 12500000 Hz"));
     assert_eq!(error(8_000_000, System::G, -2.5e6), None);
-    assert_eq!(error(20_000_000, System::M, 0.0).unwrap(), "System M cannot carry the standard \"pal\"");
+    assert_eq!(error(20_000_000, System::M, 0.0).unwrap(), "system M cannot carry the standard \"pal\"");
     for signal in [model(System::I, 1.5e6), vec![0; 80_000], Vec::new()] {
-        let (receiver, video, _) = receive(&signal, options(Some(System::I), -1e6), 50_000);
-        assert!(video.is_empty() && receiver.verdict().unwrap_err().to_string().contains("No vision carrier"));
+        let error = receive(&signal, options(Some(System::I), -1e6), 50_000).err().unwrap();
+        assert!(error.to_string().contains("no vision carrier"));
     }
 }
 

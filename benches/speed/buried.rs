@@ -1,7 +1,7 @@
-use backporch::color::FieldPicture;
 use backporch::color::buried::{Encoder, Method, TranscoderOptions};
+use backporch::color::{Encode, FieldPicture};
 use backporch::composite::FrameFormat;
-use backporch::disc::ced::BuriedPlayer;
+use backporch::disc::ced::BuriedDecoder;
 use backporch::standard::Standard;
 
 use crate::{Bench, support};
@@ -18,7 +18,7 @@ pub fn run(bench: &Bench) {
             let frame = encoder().encode(&FieldPicture::progressive(support::bars(standard).view()), 0);
             let mut options = TranscoderOptions::default();
             options.method = method;
-            let mut player = BuriedPlayer::for_frames(options);
+            let mut player = BuriedDecoder::for_frames(options);
             move || drop(player.play_frame(&frame, 0.0))
         });
     }

@@ -4,13 +4,12 @@ use std::hint::black_box;
 use std::io::Cursor;
 
 use backporch::format::capture::{Capture, Container, Options, Writer};
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 
+use crate::material::signal;
 use crate::{Bench, support};
 
 const FRAME: usize = 1_600_000;
-const SIGNAL: SignalFormat =
-    SignalFormat { format: SampleFormat::S16Le, rate: 40_000_000, modulation: Modulation::Laserdisc };
 
 pub fn run(bench: &Bench) {
     for (name, container) in [("ldf", Container::OggFlac), ("lds", Container::Lds)] {
@@ -37,7 +36,7 @@ fn carrier() -> Vec<u8> {
 
 fn write(container: Container, samples: &[u8]) -> Vec<u8> {
     let mut file = Cursor::new(Vec::with_capacity(samples.len()));
-    let mut writer = Writer::new(&mut file, container, SIGNAL).unwrap();
+    let mut writer = Writer::new(&mut file, container, signal(Modulation::Laserdisc)).unwrap();
     writer.write(samples).unwrap();
     writer.finish().unwrap();
     file.into_inner()

@@ -5,6 +5,7 @@ use backporch::composite::FrameFormat;
 use backporch::format::frames::{Options, Reader, Writer};
 use backporch::standard::Standard;
 
+use crate::material::bars;
 use crate::{Bench, support};
 
 pub fn run(bench: &Bench) {
@@ -12,9 +13,7 @@ pub fn run(bench: &Bench) {
         bench.run(&format!("{standard} read .{extension}"), 1.0, || {
             let folder = tempfile::tempdir().unwrap();
             let path = folder.path().join("bars").with_extension(extension);
-            let mut encoder = Encoder::new(FrameFormat::new(standard), EncoderOptions::default()).unwrap();
-            let frame = encoder.encode(&FieldPicture::progressive(support::bars(standard).view()), 0);
-            Writer::create(&path, false).unwrap().write(&frame).unwrap();
+            Writer::create(&path, false).unwrap().write(&bars(standard, 0)).unwrap();
 
             let (bytes, mut options) = (fs::read(&path).unwrap(), Options::default());
             options.path = Some(path);

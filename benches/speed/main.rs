@@ -9,11 +9,11 @@ mod capture;
 mod color;
 mod files;
 mod laserdisc;
+mod material;
 mod philips;
 mod record;
 mod secam;
 mod separation;
-mod sound;
 
 use std::time::{Duration, Instant};
 
@@ -26,7 +26,6 @@ const GROUPS: &[fn(&Bench)] = &[
     record::run,
     secam::run,
     separation::run,
-    sound::run,
     files::run,
     capture::run,
 ];

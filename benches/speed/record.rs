@@ -1,33 +1,19 @@
 //! The recorders, the channel and dropout concealment, at 40 MHz.
 
-use backporch::color::{Encoder, FieldPicture};
-use backporch::composite::channel::{Channel, Content, Faults};
 use backporch::composite::conceal::Concealer;
-use backporch::composite::render::{Record, Renderer};
 use backporch::composite::{Dropout, Frame, FrameFormat};
-use backporch::disc::laserdisc::encoder;
+use backporch::disc::laserdisc::Encoder;
+use backporch::signal::{Channel, Content, Faults, Record, Renderer};
 use backporch::standard::Standard;
 
-use crate::{Bench, support};
-
-pub const RATE: u32 = 40_000_000;
-
-pub fn pal_bars() -> Frame {
-    let mut encoder = Encoder::new(FrameFormat::new(Standard::Pal), Default::default()).unwrap();
-    encoder.encode(&FieldPicture::progressive(support::bars(Standard::Pal).view()), 0)
-}
-
-/// Records one frame a call.
-pub fn recording(mut recorder: impl Record) -> impl FnMut() {
-    let (frame, mut signal) = (pal_bars(), Vec::new());
-    move || recorder.record(Some(&frame), &mut signal)
-}
+use crate::Bench;
+use crate::material::{RATE, bars, recording};
 
 pub fn run(bench: &Bench) {
     let format = FrameFormat::new(Standard::Pal);
-    bench.run("render pal", 1.0, || recording(Renderer::new(format, RATE).unwrap()));
+    bench.run("render pal", 1.0, || recording(Renderer::new(format, RATE).unwrap(), Standard::Pal));
     bench.run("laserdisc encode pal", 1.0, || {
-        recording(encoder::Encoder::new(format, RATE, Default::default()).unwrap())
+        recording(Encoder::new(format, RATE, Default::default()).unwrap(), Standard::Pal)
     });
     bench.run("channel noise and wow", 1.0, || {
         let mut faults = Faults::default();
@@ -37,7 +23,7 @@ pub fn run(bench: &Bench) {
         move || channel.process(Some(&input), &mut output)
     });
     bench.run("conceal 100 dropouts", 1.0, || {
-        let (concealer, mut frame) = (Concealer::new(Standard::Pal), pal_bars());
+        let (concealer, mut frame) = (Concealer::new(Standard::Pal), bars(Standard::Pal, 0));
         frame.info.dropouts.extend((0..100).map(|i| Dropout { line: 6 * i, samples: 9 * i..9 * i + 150 }));
         move || drop(concealer.conceal(&frame, None))
     });

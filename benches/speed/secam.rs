@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use backporch::color::secam::{AnalogOscillator, Encoder, EncoderOptions};
-use backporch::color::{Controls, Decoder, FieldPicture, Separation};
+use backporch::color::{Controls, Decoder, Encode, FieldPicture, Separation};
 use backporch::composite::FrameFormat;
 use backporch::standard::Standard;
 

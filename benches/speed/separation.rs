@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use backporch::color::{Controls, Decoder, Encoder, EncoderOptions, FieldPicture, Separation};
+use backporch::color::{Controls, Decoder, Encode, Encoder, EncoderOptions, FieldPicture, Separation};
 use backporch::composite::FrameFormat;
 use backporch::standard::Standard;
 

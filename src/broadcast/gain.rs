@@ -5,9 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::system::{Spec, System};
-use crate::composite::render::WHITE;
 use crate::dsp::fir::Fir;
 use crate::dsp::statistics::{mean, median};
+use crate::signal::WHITE;
 use crate::standard::{LINES_525, LINES_625};
 
 /// Levels are judged on means over this time, which take out the colour and most of the noise.

@@ -8,7 +8,7 @@ mod transmitter;
 mod tuner;
 
 pub use country::{Country, UnknownCountry};
-pub use receiver::{NoCarrier, Received, Receiver};
+pub use receiver::Receiver;
 pub use system::System;
 pub use transmitter::Transmitter;
 

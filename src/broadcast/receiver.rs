@@ -8,13 +8,14 @@ use rayon::prelude::*;
 use super::gain::{GainControl, Levels};
 use super::tuner::{SEARCH, Survey, Tuner, Workspace};
 use super::{Options, System};
-use crate::composite::render::PlanError;
-use crate::disc::sound::{Baseband, SteadyPlayer};
+use crate::Error;
 use crate::dsp::pool::Scratch;
 use crate::dsp::spectral::{Blocks, Spectrum};
-use crate::format::SignalFormat;
-use crate::timebase::Track;
+use crate::dsp::track::Track;
+use crate::signal::{Backlog, Demodulated, Play, SignalFormat};
+use crate::sound::{CarrierBand, SteadyPlayer};
 
+const SYSTEM: &str = "broadcast";
 /// The least time in a block, over which the carrier's phase is taken to run straight.
 const BLOCK_TIME: f64 = 400e-6;
 /// Blocks in a segment, which shares one tuning and one measure of gain. Segments lie on a fixed grid.
@@ -23,28 +24,8 @@ const LEAST_VIDEO_RATE: f64 = 13.5e6;
 /// One system for each place of the sound carrier, the likeliest first.
 const BY_SOUND: [System; 4] = [System::G, System::I, System::D, System::M];
 
-/// The signal ended without a vision carrier having been found.
-#[derive(Debug, thiserror::Error)]
-#[error("No vision carrier was found within {} kHz of {offset} Hz: state the offset at which it lies", SEARCH / 1e3)]
-pub struct NoCarrier {
-    offset: f64,
-}
-
-/// The next stretch of a receiver's output.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Received<'a> {
-    /// The index of the first video sample, at [`Receiver::video_rate`] from the start of the stream.
-    pub first: u64,
-    /// Video in volts: blanking is 0, and white 0.7.
-    pub video: &'a [f32],
-    /// The index of the first sound sample, at [`sound::RATE`](crate::disc::sound::RATE).
-    pub first_sound: u64,
-    /// Mono sound, which lags the video a little. There is none until a carrier has been found.
-    pub sound: Vec<i16>,
-}
-
-/// A receiver with carrier recovery, a Nyquist slope, synchronous detection and gain control.
+/// A receiver with carrier recovery, a Nyquist slope, synchronous detection and gain control. Its sound is mono.
+/// There is no output before a carrier has been found.
 pub struct Receiver {
     signal: SignalFormat,
     options: Options,
@@ -52,9 +33,7 @@ pub struct Receiver {
     /// Video samples for each input sample: a power of two.
     video_ratio: f64,
     workspaces: Scratch<Workspace>,
-    /// The input still needed, and which samples those are.
-    bytes: Vec<u8>,
-    held: Range<i64>,
+    input: Backlog,
     /// Where the stream began, and the next block to do.
     start: i64,
     block: i64,
@@ -69,22 +48,21 @@ impl Receiver {
     /// Seconds of signal that the receiver may need before and after its output.
     pub const MARGIN: f64 = 0.05;
 
-    /// A receiver whose first input sample has the index `first` in the stream.
-    pub fn new(signal: SignalFormat, options: Options, first: u64) -> Result<Self, PlanError> {
+    /// A receiver for a signal that starts `first_sample` samples into its stream.
+    pub fn new(signal: SignalFormat, options: Options, first_sample: u64) -> Result<Self, Error> {
         if !signal.format.is_complex() {
-            return Err(PlanError::Options(format!("A broadcast needs complex samples, not {}", signal.format)));
+            return Err(Error::Samples { system: "a broadcast", needed: "complex", format: signal.format.name() });
         }
         options.system.unwrap_or(System::M).check_rate(signal.rate, options.offset)?;
         let rate = f64::from(signal.rate);
         let size = ((BLOCK_TIME * rate) as usize).next_power_of_two();
-        let (blocks, first) = (Blocks::new(size, size / 16), first as i64);
+        let (blocks, first) = (Blocks::new(size, size / 16), first_sample as i64);
         Ok(Self {
             signal,
             options,
             video_ratio: (LEAST_VIDEO_RATE / rate).log2().ceil().exp2(),
             workspaces: Scratch::default(),
-            bytes: Vec::new(),
-            held: first..first,
+            input: Backlog::new(signal.format, first_sample),
             start: first,
             block: first / blocks.hop() as i64,
             blocks,
@@ -94,11 +72,6 @@ impl Receiver {
             sound: None,
             video: Vec::new(),
         })
-    }
-
-    /// Samples a second of the video.
-    pub fn video_rate(&self) -> u32 {
-        (self.rate() * self.video_ratio).round() as u32
     }
 
     /// The system in use and the frequency of the vision carrier, once one has been found.
@@ -111,27 +84,10 @@ impl Receiver {
         self.wants_sound = is_wanted;
     }
 
-    /// Takes whole samples.
-    pub fn push(&mut self, bytes: &[u8]) {
-        let spent = (self.blocks.span(self.block).start.min(self.held.end) - self.held.start).max(0);
-        self.bytes.drain(..spent as usize * self.signal.format.size());
-        self.bytes.extend(bytes);
-        self.held = self.held.start + spent..self.held.end + (bytes.len() / self.signal.format.size()) as i64;
-    }
-
-    /// Ends the signal, so that [`pull`](Self::pull) gives the rest.
-    pub fn finish(&mut self) {
-        self.is_finished = true;
-    }
-
-    /// Whether there has been anything to receive.
-    pub fn verdict(&self) -> Result<(), NoCarrier> {
-        self.tuned.as_ref().map(|_| ()).ok_or(NoCarrier { offset: self.options.offset })
-    }
-
-    /// Does the next segment, if its signal is here. There is no output before a carrier has been found.
-    pub fn pull(&mut self) -> Option<Received<'_>> {
+    /// The next segment that has a carrier, if its signal is here.
+    fn receive(&mut self) -> Option<Demodulated> {
         let blocks = loop {
+            self.input.discard_before(self.blocks.span(self.block).start);
             let blocks = self.next_segment()?;
             self.block = blocks.end;
             self.tune(&blocks);
@@ -141,14 +97,14 @@ impl Receiver {
         };
         let bands = self.detect(&blocks);
         let (first_sound, sound) = self.play_sound(&blocks, &bands);
-
         let (hop, rate) = (self.video_hop(), self.rate() * self.video_ratio);
         let origin = blocks.start as u64 * hop as u64;
         let offset =
             |position: i64| ((position as f64 * self.video_ratio).ceil() as u64).saturating_sub(origin) as usize;
-        let inside = offset(self.start)..offset(self.held.end).min(self.video.len());
-        self.tuned.as_mut()?.1.apply(&mut self.video[inside.clone()], hop, rate);
-        Some(Received { first: origin + inside.start as u64, video: &self.video[inside], first_sound, sound })
+        let inside = offset(self.start)..offset(self.input.end()).min(self.video.len());
+        let (first, mut video) = (origin + inside.start as u64, self.video[inside].to_vec());
+        self.tuned.as_mut()?.1.apply(&mut video, hop, rate);
+        Some(Demodulated { rate: rate.round() as u32, first, video, first_sound, sound })
     }
 
     fn rate(&self) -> f64 {
@@ -160,35 +116,27 @@ impl Receiver {
     }
 
     fn last_block(&self) -> i64 {
-        (self.held.end as u64).div_ceil(self.blocks.hop() as u64) as i64
+        (self.input.end() as u64).div_ceil(self.blocks.hop() as u64) as i64
     }
 
     /// Up to the next line of the grid; or at the ends of the stream, where a stub would be too short to measure, beyond.
     fn next_segment(&self) -> Option<Range<i64>> {
         let end = ((self.block + SEGMENT / 4) / SEGMENT + 1) * SEGMENT;
-        if self.blocks.span(end + SEGMENT / 4).end <= self.held.end {
+        if self.blocks.span(end + SEGMENT / 4).end <= self.input.end() {
             return Some(self.block..end);
         }
         Some(self.block..self.last_block()).filter(|rest| self.is_finished && !rest.is_empty())
     }
 
     fn transform(&self, block: i64, spectrum: &mut Spectrum) {
-        let (span, size) = (self.blocks.span(block), self.signal.format.size());
-        let start = span.start.clamp(self.held.start, self.held.end);
-        self.blocks.transform_complex(block, spectrum, |samples| {
-            if span.start < self.held.start || span.end > self.held.end {
-                samples.fill(Default::default());
-            }
-            let samples = samples.get_mut((start - span.start) as usize..).unwrap_or_default();
-            let bytes = &self.bytes[(start - self.held.start) as usize * size..];
-            self.signal.format.unpack(bytes, bytemuck::cast_slice_mut(samples));
-        });
+        let first = self.blocks.span(block).start;
+        self.blocks
+            .transform_complex(block, spectrum, |samples| self.input.read(first, bytemuck::cast_slice_mut(samples)));
     }
 
     /// Looks for the carrier, and retunes if it has moved. Without one, the tuning stays.
     fn tune(&mut self, blocks: &Range<i64>) {
-        let span = self.blocks.span(0);
-        let mut survey = Survey::new((span.end - span.start) as usize, self.rate());
+        let mut survey = Survey::new(self.blocks.size(), self.rate());
         self.workspaces.with(Workspace::default, |workspace| {
             for block in blocks.clone().rev().step_by(if self.tuned.is_some() { 8 } else { 1 }) {
                 self.transform(block, &mut workspace.spectrum);
@@ -258,8 +206,33 @@ impl Receiver {
             }
         }
         let centre = tuner.sound.centre() * rate - tuner.frequency;
-        let (first, sound) = player.play(&[Baseband { i, q, centre }], is_last.then_some(self.held.end as f64));
+        let (first, sound) = player.play(&[CarrierBand { i, q, centre }], is_last.then_some(self.input.end() as f64));
         [i, q].into_iter().for_each(|track| track.discard_before(player.needed_from()));
         (first, sound.into_iter().map(|[mono, _]| mono).collect())
+    }
+}
+
+impl Play for Receiver {
+    type Output = Demodulated;
+
+    fn push(&mut self, bytes: &[u8]) {
+        self.input.push(bytes);
+    }
+
+    fn finish(&mut self) {
+        self.is_finished = true;
+    }
+
+    fn pull(&mut self) -> Result<Option<Demodulated>, Error> {
+        Ok(self.receive())
+    }
+
+    fn verdict(&self) -> Result<(), Error> {
+        if self.tuned.is_some() {
+            return Ok(());
+        }
+        let (reach, offset) = (SEARCH / 1e3, self.options.offset);
+        let reason = format!("there is no vision carrier within {reach} kHz of {offset} Hz, so state its offset");
+        Err(Error::NoCarrier { system: SYSTEM, reason })
     }
 }

@@ -6,9 +6,10 @@ use std::str::FromStr;
 use num_complex::Complex64;
 
 use super::Options;
-use crate::composite::render::PlanError;
-use crate::disc::sound::{Carrier, Source};
+use crate::Error;
 use crate::dsp::response::group_delay;
+use crate::signal::HIGHEST_RATE;
+use crate::sound::{Carrier, Source};
 use crate::standard::{ColorSystem, Standard, UnknownName, find_by_name};
 
 /// A broadcast system, by its letter.
@@ -141,9 +142,9 @@ impl System {
         ((2.0 * high.max(-low) / 1e3).ceil() * 1e3) as u32
     }
 
-    pub(super) fn check_rate(self, rate: u32, offset: f64) -> Result<(), PlanError> {
+    pub(super) fn check_rate(self, rate: u32, offset: f64) -> Result<(), Error> {
         let signal = format!("system {self} with its vision carrier at {offset} Hz");
-        PlanError::check_rate(&signal, rate, self.least_rate(offset))
+        Error::check_rate(&signal, rate, self.least_rate(offset)..=HIGHEST_RATE)
     }
 }
 

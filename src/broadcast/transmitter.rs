@@ -5,26 +5,27 @@ use rayon::prelude::*;
 
 use super::system::VESTIGE_SKIRT;
 use super::{Options, System};
-use crate::composite::render::{Clock, PlanError, Record, Track, composite_plane};
+use crate::Error;
 use crate::composite::{Frame, FrameFormat};
-use crate::disc::sound::{self, SoundRecorder};
 use crate::dsp::fir::Fir;
+use crate::dsp::modulator::BLOCK;
 use crate::dsp::simd::*;
 use crate::dsp::spectral::skirt;
 use crate::dsp::trig::oscillate;
+use crate::signal::{Clock, FrameTrack, Record};
+use crate::sound::{self, SoundRecorder};
 
 /// The peak of the vision carrier. The rest of full scale is room for the sound and for overshoot.
 const PEAK: f32 = 0.5;
 /// The upper sideband is gone this far below the sound carrier.
 const SOUND_GUARD: f64 = 60e3;
-const BLOCK: usize = 2048;
 
 /// Makes a television channel: vestigial-sideband vision, and one sound carrier.
 pub struct Transmitter {
     clock: Clock,
     /// The two parts of the vision signal, less the carrier at blanking level.
-    in_phase: Track,
-    quadrature: Track,
+    in_phase: FrameTrack,
+    quadrature: FrameTrack,
     /// The tracks are read at this multiple of the rate. A channel off centre may fill more than half the rate, which
     /// their interpolators would cut.
     oversampling: usize,
@@ -37,12 +38,12 @@ pub struct Transmitter {
 
 impl Transmitter {
     /// A transmitter of `rate` complex samples a second.
-    pub fn new(format: FrameFormat, rate: u32, options: Options) -> Result<Self, PlanError> {
+    pub fn new(format: FrameFormat, rate: u32, options: Options) -> Result<Self, Error> {
         let standard = format.standard;
         let system = options.system.unwrap_or(System::usual_for(standard));
         let spec = system.spec();
         if standard.scanning().lines != spec.lines || standard.subcarrier() > spec.sideband {
-            return Err(PlanError::Standard { signal: format!("System {system}"), standard });
+            return Err(Error::Standard { system: format!("system {system}"), standard });
         }
         system.check_rate(rate, options.offset)?;
 
@@ -56,7 +57,7 @@ impl Transmitter {
         let track = |part: &dyn Fn(Complex64, Complex64) -> Complex64| {
             let reach = (1.5 * grid / (top - spec.sideband)) as usize;
             let filter = Fir::from_response(reach, 2.0, |f| part(sidebands(f * grid), sidebands(-f * grid).conj()));
-            Track::new(standard, rate * oversampling, Some(filter))
+            FrameTrack::new(standard, rate * oversampling, Some(filter))
         };
         Ok(Self {
             clock: Clock::new(standard, rate),
@@ -78,7 +79,7 @@ impl Transmitter {
             if self.oversampling > 1 {
                 (0..length).for_each(|sample| part[sample] = part[sample * self.oversampling]);
             }
-            self.sound.add_turned(start, turns, &mut part[..length]);
+            self.sound.add(start, turns, &mut part[..length]);
         }
         oscillate((start as f64 * self.offset).fract(), self.offset, &mut sin[..length], &mut cos[..length]);
         with_simd!(shift([&i, &q, &sin, &cos], self.blanking, block.as_chunks_mut().0));
@@ -95,20 +96,12 @@ fn shift<S: Simd>(_: S, [i, q, sin, cos]: [&[f32; BLOCK]; 4], carrier: f32, outp
 }
 
 impl Record for Transmitter {
-    fn sound_lead(&self) -> f64 {
-        sound::LEAD
-    }
-
-    fn push_sound(&mut self, sound: &[[f32; 2]]) {
-        self.sound.push(sound);
-    }
-
-    fn record(&mut self, frame: Option<&Frame>, signal: &mut Vec<f32>) {
-        let plane = frame.map(|frame| composite_plane(frame, &mut self.composite));
+    fn record(&mut self, frame: Option<&Frame>, sound: &[[f32; 2]], signal: &mut Vec<f32>) {
+        let plane = frame.map(|frame| frame.composite(&mut self.composite));
         self.in_phase.push(plane);
         self.quadrature.push(plane);
         let samples = self.clock.advance(frame.is_some());
-        self.sound.prepare(samples.clone());
+        self.sound.advance(sound, samples.clone());
         signal.resize(2 * (samples.end - samples.start) as usize, 0.0);
         let length = BLOCK / self.oversampling;
         let blocks = signal.par_chunks_mut(2 * length).enumerate();

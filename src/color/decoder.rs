@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::UnsupportedStandard;
 use super::quadrature::{Comb, Receiver};
 use super::separation::Separator;
 use super::writer::{Controls, Output, PictureWriter};
+use crate::Error;
 use crate::composite::{Frame, FrameFormat, Layout, Picture};
 use crate::standard::Standard;
 
@@ -26,11 +26,9 @@ pub enum Separation {
 impl Separation {
     /// The most frames that any decoder of this kind uses on each side of the one being decoded.
     pub fn reach(self) -> usize {
-        if self == Self::Temporal { MOST_REACH } else { 0 }
+        if self == Self::Temporal { Separator::REACH } else { 0 }
     }
 }
-
-const MOST_REACH: usize = Separator::REACH;
 
 /// One way of decoding one colour system.
 pub(crate) trait Method: Send {
@@ -51,10 +49,12 @@ pub struct Decoder {
 
 impl Decoder {
     /// Plans a decoder for PAL, NTSC or SECAM.
-    pub fn new(format: FrameFormat, separation: Separation) -> Result<Self, UnsupportedStandard> {
+    pub fn new(format: FrameFormat, separation: Separation) -> Result<Self, Error> {
         let standard = format.standard;
         let method: Box<dyn Method> = match (separation, format.layout) {
-            _ if standard == Standard::Buried => return Err(UnsupportedStandard(standard)),
+            _ if standard == Standard::Buried => {
+                return Err(Error::Standard { system: "PAL, NTSC or SECAM".into(), standard });
+            }
             _ if Standard::SECAM.contains(&standard) => super::secam::method(standard, separation),
             (Separation::Notch, _) => Box::new(Receiver::period(format)),
             (_, Layout::LumaChroma) => Box::new(Receiver::wideband(format)),

@@ -1,7 +1,7 @@
 //! Colour encoders and decoders.
 
 pub mod buried;
-pub(crate) mod decoder;
+mod decoder;
 pub(crate) mod quadrature;
 pub(crate) mod raster;
 pub(crate) mod reader;
@@ -18,9 +18,10 @@ pub use reader::{FieldPicture, PictureRows};
 pub use separation::training;
 pub use writer::Controls;
 
-use crate::standard::Standard;
+use crate::composite::Frame;
 
-/// An encoder or decoder was asked for a standard of another colour system.
-#[derive(Debug, thiserror::Error)]
-#[error("this encoder or decoder does not handle the {0} standard")]
-pub struct UnsupportedStandard(pub(crate) Standard);
+/// Makes the frames of one format from pictures.
+pub trait Encode: Send {
+    /// Encodes one frame. Its `number` places it in the colour sequence, where 0 holds fields 1 and 2.
+    fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame;
+}

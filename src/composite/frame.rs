@@ -99,6 +99,14 @@ impl Frame {
         (first, (!chroma.is_empty()).then_some(chroma))
     }
 
+    /// The frame as one plane: its own, or the sum of its luma and chroma, made in `sum`.
+    pub(crate) fn composite<'a>(&'a self, sum: &'a mut Vec<f32>) -> &'a [f32] {
+        let (luma, Some(chroma)) = self.planes() else { return self.samples() };
+        sum.clear();
+        sum.extend(luma.iter().zip(chroma).map(|(luma, chroma)| luma + chroma));
+        sum
+    }
+
     /// A line of the composite or luma plane; line 1 has index 0.
     pub fn line(&self, index: usize) -> &[f32] {
         let width = self.standard().samples_per_line();

@@ -1,13 +1,11 @@
 //! Composite frames and the pictures that they carry.
 
-pub mod channel;
 pub mod codes;
 pub mod conceal;
 mod frame;
 pub(crate) mod identify;
 mod info;
 mod picture;
-pub mod render;
 pub(crate) mod sync;
 
 pub use frame::{Frame, FrameFormat, Layout};

@@ -2,9 +2,7 @@
 
 pub mod ced;
 pub mod color_under;
-pub mod efm;
 pub mod laserdisc;
-pub(crate) mod player;
-pub(crate) mod recorder;
-pub mod sound;
+mod player;
+mod recorder;
 pub mod two_carrier;

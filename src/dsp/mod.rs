@@ -16,5 +16,7 @@ pub mod simd;
 pub mod spectral;
 pub mod statistics;
 pub mod tone;
+pub mod track;
 pub mod trig;
+pub mod upsampler;
 pub mod window;

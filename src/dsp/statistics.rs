@@ -2,7 +2,7 @@
 
 /// The mean, or 0 if there are no values.
 pub fn mean(values: &[f32]) -> f32 {
-    (values.iter().copied().map(f64::from).sum::<f64>() / values.len().max(1) as f64) as f32
+    values.iter().sum::<f32>() / values.len().max(1) as f32
 }
 
 /// The mean square about the mean, or 0 if there are no values.

@@ -1,8 +1,7 @@
-//! Files and sample formats.
+//! Files.
 
 pub mod capture;
 pub mod frames;
 mod riff;
-mod signal;
 
-pub use signal::{Modulation, SampleFormat, SignalFormat};
+pub use crate::signal::{Modulation, SampleFormat, SignalFormat};

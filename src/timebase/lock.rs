@@ -7,8 +7,10 @@ use super::flywheel::Flywheel;
 use super::levels::{adopt_625_levels, lacks_setup};
 use super::raster::Raster;
 use super::slicer::{Coarse, Slicer};
-use super::{Diagnosis, Error, Locked, Track, measure_noise};
+use super::{Diagnosis, Locked, measure_noise};
+use crate::Error;
 use crate::composite::identify::identify;
+use crate::dsp::track::Track;
 use crate::standard::Standard;
 
 /// Seconds without a frame after which the other polarity is tried again.

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Track;
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::track::Track;
 
 /// The input position of every line's sync edge, for a frame and [`MARGIN`](Self::MARGIN) lines on each side.
 #[derive(Clone, Debug)]

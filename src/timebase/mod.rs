@@ -12,8 +12,8 @@
 //! sixteen lines of it, so a frame comes out the same wherever decoding began.
 
 mod corrector;
+mod counter;
 mod diagnosis;
-mod error;
 mod fields;
 mod figures;
 mod flywheel;
@@ -26,17 +26,15 @@ mod slicer;
 mod smooth;
 mod timing;
 mod tone;
-mod track;
 
 use std::ops::Range;
 
 pub use corrector::Corrector;
+pub(crate) use counter::FrameCounter;
 pub(crate) use diagnosis::Diagnosis;
-pub use error::Error;
 pub(crate) use figures::measure_noise;
 pub(crate) use lock::{Lock, Source};
 pub(crate) use map::LineMap;
-pub(crate) use track::Track;
 
 use crate::composite::Frame;
 

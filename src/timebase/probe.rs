@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::Track;
 use crate::dsp::fir::correlate;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::simd::*;
+use crate::dsp::track::Track;
 use crate::standard::Standard;
 
 /// Samples read before the expected edge, and in all.

@@ -6,11 +6,12 @@ use super::fields::Pair;
 use super::flywheel::{Flywheel, Line};
 use super::probe::Probe;
 use super::timing::{Signal, Timing};
-use super::{LineMap, Locked, Source, Track, levels};
+use super::{LineMap, Locked, Source, levels};
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::simd::*;
+use crate::dsp::track::Track;
 use crate::standard::Standard;
 
 /// Where in a line its blanking level was measured.

@@ -9,10 +9,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Track;
 use crate::dsp::fir::correlate;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::statistics::{mean, quantile};
+use crate::dsp::track::Track;
 
 /// Samples a second of the filtered copy.
 const RATE: f64 = 3e6;

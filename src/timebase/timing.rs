@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use super::flywheel::Line;
 use super::probe::{Probe, Reading};
 use super::smooth::{fill, fit, noise_in, reject_outliers};
-use super::{Track, tone};
+use super::tone;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::statistics::checked_median;
+use crate::dsp::track::Track;
 use crate::standard::Pulse;
 
 /// A line this many seconds out of step with its neighbours is suspect, however clean the signal.

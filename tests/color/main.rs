@@ -12,7 +12,7 @@ mod waveform;
 
 use std::sync::Arc;
 
-use backporch::color::{Controls, Decoder, Encoder, EncoderOptions, FieldPicture, Separation};
+use backporch::color::{Controls, Decoder, Encode, Encoder, EncoderOptions, FieldPicture, Separation};
 use backporch::composite::{Frame, FrameFormat, Picture, PixelFormat};
 use backporch::standard::Standard;
 use support::OwnedPicture;

@@ -1,6 +1,6 @@
 //! Pictures of other sizes and formats, on their way into the encoder.
 
-use backporch::color::{Encoder, EncoderOptions, FieldPicture, PictureRows, Separation};
+use backporch::color::{Encode, Encoder, EncoderOptions, FieldPicture, PictureRows, Separation};
 use backporch::composite::{FrameFormat, Picture, PixelFormat};
 use backporch::standard::Standard;
 

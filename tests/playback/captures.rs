@@ -5,8 +5,8 @@ use std::process::Command;
 
 use backporch::composite::codes::Codes;
 use backporch::composite::{Frame, FrameFormat};
-use backporch::disc::laserdisc::Options;
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::disc::laserdisc::DecoderOptions;
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use num_complex::Complex64;
 
@@ -23,7 +23,7 @@ fn disc(name: &str) -> Vec<Frame> {
         (std::fs::read(path).unwrap(), SampleFormat::U8, 28_636_363)
     };
     let signal = SignalFormat { format, rate, modulation: Modulation::Laserdisc };
-    decode_bytes(&bytes, signal, Options::default()).unwrap().into_iter().map(|locked| locked.frame).collect()
+    decode_bytes(&bytes, signal, DecoderOptions::default()).unwrap().into_iter().map(|locked| locked.frame).collect()
 }
 
 /// The frames of one of ld-decode's files, given its codes for blanking and white.

@@ -1,10 +1,12 @@
 use std::f64::consts::TAU;
 
+use backporch::Error;
+use backporch::composite::FieldOrder;
 use backporch::composite::codes::{Codes, Sequence};
-use backporch::disc::laserdisc::{Decoder, FieldOrder, Options};
-use backporch::format::Modulation;
+use backporch::disc::laserdisc::{Decoder, DecoderOptions};
+use backporch::signal::Modulation;
 use backporch::standard::Standard;
-use backporch::timebase::{Error, LEAD_IN, Locked};
+use backporch::timebase::{LEAD_IN, Locked};
 use num_complex::Complex32;
 use realfft::RealFftPlanner;
 
@@ -117,9 +119,9 @@ fn frames_do_not_depend_on_buffer_size_threads_or_starting_point() {
     filter(&mut rf, |f| -0.2 * f * f);
     let straight = decode(&rf, RATE).unwrap();
     let first = (straight[4].span.start - LEAD_IN * RATE) as usize;
-    let decoder = Decoder::new(floats(RATE, Modulation::Laserdisc), Options::default(), first as u64).unwrap();
+    let decoder = Decoder::new(floats(RATE, Modulation::Laserdisc), DecoderOptions::default(), first as u64).unwrap();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    let part = pool.install(|| play!(decoder, bytemuck::cast_slice::<f32, u8>(&rf[first..]), 4 * 5003)).unwrap();
+    let part = pool.install(|| play(decoder, bytemuck::cast_slice::<f32, u8>(&rf[first..]), 4 * 5003)).unwrap();
     let last = part.last().unwrap();
     assert_eq!((&last.span, &last.frame.info), (&straight[4].span, &straight[4].frame.info));
     assert!(last.frame.samples() == straight[4].frame.samples());
@@ -187,7 +189,7 @@ fn input_26_fields_are_paired_by_picture_number_unless_told_otherwise() {
     let model = Model { inserted, picture, ..Model::NTSC };
     let rf = model.modulate(&model.warped(RATE, 4.01, |time| time + 0.499 * model.frame_period()), RATE, 0.0);
     let play = |field_order| {
-        let mut options = Options::default();
+        let mut options = DecoderOptions::default();
         options.field_order = field_order;
         let frames = decode_bytes(bytemuck::cast_slice(&rf), floats(RATE, Modulation::Laserdisc), options).unwrap();
         let levels = |locked: &Locked| {

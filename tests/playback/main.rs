@@ -8,28 +8,21 @@ mod laserdisc;
 mod model;
 mod timebase;
 
+use backporch::Error;
 use backporch::composite::Frame;
-use backporch::disc::laserdisc::{Decoder, Options};
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::disc::laserdisc::{Decoder, DecoderOptions};
+use backporch::signal::{Modulation, Play, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
-use backporch::timebase::{Corrector, Error, Locked};
+use backporch::timebase::{Corrector, Locked};
 
 type Played = Result<Vec<Locked>, Error>;
 
 /// Feeds a corrector or a decoder in pieces of a given size.
-macro_rules! play {
-    ($player:expr, $bytes:expr, $piece:expr) => {{
-        let (mut player, mut frames) = ($player, Vec::new());
-        for bytes in $bytes.chunks($piece) {
-            player.push(bytes);
-            frames.extend(std::iter::from_fn(|| player.pull()));
-        }
-        player.finish();
-        frames.extend(std::iter::from_fn(|| player.pull()));
-        player.verdict().map(|()| frames)
-    }};
+fn play(mut player: impl Play<Output = Locked>, bytes: &[u8], piece: usize) -> Played {
+    let mut frames = Vec::new();
+    support::play(&mut player, bytes, piece, |frame| frames.push(frame))?;
+    Ok(frames)
 }
-use play;
 
 fn floats(rate: f64, modulation: Modulation) -> SignalFormat {
     SignalFormat { format: SampleFormat::F32Le, rate: rate as u32, modulation }
@@ -40,15 +33,15 @@ fn correct(signal: &[f32], rate: f64) -> Played {
 }
 
 fn correct_bytes(bytes: &[u8], format: SignalFormat, standard: Option<Standard>) -> Played {
-    play!(Corrector::new(format, standard, 0)?, bytes, 1 << 18)
+    play(Corrector::new(format, standard, 0)?, bytes, 1 << 18)
 }
 
 fn decode(rf: &[f32], rate: f64) -> Played {
-    decode_bytes(bytemuck::cast_slice(rf), floats(rate, Modulation::Laserdisc), Options::default())
+    decode_bytes(bytemuck::cast_slice(rf), floats(rate, Modulation::Laserdisc), DecoderOptions::default())
 }
 
-fn decode_bytes(bytes: &[u8], format: SignalFormat, options: Options) -> Played {
-    play!(Decoder::new(format, options, 0)?, bytes, 1 << 18)
+fn decode_bytes(bytes: &[u8], format: SignalFormat, options: DecoderOptions) -> Played {
+    play(Decoder::new(format, options, 0)?, bytes, 1 << 18)
 }
 
 /// The samples of a line between two times in microseconds.

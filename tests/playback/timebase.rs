@@ -1,8 +1,9 @@
 use std::f64::consts::TAU;
 
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::Error;
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
-use backporch::timebase::{Corrector, Error, LEAD_IN, Locked};
+use backporch::timebase::{Corrector, LEAD_IN, Locked};
 use num_complex::Complex64;
 
 use crate::model::{Model, noise, pulse};
@@ -116,7 +117,7 @@ fn frames_do_not_depend_on_buffer_size_threads_or_starting_point() {
     let first = (straight[4].span.start - LEAD_IN * RATE) as usize - 12_345;
     let corrector = Corrector::new(floats(RATE, Modulation::Baseband), None, first as u64).unwrap();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    let part = pool.install(|| play!(corrector, bytemuck::cast_slice::<f32, u8>(&signal[first..]), 4 * 1001)).unwrap();
+    let part = pool.install(|| play(corrector, bytemuck::cast_slice::<f32, u8>(&signal[first..]), 4 * 1001)).unwrap();
     for (part, straight) in part[part.len() - 2..].iter().zip(&straight[4..]) {
         assert_eq!(part.span, straight.span);
         assert!(part.frame.samples() == straight.frame.samples());
@@ -300,7 +301,7 @@ fn an_unfit_format_or_standard_is_named() {
     assert_eq!(error.to_string(), "the signal has 625 lines, but ntsc has 525");
     assert!(matches!(correct(&signal, 44_100.0), Err(Error::RateTooLow { .. })));
     let complex = SignalFormat { format: SampleFormat::Cs16Le, ..format };
-    assert!(matches!(correct_bytes(&[], complex, None), Err(Error::Complex { .. })));
+    assert!(matches!(correct_bytes(&[], complex, None), Err(Error::Samples { .. })));
 }
 
 #[test]

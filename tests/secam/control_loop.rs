@@ -1,7 +1,7 @@
 //! The claims of EP 0 089 728, measured on the back porches of the signal.
 
-use backporch::color::FieldPicture;
 use backporch::color::secam::{AnalogOscillator, ControlLoop, Encoder, EncoderOptions};
+use backporch::color::{Encode, FieldPicture};
 use backporch::composite::{Frame, Layout};
 use backporch::standard::Standard;
 

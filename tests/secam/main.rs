@@ -12,7 +12,7 @@ mod model;
 use std::sync::Arc;
 
 use backporch::color::secam::{Encoder, EncoderOptions};
-use backporch::color::{Controls, Decoder, FieldPicture, Separation};
+use backporch::color::{Controls, Decoder, Encode, FieldPicture, Separation};
 use backporch::composite::{Frame, FrameFormat, Layout, Picture, PixelFormat};
 use backporch::standard::Standard;
 use support::OwnedPicture;

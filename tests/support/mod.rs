@@ -7,7 +7,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use backporch::Error;
 use backporch::composite::{Picture, PixelFormat};
+use backporch::signal::Play;
 use backporch::standard::{PICTURE_WIDTH, Standard};
 
 pub type OwnedPicture = Picture<Vec<u8>>;
@@ -57,6 +59,20 @@ pub fn bars_error(picture: &OwnedPicture) -> f32 {
         [0, 1, 2].map(|plane| (got[plane] - expected[plane]).abs())
     });
     errors.fold(0.0, f32::max)
+}
+
+/// Plays a whole signal in pieces of so many bytes, and hands each output to `take`.
+pub fn play<P: Play>(player: &mut P, bytes: &[u8], piece: usize, mut take: impl FnMut(P::Output)) -> Result<(), Error> {
+    for piece in bytes.chunks(piece).map(Some).chain([None]) {
+        match piece {
+            Some(piece) => player.push(piece),
+            None => player.finish(),
+        }
+        while let Some(output) = player.pull()? {
+            take(output);
+        }
+    }
+    player.verdict()
 }
 
 /// The first `length` bytes that hacktv makes of [`bars`] with a 1 kHz tone, given its mode, rate and other options.

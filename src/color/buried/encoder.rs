@@ -1,7 +1,8 @@
 //! The buried-subcarrier encoder.
 
 use super::plane::*;
-use crate::color::UnsupportedStandard;
+use crate::Error;
+use crate::color::Encode;
 use crate::color::quadrature::modulator::Modulator;
 use crate::color::raster::Raster;
 use crate::color::reader::{FieldPicture, PictureReader};
@@ -34,11 +35,9 @@ pub struct Encoder {
 
 impl Encoder {
     /// Plans an encoder for [`Standard::Buried`].
-    pub fn new(format: FrameFormat, options: EncoderOptions) -> Result<Self, UnsupportedStandard> {
+    pub fn new(format: FrameFormat, options: EncoderOptions) -> Result<Self, Error> {
         let standard = format.standard;
-        if standard != Standard::Buried {
-            return Err(UnsupportedStandard(standard));
-        }
+        Error::check_standard("the buried subcarrier", standard, &[Standard::Buried])?;
         Ok(Self {
             format,
             reader: PictureReader::new(standard),
@@ -49,28 +48,6 @@ impl Encoder {
             color_band: Fir::from_response(28, 0.0, |f| skirt(f, per_sample(0.27e6), per_sample(0.9e6))).unity_at(0.0),
             shared_band: band_pass(BURIED_CYCLES, 0.65e6),
         })
-    }
-
-    /// Encodes one frame. Its `number` places it in the colour sequence, where 0 holds fields 1 and 2.
-    pub fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
-        let apart = self.encode_apart(fields, number % self.format.standard.spec().sequence_frames);
-        let (luma, chroma) = apart.samples().split_at(LINES * WIDTH);
-        let mut frame = Frame::new(self.format);
-        frame.info.black = Some(self.raster.black());
-        // Chroma keeps what alternates from line to line, and luma's shared band loses just that.
-        let (first_plane, chroma_plane) = frame.planes_mut();
-        let chroma_share = if chroma_plane.is_some() { 0.0 } else { 1.0 };
-        for_each_line(first_plane, &|line, output| {
-            let [mut alternating, mut shared, mut combed] = [[0.0; WIDTH]; 3];
-            comb(luma, line, 0.0, &mut alternating);
-            self.shared_band.apply(&alternating, &mut shared);
-            comb(chroma, line, 1.0, &mut combed);
-            combine([line_of(luma, line), &shared, &combed], [1.0, -1.0, chroma_share], output);
-        });
-        if let Some(plane) = chroma_plane {
-            for_each_line(plane, &|line, output| comb(chroma, line, 1.0, output));
-        }
-        frame
     }
 
     /// Luma and chroma before the combs.
@@ -90,6 +67,29 @@ impl Encoder {
                 self.modulator.add(number, line, &band_u, &band_v, chroma);
             }
         });
+        frame
+    }
+}
+
+impl Encode for Encoder {
+    fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
+        let apart = self.encode_apart(fields, number % self.format.standard.spec().sequence_frames);
+        let (luma, chroma) = apart.samples().split_at(LINES * WIDTH);
+        let mut frame = Frame::new(self.format);
+        frame.info.black = Some(self.raster.black());
+        // Chroma keeps what alternates from line to line, and luma's shared band loses just that.
+        let (first_plane, chroma_plane) = frame.planes_mut();
+        let chroma_share = if chroma_plane.is_some() { 0.0 } else { 1.0 };
+        for_each_line(first_plane, &|line, output| {
+            let [mut alternating, mut shared, mut combed] = [[0.0; WIDTH]; 3];
+            comb(luma, line, 0.0, &mut alternating);
+            self.shared_band.apply(&alternating, &mut shared);
+            comb(chroma, line, 1.0, &mut combed);
+            combine([line_of(luma, line), &shared, &combed], [1.0, -1.0, chroma_share], output);
+        });
+        if let Some(plane) = chroma_plane {
+            for_each_line(plane, &|line, output| comb(chroma, line, 1.0, output));
+        }
         frame
     }
 }

@@ -7,7 +7,6 @@ use super::circuit::Circuit;
 use super::plane::*;
 use crate::color::quadrature::burst::{BurstLock, LineCarrier};
 use crate::color::quadrature::modulator::Modulator;
-use crate::composite::render::composite_plane;
 use crate::composite::sync::LineShapes;
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
@@ -93,7 +92,7 @@ impl Transcoder {
     pub fn transcode(&mut self, input: &Frame, starts: &[f64], number: u64) -> Frame {
         self.lock.measure(input, &mut self.carriers);
         let mut sum = std::mem::take(&mut self.composite);
-        let signal = composite_plane(input, &mut sum);
+        let signal = input.composite(&mut sum);
         let separated = match self.options.method {
             Method::Best => self.comb.separate(signal),
             Method::Baseband => self.circuit.baseband(input, signal, starts),

@@ -1,7 +1,8 @@
 //! The PAL and NTSC encoder.
 
 use super::modulator::Modulator;
-use crate::color::UnsupportedStandard;
+use crate::Error;
+use crate::color::Encode;
 use crate::color::raster::Raster;
 use crate::color::reader::{FieldPicture, PictureReader};
 use crate::color::strip::Strip;
@@ -43,11 +44,9 @@ struct LineEncoder {
 
 impl Encoder {
     /// Plans an encoder for a standard of [`Standard::PAL`] or [`Standard::NTSC`].
-    pub fn new(format: FrameFormat, options: EncoderOptions) -> Result<Self, UnsupportedStandard> {
+    pub fn new(format: FrameFormat, options: EncoderOptions) -> Result<Self, Error> {
         let standard = format.standard;
-        if !Standard::PAL.contains(&standard) && !Standard::NTSC.contains(&standard) {
-            return Err(UnsupportedStandard(standard));
-        }
+        Error::check_standard("PAL or NTSC", standard, &[Standard::PAL, Standard::NTSC].concat())?;
         let rate = standard.sample_rate();
         // Item 2.6, in its strictest column: under 2 dB down at 1.3 MHz and over 20 dB at 3.6. The curve is nearly
         // Gaussian, so edges hardly ring.
@@ -62,9 +61,10 @@ impl Encoder {
         };
         Ok(Self { format, reader: PictureReader::new(standard), lines })
     }
+}
 
-    /// Encodes one frame. Its `number` places it in the colour sequence, where 0 holds fields 1 and 2.
-    pub fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
+impl Encode for Encoder {
+    fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
         let standard = self.format.standard;
         let (number, width) = (number % standard.spec().sequence_frames, standard.samples_per_line());
         let mut frame = Frame::new(self.format);

@@ -6,7 +6,8 @@ use super::control_loop::{AnalogOscillator, Circuit};
 use super::four;
 use super::modulator::{Modulator, Signalling};
 use super::signal::{BELL_CENTRE, Color, LINE_SAMPLES, SAMPLE_RATE};
-use crate::color::UnsupportedStandard;
+use crate::Error;
+use crate::color::Encode;
 use crate::color::raster::Raster;
 use crate::color::reader::{FieldPicture, PictureReader};
 use crate::composite::{Frame, FrameFormat, Layout};
@@ -69,13 +70,13 @@ type AddChroma<'a> = dyn Fn(usize, &[f32], &[f32], &mut [f32]) + Sync + 'a;
 
 impl Encoder {
     /// Plans an encoder for a standard of [`Standard::SECAM`].
-    pub fn new(format: FrameFormat, options: EncoderOptions) -> Result<Self, UnsupportedStandard> {
+    pub fn new(format: FrameFormat, options: EncoderOptions) -> Result<Self, Error> {
         let standard = format.standard;
         let chroma = match (standard, options.oscillator) {
             (Standard::Secam, None) => Chroma::Ideal(Modulator::new(options.signalling)),
             (Standard::Secam, Some(analog)) => Chroma::Analog(Modulator::new(options.signalling), Circuit::new(analog)),
             (Standard::SecamIv, _) => Chroma::Four(four::Modulator::new()),
-            _ => return Err(UnsupportedStandard(standard)),
+            _ => return Err(Error::Standard { system: "SECAM".into(), standard }),
         };
         // Chosen: 14 dB deep, and 3 dB down at 0.6 MHz to each side.
         let trap = |frequency: f64| 1.0 - 0.8 * (-((frequency * SAMPLE_RATE - BELL_CENTRE) / 0.6e6).powi(2)).exp();
@@ -87,8 +88,14 @@ impl Encoder {
         Ok(Self { format, lines, chroma, rest: RestFrequencies::default() })
     }
 
-    /// Encodes one frame. Its `number` counts from the frame that holds fields 1 and 2.
-    pub fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
+    /// The means over the last frame.
+    pub fn rest_frequencies(&self) -> RestFrequencies {
+        self.rest
+    }
+}
+
+impl Encode for Encoder {
+    fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
         let mut frame = Frame::new(self.format);
         match &mut self.chroma {
             Chroma::Ideal(modulator) => {
@@ -118,11 +125,6 @@ impl Encoder {
             }
         }
         frame
-    }
-
-    /// The means over the last frame.
-    pub fn rest_frequencies(&self) -> RestFrequencies {
-        self.rest
     }
 }
 

@@ -1,50 +1,27 @@
 //! The baseband half of the player: from an unsteady buried-subcarrier signal to NTSC frames.
 
+use crate::Error;
 use crate::color::buried::{Transcoder, TranscoderOptions};
 use crate::composite::Frame;
 use crate::composite::identify::identify;
-use crate::format::SignalFormat;
+use crate::signal::{Play, SignalFormat};
 use crate::standard::{LINES_525, Standard};
-use crate::timebase::{self, Corrector};
-
-/// Why a signal cannot be played.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum BuriedError {
-    /// It does not lock.
-    #[error(transparent)]
-    Timebase(#[from] timebase::Error),
-    /// It has another colour system.
-    #[error("the signal is {0}, and has no buried subcarrier")]
-    OtherStandard(Standard),
-}
-
-/// An NTSC frame, and where it lay in the input.
-#[derive(Debug)]
-pub struct Played {
-    /// The frame.
-    pub frame: Frame,
-    /// The sync edge of its first line, in samples from the start of the stream.
-    pub position: f64,
-}
+use crate::timebase::{Corrector, FrameCounter, Locked};
 
 /// Makes NTSC frames from a buried-subcarrier signal, or from frames that are already locked.
-pub struct BuriedPlayer {
+pub struct BuriedDecoder {
     /// `None` for frames.
     corrector: Option<Corrector>,
     /// Input samples in a nominal line.
     line_length: f64,
     transcoder: Transcoder,
-    next_number: Option<u64>,
+    frames: FrameCounter,
+    has_played: bool,
 }
 
-impl BuriedPlayer {
-    /// A player for a signal that starts `first_sample` samples into its stream. It is driven like a [`Corrector`].
-    pub fn for_signal(
-        signal: SignalFormat,
-        options: TranscoderOptions,
-        first_sample: u64,
-    ) -> Result<Self, BuriedError> {
+impl BuriedDecoder {
+    /// A decoder for a signal that starts `first_sample` samples into its stream.
+    pub fn new(signal: SignalFormat, options: TranscoderOptions, first_sample: u64) -> Result<Self, Error> {
         Ok(Self {
             corrector: Some(Corrector::new(signal, Some(Standard::Buried), first_sample)?),
             line_length: f64::from(signal.rate) / LINES_525.line_rate,
@@ -52,57 +29,63 @@ impl BuriedPlayer {
         })
     }
 
-    /// A player for [`play_frame`](Self::play_frame).
+    /// A decoder for [`play_frame`](Self::play_frame).
     pub fn for_frames(options: TranscoderOptions) -> Self {
-        let line_length = Standard::Buried.samples_per_line() as f64;
-        Self { corrector: None, line_length, transcoder: Transcoder::new(options), next_number: None }
-    }
-
-    /// Adds whole samples of the signal.
-    pub fn push(&mut self, bytes: &[u8]) {
-        self.corrector.iter_mut().for_each(|corrector| corrector.push(bytes));
-    }
-
-    /// Marks the end of the signal.
-    pub fn finish(&mut self) {
-        self.corrector.iter_mut().for_each(Corrector::finish);
-    }
-
-    /// The next frame, if enough has been pushed.
-    pub fn pull(&mut self) -> Result<Option<Played>, BuriedError> {
-        let Some(locked) = self.corrector.as_mut().and_then(Corrector::pull) else { return Ok(None) };
-        let position = locked.span.start;
-        let start = |line: usize| (locked.map.position(line as f64) - position) / self.line_length;
-        let starts: Vec<f64> = (0..=LINES_525.lines).map(start).collect();
-        self.transcode(&locked.frame, &starts, position).map(Some)
-    }
-
-    /// An error that says why, if the signal has given no frame.
-    pub fn verdict(&self) -> Result<(), BuriedError> {
-        Ok(self.corrector.as_ref().map_or(Ok(()), Corrector::verdict)?)
+        Self {
+            corrector: None,
+            line_length: Standard::Buried.samples_per_line() as f64,
+            transcoder: Transcoder::new(options),
+            frames: FrameCounter::default(),
+            has_played: false,
+        }
     }
 
     /// Plays a locked frame that starts `position` samples into its stream.
-    pub fn play_frame(&mut self, frame: &Frame, position: f64) -> Result<Played, BuriedError> {
-        if frame.standard() != Standard::Buried {
-            return Err(BuriedError::OtherStandard(frame.standard()));
-        }
-        self.transcode(frame, &(0..=LINES_525.lines).map(|line| line as f64).collect::<Vec<_>>(), position)
+    pub fn play_frame(&mut self, frame: &Frame, position: f64) -> Result<Frame, Error> {
+        check_buried(frame.standard())?;
+        self.transcode(frame, position, |line| line)
     }
 
-    fn transcode(&mut self, input: &Frame, starts: &[f64], position: f64) -> Result<Played, BuriedError> {
-        // The colour sequence runs on unbroken for as long as the frames do, however their timing wanders.
-        let elapsed = position / (self.line_length * LINES_525.lines as f64);
-        let number =
-            self.next_number.filter(|&next| (next as f64 - elapsed).abs() < 0.9).unwrap_or(elapsed.round() as u64);
-        let is_first = self.next_number.replace(number + 1).is_none();
-        let frame = self.transcoder.transcode(input, starts, number);
+    /// `start_of` gives the time at which a line of the frame began, in nominal lines.
+    fn transcode(&mut self, input: &Frame, position: f64, start_of: impl Fn(f64) -> f64) -> Result<Frame, Error> {
+        let starts: Vec<f64> = (0..=LINES_525.lines).map(|line| start_of(line as f64)).collect();
+        let number = self.frames.number(position, self.line_length * LINES_525.lines as f64);
+        let frame = self.transcoder.transcode(input, &starts, number);
+        let is_first = !std::mem::replace(&mut self.has_played, true);
         if is_first && !self.transcoder.saw_color() {
-            let found = identify(input.planes().0, input.standard().samples_per_line(), &LINES_525);
-            if let Some(other) = found.filter(|&found| found != Standard::Buried) {
-                return Err(BuriedError::OtherStandard(other));
-            }
+            identify(input.planes().0, input.standard().samples_per_line(), &LINES_525).map_or(Ok(()), check_buried)?;
         }
-        Ok(Played { frame, position })
+        Ok(frame)
+    }
+}
+
+fn check_buried(standard: Standard) -> Result<(), Error> {
+    match standard {
+        Standard::Buried => Ok(()),
+        other => Err(Error::WrongSystem { system: "buried-subcarrier", reason: format!("its colour is {other}") }),
+    }
+}
+
+impl Play for BuriedDecoder {
+    type Output = Locked;
+
+    fn push(&mut self, bytes: &[u8]) {
+        self.corrector.iter_mut().for_each(|corrector| corrector.push(bytes));
+    }
+
+    fn finish(&mut self) {
+        self.corrector.iter_mut().for_each(Corrector::finish);
+    }
+
+    fn pull(&mut self) -> Result<Option<Locked>, Error> {
+        let Some(mut locked) = self.corrector.as_mut().map_or(Ok(None), Corrector::pull)? else { return Ok(None) };
+        let (position, line_length) = (locked.span.start, self.line_length);
+        let start_of = |line| (locked.map.position(line) - position) / line_length;
+        locked.frame = self.transcode(&locked.frame, position, start_of)?;
+        Ok(Some(locked))
+    }
+
+    fn verdict(&self) -> Result<(), Error> {
+        self.corrector.as_ref().map_or(Ok(()), Corrector::verdict)
     }
 }

@@ -6,13 +6,14 @@ mod buried;
 mod decoder;
 mod encoder;
 
-pub use buried::{BuriedError, BuriedPlayer, Played};
+pub use buried::BuriedDecoder;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 
-use super::sound::{Carrier, Source};
+use crate::sound::{Carrier, Source};
 use crate::standard::LINES_525;
 
+const SYSTEM: &str = "CED";
 /// The picture carrier at the sync tip and at white, which puts black at 5.0 MHz.
 const SYNC_TIP: f64 = 4.3e6;
 const WHITE: f64 = 6.3e6;

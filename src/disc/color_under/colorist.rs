@@ -12,7 +12,6 @@ use rayon::prelude::*;
 
 use super::plan::COLOR_LEVEL;
 use super::{DecoderOptions, Plan};
-use crate::composite::render::Upsampler;
 use crate::composite::{Frame, FrameFormat};
 use crate::disc::player::{Companion, Demodulator, Detector};
 use crate::dsp::interpolate::Interpolator;
@@ -22,8 +21,9 @@ use crate::dsp::simd::*;
 use crate::dsp::spectral::skirt;
 use crate::dsp::statistics::{mean, median};
 use crate::dsp::trig::oscillate;
+use crate::dsp::upsampler::Upsampler;
 use crate::standard::Standard;
-use crate::timebase::{LineMap, Locked};
+use crate::timebase::{FrameCounter, LineMap, Locked};
 
 /// Frame samples for each sample of the colour carrier's I and Q, which have some zeros at both ends for the upsampler.
 const DECIMATION: usize = 5;
@@ -48,8 +48,7 @@ pub(super) struct Colorist {
     rate: f64,
     /// The last standard with 625 lines.
     last_standard: Standard,
-    /// Where the last frame started, and its number in the mixer's own count.
-    last: Option<(f64, u64)>,
+    frames: FrameCounter,
     kernels: Option<[Interpolator; 2]>,
     upsampler: Upsampler,
     /// I and Q of the colour carrier about its companion's centre, and the luma carrier's envelope.
@@ -66,7 +65,7 @@ impl Colorist {
             has_two_levels,
             rate,
             last_standard: options.standard.unwrap_or(preferred),
-            last: None,
+            frames: FrameCounter::default(),
             kernels: None,
             upsampler: Upsampler::new(),
             planes: Default::default(),
@@ -92,10 +91,7 @@ impl Colorist {
     pub fn add_color(&mut self, demodulator: &Demodulator, locked: &mut Locked) {
         let Locked { frame, span, map, .. } = locked;
         let guess = if map.lines() == 525 { Standard::Ntsc } else { self.last_standard };
-        let period = guess.scanning().frame_period() * self.rate;
-        let (last_start, last_number) = self.last.unwrap_or_default();
-        let number = last_number + ((span.start - last_start) / period).round() as u64;
-        self.last = Some((span.start, number));
+        let number = self.frames.number(span.start, guess.scanning().frame_period() * self.rate);
         if frame.standard().samples_per_line() != guess.samples_per_line() {
             return;
         }

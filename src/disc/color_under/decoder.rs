@@ -3,10 +3,10 @@
 use super::colorist::Colorist;
 use super::survey::{self, Survey};
 use super::{Plan, Recording, STANDARDS};
-use crate::disc::player::{self, Player};
-use crate::disc::sound::SoundPlayer;
+use crate::Error;
+use crate::disc::player::{self, Player, SoundPlayer};
 use crate::dsp::spectral::skirt;
-use crate::format::SignalFormat;
+use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
 use crate::timebase::{self, Locked};
 
@@ -39,32 +39,16 @@ impl Default for DecoderOptions {
     }
 }
 
-/// Why a signal gave no frames.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The luma could not be played.
-    #[error(transparent)]
-    Signal(#[from] timebase::Error),
-    /// Nothing looks like video on a carrier.
-    #[error("no colour-under signal found: the input has no FM luma carrier")]
-    NoCarrier,
-    /// The luma carrier's sync tip, at this frequency, is that of another system or plan.
-    #[error("this is not a colour-under signal of {plans}: its sync tip is at {:.2} MHz", sync_tip / 1e6)]
-    #[allow(missing_docs)]
-    WrongCarrier { sync_tip: f64, plans: String },
-}
-
-/// Plays a signal made by any of the recording methods. It is driven like a [`Corrector`](timebase::Corrector).
+/// Plays a signal made by any of the recording methods. The fields of its frames carry their sound, where there is any.
 pub struct Decoder {
     signal: SignalFormat,
     options: DecoderOptions,
-    /// Until a plan is found: the latest samples, and the position of the first.
-    pending: Vec<u8>,
-    position: u64,
-    /// Samples at the start of `pending` that have been surveyed, and the sync tip of the last carrier turned down.
-    surveyed: usize,
+    /// Until a plan is found: the latest samples, and the position up to which they have been surveyed.
+    pending: Backlog,
+    surveyed: i64,
+    /// The sync tip of the last carrier that was turned down.
     rejected: Option<f64>,
+    finished: bool,
     playing: Option<Playing>,
 }
 
@@ -77,46 +61,29 @@ struct Playing {
 impl Decoder {
     /// A decoder for a signal that starts `first_sample` samples into its stream.
     pub fn new(signal: SignalFormat, options: DecoderOptions, first_sample: u64) -> Result<Self, Error> {
-        timebase::Error::check(SYSTEM, signal, options.plan.unwrap_or_default().least_rate().into())?;
-        if let Some(standard) = options.standard.filter(|standard| !STANDARDS.contains(standard)) {
-            return Err(timebase::Error::Standard { system: SYSTEM, standard }.into());
-        }
-        Ok(Self {
-            signal,
-            options,
-            pending: Vec::new(),
-            position: first_sample,
-            surveyed: 0,
-            rejected: None,
-            playing: None,
-        })
+        signal.check_playable(SYSTEM, options.plan.unwrap_or_default().least_rate())?;
+        options.standard.map_or(Ok(()), |standard| Error::check_standard(SYSTEM, standard, STANDARDS))?;
+        let (pending, surveyed) = (Backlog::new(signal.format, first_sample), first_sample as i64);
+        Ok(Self { signal, options, pending, surveyed, rejected: None, finished: false, playing: None })
     }
 
-    /// Adds whole samples. This fails if they turn out to have a plan that their rate cannot hold.
-    pub fn push(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        if let Some(playing) = &mut self.playing {
-            playing.player.push(bytes);
-            return Ok(());
-        }
-        self.pending.extend_from_slice(bytes);
-        let (format, rate) = (self.signal.format, f64::from(self.signal.rate));
-        let length = (survey::LENGTH * rate) as usize;
-        while let Some(bytes) =
-            self.pending.get(self.surveyed * format.size()..(self.surveyed + length) * format.size())
-        {
-            let mut samples = vec![0.0; length];
-            format.unpack(bytes, &mut samples);
+    /// Surveys the pending samples, and starts to play once they show a plan. The rate may be too low for that plan.
+    fn search(&mut self) -> Result<(), Error> {
+        let rate = f64::from(self.signal.rate);
+        let length = (survey::LENGTH * rate) as i64;
+        while self.playing.is_none() && self.surveyed + length <= self.pending.end() {
+            let mut samples = vec![0.0; length as usize];
+            self.pending.read(self.surveyed, &mut samples);
             let survey = Survey::of(&samples, rate);
             if let Some((plan, survey)) = survey.and_then(|survey| Some((self.recognise(survey)?, survey))) {
-                let mut playing = self.start(plan, survey)?;
-                playing.player.push(&std::mem::take(&mut self.pending));
-                self.playing = Some(playing);
-                break;
+                self.playing = Some(self.start(plan, survey)?);
+                self.pending = Backlog::new(self.signal.format, 0);
+            } else {
+                self.rejected = survey.map(|survey| survey.sync_tip).or(self.rejected);
+                // This stretch is kept, since it may hold the start of the first frame.
+                self.pending.discard_before(self.surveyed);
+                self.surveyed += length;
             }
-            self.rejected = survey.map(|survey| survey.sync_tip).or(self.rejected);
-            // This stretch is kept, since it may hold the start of the first frame.
-            self.pending.drain(..self.surveyed * format.size());
-            self.position += std::mem::replace(&mut self.surveyed, length) as u64;
         }
         Ok(())
     }
@@ -133,42 +100,58 @@ impl Decoder {
         let (luma, roll_off, rate) = (plan.luma(), plan.luma_roll_off(), f64::from(self.signal.rate));
         let has_two_levels = self.options.recording.map_or(survey.has_two_levels, |method| method != Recording::Linear);
         let colorist = Colorist::new(plan, self.options, has_two_levels, rate);
-        let sound = SoundPlayer::new(&plan.sound(), rate);
+        let sound = SoundPlayer::new(&plan.sound(), 1.0, rate);
         let (flat, stop) = (roll_off.start + 0.2e6, roll_off.end + 0.15e6);
         let rf = player::Plan {
             video_response: std::sync::Arc::new(move |f| skirt(f, flat, stop).into()),
-            least_rate: plan.least_rate().into(),
+            least_rate: plan.least_rate(),
             companions: [sound.companions(), colorist.companions()].concat(),
             ..player::Plan::new(SYSTEM, [luma.rest, luma.rest + luma.deviation], plan.luma_band(), stop)
         };
-        Ok(Playing { player: Player::new(self.signal, rf, self.options.standard, self.position)?, colorist, sound })
+        let mut player = Player::new(self.signal, rf, self.options.standard, self.pending.start() as u64)?;
+        player.push(self.pending.bytes());
+        if self.finished {
+            player.finish();
+        }
+        Ok(Playing { player, colorist, sound })
+    }
+}
+
+impl Play for Decoder {
+    type Output = Locked;
+
+    fn push(&mut self, bytes: &[u8]) {
+        match &mut self.playing {
+            Some(playing) => playing.player.push(bytes),
+            None => self.pending.push(bytes),
+        }
     }
 
-    /// Marks the end of the signal.
-    pub fn finish(&mut self) {
+    fn finish(&mut self) {
+        self.finished = true;
         if let Some(playing) = &mut self.playing {
             playing.player.finish();
         }
     }
 
-    /// The next frame, if enough has been pushed. Its fields carry their sound, where there is any.
-    pub fn pull(&mut self) -> Option<Locked> {
-        let Playing { player, colorist, sound } = self.playing.as_mut()?;
-        let mut locked = player.pull()?;
+    fn pull(&mut self) -> Result<Option<Locked>, Error> {
+        self.search()?;
+        let Some(Playing { player, colorist, sound }) = &mut self.playing else { return Ok(None) };
+        let Some(mut locked) = player.pull() else { return Ok(None) };
         sound.play(player.demodulator(), &mut locked);
         colorist.add_color(player.demodulator(), &mut locked);
-        Some(locked)
+        Ok(Some(locked))
     }
 
-    /// An error that says why, if there has been no frame.
-    pub fn verdict(&self) -> Result<(), Error> {
+    fn verdict(&self) -> Result<(), Error> {
         match (&self.playing, self.rejected) {
-            (Some(playing), _) => Ok(playing.player.verdict()?),
+            (Some(playing), _) => playing.player.verdict(),
             (None, Some(sync_tip)) => {
                 let plans = self.options.plan.map_or("any plan".into(), |plan| format!("the {plan} plan"));
-                Err(Error::WrongCarrier { sync_tip, plans })
+                let reason = format!("its sync tip, at {:.2} MHz, is not that of {plans}", sync_tip / 1e6);
+                Err(Error::WrongSystem { system: SYSTEM, reason })
             }
-            (None, None) => Err(Error::NoCarrier),
+            (None, None) => Err(Error::NoCarrier { system: SYSTEM, reason: "the input has no FM luma carrier".into() }),
         }
     }
 }

@@ -5,13 +5,14 @@ use rayon::prelude::*;
 use super::plan::COLOR_LEVEL;
 use super::transcoder::Transcoder;
 use super::{Plan, Recording, STANDARDS};
-use crate::composite::render::{PlanError, Record, Track};
+use crate::Error;
 use crate::composite::{Frame, FrameFormat};
 use crate::disc::recorder::Recorder;
-use crate::disc::sound::{self, SoundRecorder};
 use crate::dsp::fir::Fir;
 use crate::dsp::modulator::BLOCK;
 use crate::dsp::trig::oscillate;
+use crate::signal::{FrameTrack, HIGHEST_RATE, Record};
+use crate::sound::{self, SoundRecorder};
 use crate::standard::Standard;
 
 /// Seconds on each side that the colour filter reads. Its skirt has to keep chroma out of the sound.
@@ -37,52 +38,38 @@ pub struct Encoder {
     color: Color,
     /// The second colour of a dual disc.
     other: Option<(Transcoder, Color)>,
-    sound: SoundRecorder,
 }
 
 impl Encoder {
     /// An encoder at `rate` samples a second.
-    pub fn new(format: FrameFormat, rate: u32, options: EncoderOptions) -> Result<Self, PlanError> {
+    pub fn new(format: FrameFormat, rate: u32, options: EncoderOptions) -> Result<Self, Error> {
         let (standard, plan) = (format.standard, options.plan);
-        let unsupported = || PlanError::Standard { signal: format!("The {plan} colour-under plan"), standard };
-        if !STANDARDS.contains(&standard) || (plan == Plan::Dual && standard == Standard::Ntsc) {
-            return Err(unsupported());
-        }
-        PlanError::check_rate(&format!("the {plan} colour-under plan"), rate, plan.least_rate())?;
-        let transcoder =
-            (plan == Plan::Dual).then(|| Transcoder::new(format)).transpose().map_err(|_| unsupported())?;
+        let system = format!("the {plan} colour-under plan");
+        let carried = if plan == Plan::Dual { &[Standard::Pal, Standard::Secam] } else { STANDARDS };
+        Error::check_standard(&system, standard, carried)?;
+        Error::check_rate(&system, rate, plan.least_rate()..=HIGHEST_RATE)?;
+        let transcoder = (plan == Plan::Dual).then(|| Transcoder::new(format)).transpose()?;
+        let sound = &plan.sound()[..if options.sound { 2 } else { 0 }];
         Ok(Self {
-            recorder: Recorder::new(&plan.luma(), options.recording, standard, rate),
+            recorder: Recorder::new(&plan.luma(), sound, options.recording, standard, rate),
             color: Color::new(standard, rate, options),
             other: transcoder.map(|transcoder| (transcoder, Color::new(Transcoder::other(standard), rate, options))),
-            sound: SoundRecorder::new(&plan.sound()[..if options.sound { 2 } else { 0 }], rate.into()),
         })
     }
 }
 
 impl Record for Encoder {
-    fn sound_lead(&self) -> f64 {
-        sound::LEAD
-    }
-
-    fn push_sound(&mut self, sound: &[[f32; 2]]) {
-        self.sound.push(sound);
-    }
-
-    fn record(&mut self, frame: Option<&Frame>, signal: &mut Vec<f32>) {
+    fn record(&mut self, frame: Option<&Frame>, sound: &[[f32; 2]], signal: &mut Vec<f32>) {
         let number = self.recorder.frames();
         self.color.push(frame, number);
         if let Some((transcoder, color)) = &mut self.other {
             color.push(frame.map(|frame| transcoder.transcode(frame, number)).as_ref(), number);
         }
         // The luma carrier's own low-pass takes the chroma out.
-        self.sound.prepare(self.recorder.advance(frame.map(|frame| frame.planes().0)));
-        let colors: Vec<&Color> = [&self.color].into_iter().chain(self.other.iter().map(|(_, color)| color)).collect();
-        let add_lower = |start, block: &mut [f32]| {
-            colors.iter().for_each(|color| color.add(start, block));
-            self.sound.add(start, block);
-        };
-        self.recorder.write(&add_lower, signal);
+        self.recorder.advance(frame.map(|frame| frame.planes().0), sound);
+        let colors = [Some(&self.color), self.other.as_ref().map(|(_, color)| color)];
+        let add_colors = |start, block: &mut [f32]| colors.iter().flatten().for_each(|color| color.add(start, block));
+        self.recorder.write(&add_colors, signal);
     }
 }
 
@@ -91,7 +78,7 @@ struct Color {
     /// The mixer's frequency, in cycles a frame sample.
     step: f64,
     mixed: Vec<f32>,
-    track: Track,
+    track: FrameTrack,
 }
 
 impl Color {
@@ -100,7 +87,7 @@ impl Color {
         let band = plan.color_bands()[plan.band_of(standard)];
         let filter = Fir::from_response((FILTER_REACH * grid) as usize, 2.0, |f| band.gain(f * grid));
         let step = (standard.subcarrier() + plan.color_carrier(standard, options.least_moire)) / grid;
-        Self { step, mixed: Vec::new(), track: Track::narrow(standard, rate, filter, band.top()) }
+        Self { step, mixed: Vec::new(), track: FrameTrack::narrow(standard, rate, filter, band.top()) }
     }
 
     fn push(&mut self, frame: Option<&Frame>, number: u64) {

@@ -10,7 +10,7 @@ mod plan;
 mod survey;
 mod transcoder;
 
-pub use decoder::{Decoder, DecoderOptions, Error};
+pub use decoder::{Decoder, DecoderOptions};
 pub use encoder::{Encoder, EncoderOptions};
 pub use plan::{Plan, STANDARDS};
 

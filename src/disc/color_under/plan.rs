@@ -5,8 +5,8 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::disc::recorder::CarrierPlan;
-use crate::disc::sound::{self, Source};
 use crate::dsp::spectral::skirt;
+use crate::sound::{self, Source};
 use crate::standard::Standard;
 
 /// The standards that can be recorded.

@@ -2,19 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::color::{self, Controls, FieldPicture, PictureRows, Separation, UnsupportedStandard, secam};
+use crate::Error;
+use crate::color::{self, Controls, Encode, FieldPicture, PictureRows, Separation, secam};
 use crate::composite::{Frame, FrameFormat, Layout, Picture, PixelFormat};
 use crate::standard::{PICTURE_WIDTH, Standard};
-
-enum Encoder {
-    Pal(color::Encoder),
-    Secam(secam::Encoder),
-}
 
 pub(super) struct Transcoder {
     decoder: color::Decoder,
     picture: Picture<Vec<u8>>,
-    encoder: Encoder,
+    encoder: Box<dyn Encode>,
 }
 
 impl Transcoder {
@@ -23,14 +19,14 @@ impl Transcoder {
         if standard == Standard::Secam { Standard::Pal } else { Standard::Secam }
     }
 
-    pub fn new(format: FrameFormat) -> Result<Self, UnsupportedStandard> {
+    pub fn new(format: FrameFormat) -> Result<Self, Error> {
         let pair = FrameFormat { standard: Self::other(format.standard), layout: Layout::LumaChroma, ..format };
         Ok(Self {
             decoder: color::Decoder::new(format, Separation::Comb)?,
             picture: Picture::new(PixelFormat::I422_10, (PICTURE_WIDTH, format.standard.scanning().rows)),
             encoder: match pair.standard {
-                Standard::Secam => Encoder::Secam(secam::Encoder::new(pair, Default::default())?),
-                _ => Encoder::Pal(color::Encoder::new(pair, Default::default())?),
+                Standard::Secam => Box::new(secam::Encoder::new(pair, Default::default())?),
+                _ => Box::new(color::Encoder::new(pair, Default::default())?),
             },
         })
     }
@@ -40,9 +36,6 @@ impl Transcoder {
         self.decoder.decode(&[Arc::new(frame.clone())], 0, &Controls::default(), self.picture.view_mut());
         let fields = [PictureRows::TopField, PictureRows::BottomField]
             .map(|rows| FieldPicture { picture: self.picture.view(), rows });
-        match &mut self.encoder {
-            Encoder::Pal(encoder) => encoder.encode(&fields, number),
-            Encoder::Secam(encoder) => encoder.encode(&fields, number),
-        }
+        self.encoder.encode(&fields, number)
     }
 }

@@ -2,46 +2,41 @@
 
 use std::collections::VecDeque;
 
+use super::efm;
 use super::pairing::Pairing;
-use super::plan::{NAME, playback};
+use super::plan::{Disc, NTSC, PAL, PLAYED_FULL_SCALE, SOUND_DEVIATION, SYSTEM};
+use crate::Error;
 use crate::composite::{FieldOrder, codes};
-use crate::disc::player::{Plan, Player};
-use crate::disc::sound::SoundPlayer;
-use crate::format::SignalFormat;
+use crate::disc::player::{Plan, Player, SoundPlayer};
+use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
-use crate::timebase::{Error, Locked};
+use crate::timebase::Locked;
 
 /// Seconds of RF kept for replay while the standard is unknown: all that the first frame can need.
 const REPLAY: f64 = 0.15;
+/// The companion that holds the EFM signal, after those of the two sound carriers.
+const EFM: usize = 2;
 
 /// How to play a disc.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Options {
+pub struct DecoderOptions {
     /// PAL or NTSC; `None` finds it from the line count.
     pub standard: Option<Standard>,
     /// The field on which pictures start.
     pub field_order: FieldOrder,
-    /// Fill in each field's sound and EFM.
+    /// Fill in each field's sound and EFM, for [`Soundtracks`](super::sound::Soundtracks) to play.
     pub sound: bool,
 }
 
-/// The latest RF.
-struct Replay {
-    first_sample: u64,
-    bytes: VecDeque<u8>,
-}
-
 /// Turns LaserDisc RF into locked frames, with their dropouts, codes and signal-to-noise ratios.
-///
-/// Call [`pull`](Self::pull) until it gives `None` after each [`push`](Self::push), and after [`finish`](Self::finish).
 pub struct Decoder {
     signal: SignalFormat,
-    options: Options,
+    options: DecoderOptions,
     player: Player,
-    sound: Option<SoundPlayer>,
-    /// Present while the player is only counting lines. NTSC's filters pass enough of a PAL disc for that.
-    replay: Option<Replay>,
+    sound: Option<(SoundPlayer, efm::Reader)>,
+    /// The latest RF, while the player is only counting lines. NTSC's filters pass enough of a PAL disc for that.
+    replay: Option<Backlog>,
     pairing: Pairing,
     finished: bool,
     has_played: bool,
@@ -49,86 +44,94 @@ pub struct Decoder {
 
 impl Decoder {
     /// A decoder for RF that starts `first_sample` samples into its stream.
-    pub fn new(signal: SignalFormat, options: Options, first_sample: u64) -> Result<Self, Error> {
-        let standard = options.standard.unwrap_or(Standard::Ntsc);
-        if !matches!(standard, Standard::Pal | Standard::Ntsc) {
-            return Err(Error::Standard { system: NAME, standard });
+    pub fn new(signal: SignalFormat, options: DecoderOptions, first_sample: u64) -> Result<Self, Error> {
+        let disc = options.standard.map_or(Ok(&NTSC), Disc::of)?;
+        let gain = (SOUND_DEVIATION / PLAYED_FULL_SCALE) as f32;
+        let sound = (options.sound && options.standard.is_some())
+            .then(|| (SoundPlayer::new(&disc.sound_carriers(false), gain, signal.rate.into()), efm::Reader::new()));
+        let mut plan = disc.playback();
+        if let Some((analog, _)) = &sound {
+            plan.companions = analog.companions();
+            plan.companions.insert(EFM, efm::Reader::companion());
         }
-        Error::check(NAME, signal, playback(standard).least_rate)?;
-        let has_sound = options.sound && options.standard.is_some();
-        let sound = has_sound.then(|| SoundPlayer::laserdisc(standard.scanning(), signal.rate.into()));
-        let plan = Plan { companions: sound.iter().flat_map(SoundPlayer::companions).collect(), ..playback(standard) };
         Ok(Self {
             signal,
             options,
             player: Player::new(signal, plan, options.standard, first_sample)?,
             sound,
-            replay: options.standard.is_none().then(|| Replay { first_sample, bytes: VecDeque::new() }),
+            replay: options.standard.is_none().then(|| Backlog::new(signal.format, first_sample)),
             pairing: Pairing::new(options.field_order),
             finished: false,
             has_played: false,
         })
     }
 
-    /// Adds whole samples.
-    pub fn push(&mut self, bytes: &[u8]) {
-        self.player.push(bytes);
-        if let Some(replay) = &mut self.replay {
-            replay.bytes.extend(bytes);
-        }
-    }
-
-    /// Marks the end of the signal.
-    pub fn finish(&mut self) {
-        self.player.finish();
-        self.finished = true;
-    }
-
-    /// The next frame, if enough has been pushed.
-    pub fn pull(&mut self) -> Option<Locked> {
-        if self.replay.is_some() {
-            self.find_standard()?;
-        }
-        let picture = loop {
-            if let Some(picture) = self.pairing.pull(false) {
-                break picture;
-            }
-            let Some(mut locked) = self.player.pull_any() else { break self.pairing.pull(self.finished)? };
-            for field in 0..2 {
-                locked.frame.info.fields[field].codes = codes::slice(&locked.frame, field);
-            }
-            if let Some(sound) = &mut self.sound {
-                sound.play(self.player.demodulator(), &mut locked);
-            }
-            self.pairing.push(locked);
-        };
-        self.has_played = true;
-        Some(picture)
-    }
-
-    /// An error that says why, if there has been no frame.
-    pub fn verdict(&self) -> Result<(), Error> {
-        if self.has_played { Ok(()) } else { self.player.verdict().and(Err(Error::NoWholeFrame { system: NAME })) }
-    }
-
     /// Starts again with the right plan, once a field has shown which that is.
-    fn find_standard(&mut self) -> Option<()> {
+    fn find_standard(&mut self) -> Result<(), Error> {
+        let Some(replay) = &mut self.replay else { return Ok(()) };
         let Some(locked) = self.player.pull_any() else {
-            let (replay, size) = (self.replay.as_mut()?, self.signal.format.size());
-            let stale = (replay.bytes.len() / size).saturating_sub((REPLAY * f64::from(self.signal.rate)) as usize);
-            replay.bytes.drain(..stale * size);
-            replay.first_sample += stale as u64;
-            return None;
+            replay.discard_before(replay.end() - (REPLAY * f64::from(self.signal.rate)) as i64);
+            return Ok(());
         };
-        let is_pal = locked.frame.standard().scanning() == Standard::Pal.scanning();
-        let options = Options { standard: Some(if is_pal { Standard::Pal } else { Standard::Ntsc }), ..self.options };
-        let mut replay = self.replay.take()?;
-        let mut decoder = Self::new(self.signal, options, replay.first_sample).expect("both plans take the same rates");
-        decoder.push(replay.bytes.make_contiguous());
+        let disc = if locked.frame.standard().scanning() == PAL.standard.scanning() { &PAL } else { &NTSC };
+        let options = DecoderOptions { standard: Some(disc.standard), ..self.options };
+        let mut decoder = Self::new(self.signal, options, replay.start() as u64)?;
+        decoder.push(replay.bytes());
         if self.finished {
             decoder.finish();
         }
         *self = decoder;
-        Some(())
+        Ok(())
+    }
+
+    /// The next frame as it was recorded, with its codes and sound.
+    fn next_frame(&mut self) -> Option<Locked> {
+        let mut locked = self.player.pull_any()?;
+        for field in 0..2 {
+            locked.frame.info.fields[field].codes = codes::slice(&locked.frame, field);
+        }
+        if let Some((analog, digital)) = &mut self.sound {
+            let demodulator = self.player.demodulator();
+            analog.play(demodulator, &mut locked);
+            digital.play(&demodulator.companion(EFM)[0], &mut locked);
+        }
+        Some(locked)
+    }
+
+    fn next_picture(&mut self) -> Option<Locked> {
+        loop {
+            if let Some(picture) = self.pairing.pull(false) {
+                return Some(picture);
+            }
+            let Some(locked) = self.next_frame() else { return self.pairing.pull(self.finished) };
+            self.pairing.push(locked);
+        }
+    }
+}
+
+impl Play for Decoder {
+    type Output = Locked;
+
+    fn push(&mut self, bytes: &[u8]) {
+        self.player.push(bytes);
+        if let Some(replay) = &mut self.replay {
+            replay.push(bytes);
+        }
+    }
+
+    fn finish(&mut self) {
+        self.player.finish();
+        self.finished = true;
+    }
+
+    fn pull(&mut self) -> Result<Option<Locked>, Error> {
+        self.find_standard()?;
+        let picture = if self.replay.is_none() { self.next_picture() } else { None };
+        self.has_played |= picture.is_some();
+        Ok(picture)
+    }
+
+    fn verdict(&self) -> Result<(), Error> {
+        if self.has_played { Ok(()) } else { self.player.verdict().and(Err(Error::NoWholeFrame { system: SYSTEM })) }
     }
 }

@@ -2,18 +2,18 @@
 
 use num_complex::Complex32;
 
-use super::plan::{PILOT_CYCLES, main_carrier};
+use super::efm;
+use super::plan::{Disc, LIMITER_LOSS, SOUND_DEVIATION, SYSTEM};
+use super::sound::Cx;
 use crate::composite::codes::{self, Codes, SoundMode, TimeCode};
-use crate::composite::render::{PlanError, Record, composite_plane};
 use crate::composite::sync::line_gate;
 use crate::composite::{Frame, FrameFormat};
 use crate::disc::recorder::{Recorder, Recording};
-use crate::disc::sound::{self, SoundRecorder, SoundRecording};
 use crate::dsp::tone::ToneMeter;
 use crate::dsp::trig::{cos_turns, sin_turns};
+use crate::signal::{HIGHEST_RATE, Record};
 use crate::standard::{Pulse, Standard};
-
-const SIGNAL: &str = "a LaserDisc signal";
+use crate::{Error, sound};
 
 /// Twice the first upper sideband of the subcarrier on white.
 const LEAST_RATE: u32 = 27_000_000;
@@ -21,6 +21,24 @@ const LEAST_RATE: u32 = 27_000_000;
 /// The pilot of a PAL disc (9.1.2 and figure 6): its amplitude, and the cycles before it starts.
 const PILOT_AMPLITUDE: f32 = 3.0 / 7.0;
 const PILOT_DELAY: f64 = 2.0;
+
+/// Which soundtracks go on a disc.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SoundRecording {
+    /// The two FM carriers. A PAL disc has no room for them beside digital sound, and then leaves them out.
+    pub analog: bool,
+    /// EFM.
+    pub digital: bool,
+    /// CX compression of the analogue sound.
+    pub cx: bool,
+}
+
+impl Default for SoundRecording {
+    fn default() -> Self {
+        Self { analog: true, digital: false, cx: false }
+    }
+}
 
 /// How a disc is to be mastered.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,43 +62,45 @@ impl Default for EncoderOptions {
 
 /// Makes the RF of a PAL or NTSC LaserDisc.
 pub struct Encoder {
-    standard: Standard,
+    disc: &'static Disc,
     options: EncoderOptions,
     recorder: Recorder,
-    sound: SoundRecorder,
     video: Vec<f32>,
+    /// The compressor, and its latest output.
+    cx: Option<(Cx, Vec<[f32; 2]>)>,
+    efm: Option<efm::Waveform>,
 }
 
 impl Encoder {
     /// An encoder at `rate` samples a second.
-    pub fn new(format: FrameFormat, rate: u32, options: EncoderOptions) -> Result<Self, PlanError> {
-        let standard = format.standard;
-        if !matches!(standard, Standard::Pal | Standard::Ntsc) {
-            return Err(PlanError::Standard { signal: "A LaserDisc".into(), standard });
-        }
-        PlanError::check_rate(SIGNAL, rate, LEAST_RATE)?;
+    pub fn new(format: FrameFormat, rate: u32, options: EncoderOptions) -> Result<Self, Error> {
+        let (disc, SoundRecording { analog, digital, cx }) = (Disc::of(format.standard)?, options.sound);
+        Error::check_rate(SYSTEM, rate, LEAST_RATE..=HIGHEST_RATE)?;
+        let carriers = disc.sound_carriers(digital);
+        let carriers = if analog && (disc.holds_both_soundtracks || !digital) { carriers.as_slice() } else { &[] };
         Ok(Self {
-            standard,
+            disc,
             options,
-            recorder: Recorder::new(&main_carrier(standard), Recording::Limiter, standard, rate),
-            sound: SoundRecorder::laserdisc(standard.scanning(), rate.into(), options.sound),
+            recorder: Recorder::new(&disc.picture, carriers, Recording::Limiter, disc.standard, rate),
             video: Vec::new(),
+            cx: cx.then(|| (Cx::new(SOUND_DEVIATION), Vec::new())),
+            efm: digital.then(|| efm::Waveform::new(rate.into(), LIMITER_LOSS)),
         })
     }
 
     /// Makes the video that the disc holds: the frame, with its timing reference and its codes.
     fn master(&mut self, frame: &Frame) {
         if frame.planes().1.is_some() {
-            composite_plane(frame, &mut self.video);
+            frame.composite(&mut self.video);
         } else {
             self.video.clear();
             self.video.extend(frame.samples());
         }
-        match self.standard {
-            Standard::Pal => add_pilot(&mut self.video),
-            _ => complete_bursts(self.recorder.frames(), &mut self.video),
+        match self.disc.pilot {
+            Some(cycles) => add_pilot(cycles, &mut self.video),
+            None => complete_bursts(self.recorder.frames(), &mut self.video),
         }
-        codes::write(self.standard, self.codes(frame).to_words(), &mut self.video);
+        codes::write(self.disc.standard, self.codes(frame).to_words(), &mut self.video);
     }
 
     fn codes(&self, frame: &Frame) -> Codes {
@@ -88,7 +108,7 @@ impl Encoder {
         let number = u64::from(self.options.first_picture.max(1)) + self.recorder.frames();
         match (codes.picture, codes.time) {
             (None, None) if self.options.clv => {
-                codes.time = Some(TimeCode::of_frame(number - 1, self.standard.scanning().lines))
+                codes.time = Some(TimeCode::of_frame(number - 1, self.disc.standard.scanning().lines))
             }
             (None, None) => codes.picture = Some(number as u32),
             _ => {}
@@ -101,33 +121,37 @@ impl Encoder {
 }
 
 impl Record for Encoder {
-    fn sound_lead(&self) -> f64 {
-        sound::LEAD
-    }
-
-    fn push_sound(&mut self, sound: &[[f32; 2]]) {
-        self.sound.push(sound);
-    }
-
-    fn record(&mut self, frame: Option<&Frame>, signal: &mut Vec<f32>) {
+    fn record(&mut self, frame: Option<&Frame>, sound: &[[f32; 2]], signal: &mut Vec<f32>) {
         if let Some(frame) = frame {
             self.master(frame);
         }
-        self.sound.prepare(self.recorder.advance(frame.map(|_| &self.video[..])));
-        self.recorder.write(&|start, block| self.sound.add(start, block), signal);
+        let mut analog = sound;
+        if let Some((cx, compressed)) = &mut self.cx {
+            if self.recorder.frames() == 0 {
+                cx.settle_to_compress(sound);
+            }
+            compressed.clear();
+            compressed.extend(sound.iter().map(|&sample| cx.compress(sample)));
+            analog = compressed;
+        }
+        let samples = self.recorder.advance(frame.map(|_| &self.video[..]), analog);
+        if let Some(efm) = &mut self.efm {
+            efm.advance(sound, samples);
+        }
+        self.recorder.write(&|start, block| self.efm.iter().for_each(|efm| efm.add(start, block)), signal);
     }
 }
 
 /// Puts the pilot on the tip of every sync pulse of a PAL frame, in place of any that is there.
-fn add_pilot(video: &mut [f32]) {
+fn add_pilot(cycles_a_line: f64, video: &mut [f32]) {
     let (scanning, width) = (Standard::Pal.scanning(), Standard::Pal.samples_per_line() as f64);
     for (half_line, pulse) in (0..2 * scanning.lines).filter_map(|half| Some((half, scanning.pulse_at(half)?))) {
         let length = if pulse == Pulse::Equalizing { 6.0 } else { 13.5 };
         let [start, end] =
-            [0.0, length].map(|cycles| (half_line as f64 / 2.0 + (PILOT_DELAY + cycles) / PILOT_CYCLES) * width);
+            [0.0, length].map(|cycles| (half_line as f64 / 2.0 + (PILOT_DELAY + cycles) / cycles_a_line) * width);
         for (i, sample) in video.iter_mut().enumerate().take(end.ceil() as usize).skip(start.ceil() as usize) {
             *sample =
-                scanning.sync_level + PILOT_AMPLITUDE * sin_turns(((i as f64 - start) * PILOT_CYCLES / width) as f32);
+                scanning.sync_level + PILOT_AMPLITUDE * sin_turns(((i as f64 - start) * cycles_a_line / width) as f32);
         }
     }
 }

@@ -1,81 +1,121 @@
-//! The picture carrier of a LaserDisc (clause 9 of both standards), and the filters that play it.
+//! The two kinds of LaserDisc as data (clauses 8 and 9 of both standards), and the filters that play them. Frequencies
+//! are in hertz.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use crate::Error;
 use crate::disc::player::{Equalizer, Plan};
 use crate::disc::recorder::CarrierPlan;
-use crate::disc::sound;
 use crate::dsp::response::{emphasis, group_delay};
 use crate::dsp::spectral::skirt;
+use crate::sound::{Carrier, Source};
 use crate::standard::Standard;
 
-pub(super) const NAME: &str = "LaserDisc";
-
-/// Cycles in a line of the pilot on a PAL disc's sync tips (9.1.2).
-pub(super) const PILOT_CYCLES: f64 = 240.0;
-
+pub(super) const SYSTEM: &str = "LaserDisc";
 /// Holds the carrier at peak white and its nearest sidebands. The rest of the upper sideband is not needed.
-const LEAST_RATE: f64 = 24e6;
+const LEAST_RATE: u32 = 24_000_000;
+/// The deviation of a sound carrier at 100% modulation, and the time constant of its emphasis.
+pub(super) const SOUND_DEVIATION: f64 = 100e3;
+pub(super) const SOUND_EMPHASIS: f64 = 75e-6;
+/// The deviation that plays at full scale. This is the scale of ld-decode's `.pcm` files, as measured from them; it
+/// leaves room for CX expansion, and makes the analogue sound about as loud as the digital.
+pub(super) const PLAYED_FULL_SCALE: f64 = 371e3;
+/// The limiter halves whatever is added to the main carrier.
+pub(super) const LIMITER_LOSS: f32 = 2.0;
 
-/// The carrier of a PAL disc, or else of an NTSC one. The recorded roll-off is chosen.
-pub(super) fn main_carrier(standard: Standard) -> CarrierPlan {
-    match standard {
-        Standard::Pal => CarrierPlan {
-            rest: 7.1e6,
-            deviation: 0.8e6,
-            roll_off: 5.5e6..6.8e6,
-            emphasis: Some((400e-9, 100e-9)),
-            group_delay: &[
-                (0.5e6, 0.0),
-                (2e6, -10e-9),
-                (3e6, -35e-9),
-                (4e6, -85e-9),
-                (4.43e6, -135e-9),
-                (4.8e6, -200e-9),
-            ],
-        },
-        _ => CarrierPlan {
-            rest: 8.1e6,
-            deviation: 1.7e6 / 1.4,
-            roll_off: 4.5e6..5.8e6,
-            emphasis: Some((320e-9, 120e-9)),
-            group_delay: &[
-                (0.5e6, 0.0),
-                (2e6, -15e-9),
-                (3e6, -45e-9),
-                (3.58e6, -80e-9),
-                (4e6, -135e-9),
-                (4.2e6, -200e-9),
-            ],
-        },
-    }
+/// One kind of disc. The recorded roll-off and all that concerns the player are chosen.
+pub(super) struct Disc {
+    pub standard: Standard,
+    pub picture: CarrierPlan,
+    /// Cycles in a line of the pilot on the sync tips (9.1.2). A disc without one has a burst on every line.
+    pub pilot: Option<f64>,
+    /// Cycles in a line of the left and the right sound carrier.
+    sound: [f64; 2],
+    /// The sound carriers lie above the EFM signal, and not within it.
+    pub holds_both_soundtracks: bool,
+    /// What the player takes as picture: it starts just above the sound carriers.
+    rf_band: Range<f64>,
+    /// The played video is flat up to the start of this band, and gone at its end.
+    video_roll_off: Range<f64>,
+    /// The share of its loss by which a pickup is left soft, for less noise. The burst sets a limit to it.
+    softening: f64,
 }
 
-/// The player's plan, without sound. Its bands are chosen: the RF band starts just above the sound carriers.
-pub(super) fn playback(standard: Standard) -> Plan {
-    let carrier = main_carrier(standard);
-    let is_pal = standard == Standard::Pal;
-    let (rf_band, video) = if is_pal { (1.25e6..13.0e6, 5.1e6..6.5e6) } else { (3.05e6..13.5e6, 3.7e6..5.3e6) };
-    let (zero, pole) = carrier.emphasis.unwrap_or_default();
-    let grey = carrier.rest + carrier.deviation / 2.0;
-    // The share of its loss by which a pickup is left soft, for less noise (chosen). The burst sets a limit to it.
-    let softening = if is_pal { 0.05 } else { 0.26 };
-    Plan {
-        video_response: Arc::new(move |f| {
-            skirt(f, video.start, video.end) / (emphasis(zero, pole, f) * group_delay(carrier.group_delay, f))
-        }),
-        // With one sideband lost, the subcarrier has a strong third harmonic, which must not fold into the picture.
-        video_rate: 20e6,
-        least_rate: LEAST_RATE,
-        equalizer: Some(Equalizer {
-            rf: Arc::new(move |f, loss| rf_gain((f - grey) / 1e6, loss)),
-            video: Arc::new(move |f, loss| {
-                video_gain(f / 1e6, loss) / decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
+pub(super) static PAL: Disc = Disc {
+    standard: Standard::Pal,
+    picture: CarrierPlan {
+        rest: 7.1e6,
+        deviation: 0.8e6,
+        roll_off: 5.5e6..6.8e6,
+        emphasis: Some((400e-9, 100e-9)),
+        group_delay: &[(0.5e6, 0.0), (2e6, -10e-9), (3e6, -35e-9), (4e6, -85e-9), (4.43e6, -135e-9), (4.8e6, -200e-9)],
+    },
+    pilot: Some(240.0),
+    sound: [43.75, 68.25],
+    holds_both_soundtracks: false,
+    rf_band: 1.25e6..13.0e6,
+    video_roll_off: 5.1e6..6.5e6,
+    softening: 0.05,
+};
+
+pub(super) static NTSC: Disc = Disc {
+    standard: Standard::Ntsc,
+    picture: CarrierPlan {
+        rest: 8.1e6,
+        deviation: 1.7e6 / 1.4,
+        roll_off: 4.5e6..5.8e6,
+        emphasis: Some((320e-9, 120e-9)),
+        group_delay: &[(0.5e6, 0.0), (2e6, -15e-9), (3e6, -45e-9), (3.58e6, -80e-9), (4e6, -135e-9), (4.2e6, -200e-9)],
+    },
+    pilot: None,
+    sound: [146.25, 178.75],
+    holds_both_soundtracks: true,
+    rf_band: 3.05e6..13.5e6,
+    video_roll_off: 3.7e6..5.3e6,
+    softening: 0.26,
+};
+
+impl Disc {
+    pub fn of(standard: Standard) -> Result<&'static Self, Error> {
+        let disc = [&PAL, &NTSC].into_iter().find(|disc| disc.standard == standard);
+        disc.ok_or_else(|| Error::Standard { system: SYSTEM.into(), standard })
+    }
+
+    /// The left and right carriers, as they go into the limiter.
+    pub fn sound_carriers(&self, beside_efm: bool) -> [Carrier; 2] {
+        let level = decibels(if beside_efm { -30.0 } else { -26.0 }) as f32;
+        [(self.sound[0], Source::Left), (self.sound[1], Source::Right)].map(|(cycles_a_line, source)| Carrier {
+            frequency: cycles_a_line * self.standard.scanning().line_rate,
+            deviation: SOUND_DEVIATION,
+            emphasis: SOUND_EMPHASIS,
+            level: LIMITER_LOSS * level,
+            source,
+        })
+    }
+
+    /// The player's plan, without sound.
+    pub fn playback(&'static self) -> Plan {
+        let Self { picture: carrier, video_roll_off: video, softening, .. } = self;
+        let (zero, pole) = carrier.emphasis.unwrap_or_default();
+        let grey = carrier.rest + carrier.deviation / 2.0;
+        Plan {
+            video_response: Arc::new(move |f| {
+                skirt(f, video.start, video.end) / (emphasis(zero, pole, f) * group_delay(carrier.group_delay, f))
             }),
-        }),
-        beats: sound::laserdisc::carriers(standard.scanning(), false).map(|carrier| carrier.frequency).to_vec(),
-        pilot: is_pal.then_some(PILOT_CYCLES),
-        ..Plan::new(NAME, [carrier.rest, carrier.rest + carrier.deviation], rf_band, video.end)
+            // With one sideband lost, the subcarrier has a strong third harmonic, which must not fold into the picture.
+            video_rate: 20e6,
+            least_rate: LEAST_RATE,
+            equalizer: Some(Equalizer {
+                rf: Arc::new(move |f, loss| rf_gain((f - grey) / 1e6, loss)),
+                video: Arc::new(move |f, loss| {
+                    video_gain(f / 1e6, loss) / decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
+                }),
+            }),
+            beats: self.sound_carriers(false).map(|carrier| carrier.frequency).to_vec(),
+            pilot: self.pilot,
+            ..Plan::new(SYSTEM, [carrier.rest, carrier.rest + carrier.deviation], self.rf_band.clone(), video.end)
+        }
     }
 }
 

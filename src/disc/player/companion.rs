@@ -8,7 +8,7 @@ use super::picture::Work;
 use super::plan::{Companion, Detector};
 use crate::dsp::discriminator::{discriminate, envelope};
 use crate::dsp::spectral::{Band, Blocks, RealBand};
-use crate::timebase::Track;
+use crate::dsp::track::Track;
 
 pub(super) enum Filter {
     Real(RealBand),

@@ -13,10 +13,12 @@ use super::input::Input;
 use super::picture::{Findings, PictureChannel};
 use super::plan::{Cleaner, Plan};
 use super::survey::Survey;
+use crate::Error;
 use crate::dsp::discriminator::discriminate;
 use crate::dsp::spectral::{Blocks, skirt};
-use crate::format::SignalFormat;
-use crate::timebase::{Diagnosis, Error, Track};
+use crate::dsp::track::Track;
+use crate::signal::SignalFormat;
+use crate::timebase::Diagnosis;
 
 /// Seconds at each end of a block in which its filters settle.
 const MARGIN: f64 = 12e-6;
@@ -54,7 +56,7 @@ pub(crate) struct Demodulator {
 impl Demodulator {
     /// A demodulator for a signal that starts `first_sample` samples into its stream, with every companion enabled.
     pub fn new(signal: SignalFormat, plan: Plan, first_sample: u64) -> Result<Self, Error> {
-        Error::check(plan.name, signal, plan.least_rate)?;
+        signal.check_playable(plan.name, plan.least_rate)?;
         let rate = f64::from(signal.rate);
         let margin = ((MARGIN * rate) as usize).next_power_of_two();
         let blocks = Blocks::new(16 * margin, margin);

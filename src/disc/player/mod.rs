@@ -8,16 +8,20 @@ mod dropouts;
 mod input;
 mod picture;
 mod plan;
+mod sound;
 mod survey;
+mod timing;
 
 pub(crate) use demodulator::Demodulator;
 pub(crate) use plan::{Companion, Detector, Equalizer, Plan};
+pub(crate) use sound::SoundPlayer;
 
-use crate::format::SignalFormat;
+use crate::Error;
+use crate::signal::SignalFormat;
 use crate::standard::Standard;
-use crate::timebase::{Error, Lock, Locked, Source};
+use crate::timebase::{Lock, Locked, Source};
 
-/// From RF to locked frames with their dropouts. It is driven like a [`Corrector`](crate::timebase::Corrector).
+/// From RF to locked frames with their dropouts. It is driven as [`Play`](crate::signal::Play) describes.
 pub(crate) struct Player {
     demodulator: Demodulator,
     lock: Lock,

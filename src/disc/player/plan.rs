@@ -38,7 +38,7 @@ pub(crate) struct Plan {
     /// De-emphasis and low-pass, with a gain of 1 at DC.
     pub video_response: Response,
     /// The least sample rate that is accepted.
-    pub least_rate: f64,
+    pub least_rate: u32,
     /// The least rate at which to demodulate. Harmonics of the video fold about half of it.
     pub video_rate: f64,
     /// With this, what error is left at the subcarrier is also measured on the burst, and taken out of the video.
@@ -65,7 +65,7 @@ impl Plan {
             rf_response: Arc::new(move |f| (skirt(f, start + 400e3, start) * skirt(f, end - 400e3, end)).into()),
             video_band,
             video_response: Arc::new(move |f| skirt(f, 0.75 * video_band, video_band).into()),
-            least_rate: 2.0 * end,
+            least_rate: (2.0 * end) as u32,
             video_rate: 3.0 * video_band,
             equalizer: None,
             beats: Vec::new(),

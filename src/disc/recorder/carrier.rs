@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::composite::render::Track;
 use crate::dsp::fir::Fir;
 use crate::dsp::modulator::{BLOCK, Modulator};
 use crate::dsp::response::{emphasis, group_delay};
@@ -12,6 +11,7 @@ use crate::dsp::simd::*;
 use crate::dsp::spectral::skirt;
 use crate::dsp::trig::sin_turns;
 use crate::dsp::window::sinc;
+use crate::signal::FrameTrack;
 use crate::standard::Standard;
 
 /// Frequencies are in hertz and times in seconds.
@@ -43,7 +43,7 @@ impl CarrierPlan {
 
 #[derive(Debug)]
 pub(crate) struct Carrier {
-    track: Track,
+    track: FrameTrack,
     modulator: Modulator,
     /// In cycles a sample.
     rest: f64,
@@ -61,7 +61,7 @@ impl Carrier {
         let response = |f: f64| plan.response(f * grid) * sinc(f * grid / hertz);
         let error = Fir::from_response(reach, 0.0, response).response(0.0).re;
         let filter = Fir::from_response(reach, 0.0, |f| response(f) * plan.deviation / (hertz * error));
-        let track = Track::narrow(standard, rate, filter, plan.roll_off.end);
+        let track = FrameTrack::narrow(standard, rate, filter, plan.roll_off.end);
         Self { track, modulator: Modulator::default(), rest: plan.rest / hertz, start: 0 }
     }
 

@@ -1,4 +1,4 @@
-//! The FM recorder: video on a main carrier, lower carriers added to it, and the sum cut to two levels.
+//! The FM recorder: video on a main carrier, sound and other lower carriers added to it, and the sum cut to two levels.
 
 mod carrier;
 
@@ -7,9 +7,10 @@ use std::ops::Range;
 pub(crate) use carrier::{Carrier, CarrierPlan};
 use rayon::prelude::*;
 
-use crate::composite::render::Clock;
 use crate::dsp::limiter::{Limiter, Shift};
 use crate::dsp::modulator::BLOCK;
+use crate::signal::Clock;
+use crate::sound::{self, SoundRecorder};
 use crate::standard::Standard;
 
 /// The two levels, or the main carrier's amplitude. The rest of full scale is room for overshoot and noise.
@@ -28,28 +29,40 @@ pub enum Recording {
     Delay,
 }
 
-/// Adds the lower carriers, where the main one has amplitude 1, to a block that starts at this sample. Blocks come in
-/// any order, on any thread.
+/// Adds a system's own lower carriers, where the main one has amplitude 1, to a block that starts at this sample.
+/// Blocks come in any order, on any thread.
 pub(crate) type Lower<'a> = &'a (dyn Fn(u64, &mut [f32]) + Sync);
 
 /// For each frame: [`advance`](Self::advance), prepare the lower carriers for those samples, [`write`](Self::write).
-#[derive(Debug)]
 pub(crate) struct Recorder {
     clock: Clock,
     main: Carrier,
+    sound: SoundRecorder,
     limiter: Option<Limiter>,
     samples: Range<u64>,
 }
 
 impl Recorder {
-    pub fn new(plan: &CarrierPlan, recording: Recording, standard: Standard, rate: u32) -> Self {
+    pub fn new(
+        plan: &CarrierPlan,
+        sound: &[sound::Carrier],
+        recording: Recording,
+        standard: Standard,
+        rate: u32,
+    ) -> Self {
         let limiter = |shift| Limiter::new(shift, (plan.rest + plan.deviation) / f64::from(rate), LEVEL);
         let limiter = match recording {
             Recording::Linear => None,
             Recording::Limiter => Some(limiter(Shift::Sum)),
             Recording::Delay => Some(limiter(Shift::Proportional)),
         };
-        Self { clock: Clock::new(standard, rate), main: Carrier::new(plan, standard, rate), limiter, samples: 0..0 }
+        Self {
+            clock: Clock::new(standard, rate),
+            main: Carrier::new(plan, standard, rate),
+            sound: SoundRecorder::new(sound, rate.into()),
+            limiter,
+            samples: 0..0,
+        }
     }
 
     /// Frames so far, which is the number of the next.
@@ -57,10 +70,11 @@ impl Recorder {
         self.clock.frames()
     }
 
-    /// Takes the next plane of video, or `None` at the end, and tells which samples are to be written.
-    pub fn advance(&mut self, video: Option<&[f32]>) -> Range<u64> {
+    /// Takes the next plane of video, or `None` at the end, with its sound, and tells which samples are to be written.
+    pub fn advance(&mut self, video: Option<&[f32]>, sound: &[[f32; 2]]) -> Range<u64> {
         self.samples = self.clock.advance(video.is_some());
         self.main.advance(video, &self.samples);
+        self.sound.advance(sound, self.samples.clone());
         self.samples.clone()
     }
 
@@ -71,6 +85,7 @@ impl Recorder {
             let start = self.samples.start + (index * BLOCK) as u64;
             let added = &mut [0.0; BLOCK][..block.len()];
             lower(start, added);
+            self.sound.add(start, 0.0, added);
             if let Some(limiter) = &self.limiter {
                 self.main.turns(start, block);
                 limiter.apply(added, block);

@@ -6,14 +6,14 @@ use rayon::prelude::*;
 
 use super::products::Canceller;
 use super::*;
-use crate::composite::render::Upsampler;
+use crate::Error;
 use crate::composite::{Frame, FrameInfo};
-use crate::disc::player::{Companion, Detector, Plan, Player};
-use crate::disc::sound::SoundPlayer;
+use crate::disc::player::{Companion, Detector, Plan, Player, SoundPlayer};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::spectral::skirt;
 use crate::dsp::statistics::median;
-use crate::format::SignalFormat;
+use crate::dsp::upsampler::Upsampler;
+use crate::signal::{Play, SignalFormat};
 use crate::timebase::{self, Locked};
 
 /// Colour is kept at a fifth of the frame's rate, with some zeros at both ends for the upsampler.
@@ -23,18 +23,6 @@ const PADDING: usize = 16;
 const COLOR_LIMIT: f32 = 0.8;
 /// Frame samples by which a dropout spreads in the narrow colour channels.
 const DROPOUT_SPREAD: usize = 20;
-
-/// Why a signal gave no tracks.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The luma could not be played.
-    #[error(transparent)]
-    Signal(#[from] timebase::Error),
-    /// The luma played, but it belongs to another kind of disc.
-    #[error("this is not a two-carrier signal: it lacks the 625 lines of keyed colour at 1.8 and 3.2 MHz")]
-    OtherDisc,
-}
 
 /// One turn of the disc, demodulated but still with its colour differences swapped.
 #[derive(Debug)]
@@ -68,7 +56,7 @@ impl Track {
     }
 }
 
-/// Reads tracks from a signal. It is driven like a [`Corrector`](timebase::Corrector).
+/// Reads tracks from a signal.
 pub struct Decoder {
     player: Player,
     rate: f64,
@@ -87,49 +75,18 @@ impl Decoder {
             detector: Detector::Frequency,
         };
         let rate = f64::from(signal.rate);
-        let sound = SoundPlayer::new(&SOUND, rate);
+        let sound = SoundPlayer::new(&SOUND, 1.0, rate);
         let canceller = Canceller::new(rate);
         let plan = Plan {
             cleaner: Some(Arc::new(move |bins| canceller.cancel(bins))),
             video_response: Arc::new(|f| skirt(f, 2.5e6, 3.3e6).into()),
-            least_rate: LEAST_RATE.into(),
+            least_rate: LEAST_RATE,
             companions: sound.companions().into_iter().chain(COLOR_CARRIERS.map(color)).collect(),
-            ..Plan::new("two-carrier", [LUMA.rest, LUMA.rest + LUMA.deviation], LUMA_BAND, 3.3e6)
+            ..Plan::new(SYSTEM, [LUMA.rest, LUMA.rest + LUMA.deviation], LUMA_BAND, 3.3e6)
         };
         let player = Player::new(signal, plan, Some(GRID), first_sample)?;
         let kernel = Interpolator::new(16, 0.75e6 * player.demodulator().companion(SOUND.len())[0].step() / rate);
         Ok(Self { player, rate, kernel, sound, has_color: false })
-    }
-
-    /// Adds whole samples.
-    pub fn push(&mut self, bytes: &[u8]) {
-        self.player.push(bytes);
-    }
-
-    /// Marks the end of the signal.
-    pub fn finish(&mut self) {
-        self.player.finish();
-    }
-
-    /// The next track, if enough has been pushed.
-    pub fn pull(&mut self) -> Option<Track> {
-        loop {
-            let locked = self.player.pull()?;
-            let track = self.read(locked);
-            self.has_color |= track.is_swapped.is_some();
-            if self.has_color {
-                return Some(track);
-            }
-        }
-    }
-
-    /// An error that says why, if there has been no track.
-    pub fn verdict(&self) -> Result<(), Error> {
-        match self.player.verdict() {
-            Ok(()) if self.has_color => Ok(()),
-            Ok(()) | Err(timebase::Error::WrongLines { .. }) => Err(Error::OtherDisc),
-            Err(error) => Err(error.into()),
-        }
     }
 
     fn read(&mut self, mut locked: Locked) -> Track {
@@ -168,6 +125,40 @@ impl Decoder {
             output.iter_mut().for_each(|sample| *sample = (*sample * gain + offset).clamp(-COLOR_LIMIT, COLOR_LIMIT));
         });
         color
+    }
+}
+
+impl Play for Decoder {
+    type Output = Track;
+
+    fn push(&mut self, bytes: &[u8]) {
+        self.player.push(bytes);
+    }
+
+    fn finish(&mut self) {
+        self.player.finish();
+    }
+
+    fn pull(&mut self) -> Result<Option<Track>, Error> {
+        while let Some(locked) = self.player.pull() {
+            let track = self.read(locked);
+            self.has_color |= track.is_swapped.is_some();
+            if self.has_color {
+                return Ok(Some(track));
+            }
+        }
+        Ok(None)
+    }
+
+    fn verdict(&self) -> Result<(), Error> {
+        match self.player.verdict() {
+            Ok(()) if self.has_color => Ok(()),
+            Ok(()) | Err(Error::WrongLines { .. }) => {
+                let reason = "it lacks the 625 lines of keyed colour at 1.8 and 3.2 MHz".into();
+                Err(Error::WrongSystem { system: SYSTEM, reason })
+            }
+            error => error,
+        }
     }
 }
 

@@ -3,18 +3,19 @@
 use rayon::prelude::*;
 
 use super::*;
+use crate::Error;
 use crate::color::FieldPicture;
 use crate::color::quadrature::burst::{BurstLock, LineCarrier};
 use crate::color::raster::Raster;
 use crate::color::reader::PictureReader;
 use crate::color::strip::{STRIP_LINES, Strip};
-use crate::composite::Frame;
-use crate::composite::render::{PlanError, Record};
 use crate::composite::sync::line_gate;
+use crate::composite::{Frame, FrameFormat};
 use crate::disc::recorder::{Carrier, Recorder, Recording};
-use crate::disc::sound::SoundRecorder;
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
+use crate::signal::{HIGHEST_RATE, Record};
+use crate::sound::SoundRecorder;
 
 /// The variants of the recorder.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +45,6 @@ pub struct Encoder {
     planes: Planes,
     recorder: Recorder,
     colors: [Carrier; 2],
-    sound: SoundRecorder,
 }
 
 /// What modulates the carriers during one frame.
@@ -66,8 +66,9 @@ struct PalChroma {
 
 impl Encoder {
     /// An encoder at `rate` samples a second, for pictures or for frames of [`Standard::Pal`].
-    pub fn new(rate: u32, options: EncoderOptions) -> Result<Self, PlanError> {
-        PlanError::check_rate("a two-carrier signal", rate, LEAST_RATE)?;
+    pub fn new(format: FrameFormat, rate: u32, options: EncoderOptions) -> Result<Self, Error> {
+        Error::check_standard("the two-carrier encoder", format.standard, &[GRID])?;
+        Error::check_rate("a two-carrier signal", rate, LEAST_RATE..=HIGHEST_RATE)?;
         let plane = || vec![0.0; GRID.scanning().lines * GRID.samples_per_line()];
         let color = |index: usize| {
             let deviation = COLOR_DEVIATION * [options.low_gain, 1.0][index];
@@ -89,14 +90,13 @@ impl Encoder {
                 luma: plane(),
                 colors: [plane(), plane()],
             },
-            recorder: Recorder::new(&LUMA, Recording::Limiter, GRID, rate),
+            recorder: Recorder::new(&LUMA, if options.sound { &SOUND } else { &[] }, Recording::Limiter, GRID, rate),
             colors: [0, 1].map(color),
-            sound: SoundRecorder::new(if options.sound { &SOUND } else { &[] }, rate.into()),
         })
     }
 
     /// The same as [`record`](Record::record), from the pictures of a frame's two fields.
-    pub fn record_pictures(&mut self, fields: &[FieldPicture; 2], signal: &mut Vec<f32>) {
+    pub fn record_pictures(&mut self, fields: &[FieldPicture; 2], sound: &[[f32; 2]], signal: &mut Vec<f32>) {
         let input = self.reader.input(fields);
         self.planes.fill(self.recorder.frames(), &|raster, strip, luma| {
             input.read(strip.lines.clone(), strip);
@@ -104,38 +104,23 @@ impl Encoder {
                 raster.write_luma(line, strip.line_mut(line)[0], luma);
             }
         });
-        self.modulate(true, signal);
+        self.modulate(true, sound, signal);
     }
 
-    fn modulate(&mut self, has_frame: bool, signal: &mut Vec<f32>) {
-        let samples = self.recorder.advance(has_frame.then_some(&self.planes.luma));
+    fn modulate(&mut self, has_frame: bool, sound: &[[f32; 2]], signal: &mut Vec<f32>) {
+        let samples = self.recorder.advance(has_frame.then_some(&self.planes.luma), sound);
         for (carrier, plane) in self.colors.iter_mut().zip(&self.planes.colors) {
             carrier.advance(has_frame.then_some(plane), &samples);
         }
-        self.sound.prepare(samples);
-        let add_lower = |start, block: &mut [f32]| {
-            self.colors.iter().for_each(|carrier| carrier.add(start, COLOR_LEVEL, block));
-            self.sound.add(start, block);
-        };
-        self.recorder.write(&add_lower, signal);
+        let add_colors =
+            |start, block: &mut [f32]| self.colors.iter().for_each(|color| color.add(start, COLOR_LEVEL, block));
+        self.recorder.write(&add_colors, signal);
     }
 }
 
 impl Record for Encoder {
-    fn sound_lead(&self) -> f64 {
-        sound::LEAD
-    }
-
-    fn push_sound(&mut self, sound: &[[f32; 2]]) {
-        self.sound.push(sound);
-    }
-
-    /// # Panics
-    ///
-    /// If the frame is not PAL.
-    fn record(&mut self, frame: Option<&Frame>, signal: &mut Vec<f32>) {
+    fn record(&mut self, frame: Option<&Frame>, sound: &[[f32; 2]], signal: &mut Vec<f32>) {
         if let Some(frame) = frame {
-            assert_eq!(frame.standard(), GRID);
             self.pal.lock.measure(frame, &mut self.pal.carriers);
             // The luma carrier's own low-pass takes the chroma out.
             self.planes.fill(self.recorder.frames(), &|_, strip, luma| {
@@ -143,7 +128,7 @@ impl Record for Encoder {
                 self.pal.demodulate(frame, strip);
             });
         }
-        self.modulate(frame.is_some(), signal);
+        self.modulate(frame.is_some(), sound, signal);
     }
 }
 

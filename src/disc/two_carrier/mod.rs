@@ -12,14 +12,15 @@ mod switch;
 
 use std::ops::Range;
 
-pub use decoder::{Decoder, Error, Track};
+pub use decoder::{Decoder, Track};
 pub use encoder::{Encoder, EncoderOptions};
 pub use reproducer::{PalMethod, Reproducer, ReproducerOptions};
 
 use super::recorder::CarrierPlan;
-use super::sound::{self, Source};
+use crate::sound::{self, Source};
 use crate::standard::Standard;
 
+const SYSTEM: &str = "two-carrier";
 /// The disc has no subcarrier, but its frames share PAL's scanning and grid.
 const GRID: Standard = Standard::Pal;
 

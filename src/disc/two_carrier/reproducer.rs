@@ -8,12 +8,12 @@ use crate::color::quadrature::modulator::Modulator;
 use crate::color::raster::Raster;
 use crate::color::writer::PictureWriter;
 use crate::color::{Controls, secam};
-use crate::composite::render::Upsampler;
 use crate::composite::sync::line_gate;
 use crate::composite::{Frame, FrameFormat, FrameInfo, Picture};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::dsp::trig::oscillate;
+use crate::dsp::upsampler::Upsampler;
 
 /// How the swapped colour differences become PAL. The two give the same signal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

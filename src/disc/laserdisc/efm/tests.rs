@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use super::*;
 use crate::composite::FrameInfo;
-use crate::disc::sound::{SoundOptions, Soundtracks, samples_of};
+use crate::disc::laserdisc::sound::{SoundOptions, Soundtracks};
 use crate::dsp::noise;
+use crate::sound::samples_of;
 use crate::standard::{LINES_525, Scanning};
 
 static NTSC: &Scanning = &LINES_525;

@@ -5,9 +5,9 @@
 
 use std::f64::consts::PI;
 
-use crate::dsp::fir::correlate;
-use crate::dsp::simd::*;
-use crate::dsp::window::sinc_weights;
+use super::fir::correlate;
+use super::simd::*;
+use super::window::sinc_weights;
 
 const TAPS: usize = 16;
 const TERMS: usize = 5;
@@ -17,7 +17,7 @@ const RUN: usize = 256;
 type Coefficients = [[f32; RUN + 2 * LANES]; TERMS];
 
 #[derive(Clone, Debug)]
-pub(crate) struct Upsampler {
+pub struct Upsampler {
     /// The filter for each power of the distance past a sample.
     filters: [[f32; TAPS]; TERMS],
 }

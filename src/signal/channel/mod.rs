@@ -8,7 +8,7 @@ use dropouts::Dropouts;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::render::WHITE;
+use super::WHITE;
 use crate::dsp::fir::Fir;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::modulator::BLOCK;

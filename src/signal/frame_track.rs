@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Upsampler;
 use crate::dsp::fir::{Fir, correlate};
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::upsampler::Upsampler;
 use crate::standard::Standard;
 
 /// Frame samples by which the signal lags the frames: enough for any track's filter and interpolator.
@@ -49,7 +49,7 @@ enum Resampler {
 
 /// Holds as much of the waveform as the samples that the [`Clock`] last gave need.
 #[derive(Debug)]
-pub(crate) struct Track {
+pub(crate) struct FrameTrack {
     /// The filter's taps, dealt out to as many phases as there are frame samples in a filtered one.
     phases: Vec<Vec<f32>>,
     reach: usize,
@@ -63,7 +63,7 @@ pub(crate) struct Track {
     first: i64,
 }
 
-impl Track {
+impl FrameTrack {
     /// Samples of one plane that are kept ahead of the next.
     const KEPT: usize = 2 * MARGIN;
 
@@ -161,7 +161,7 @@ mod tests {
     fn a_tone_crosses_the_joins_between_frames_unbroken() {
         let (standard, rate, length) = (Standard::Ntsc, 20_000_000, 525 * 910);
         let tone = |seconds: f64| (seconds * 0.41e6 * std::f64::consts::TAU).sin() as f32;
-        let mut track = Track::narrow(standard, rate, Fir::low_pass(400, 0.04, 7.0), 0.6e6);
+        let mut track = FrameTrack::narrow(standard, rate, Fir::low_pass(400, 0.04, 7.0), 0.6e6);
         let (mut clock, mut signal) = (Clock::new(standard, rate), Vec::new());
         for frame in [Some(0), Some(1), None] {
             let times =

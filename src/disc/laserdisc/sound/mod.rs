@@ -1,11 +1,18 @@
-//! From what a frame carries to what a listener hears.
+//! A LaserDisc's soundtracks, from what a frame carries to what a listener hears.
+//!
+//! A disc is played in two steps, so that a `.tbc` file can stand between them. The [`Decoder`](super::Decoder) leaves
+//! each field's analogue sound and EFM run lengths in the frame's metadata, and [`Soundtracks`] plays those.
 
-use super::cx::Cx;
-use super::laserdisc::PLAYED_FULL_SCALE;
-use super::{RATE, samples_of, to_i16};
+mod cx;
+
+pub(super) use cx::Cx;
+
+use super::efm;
+pub use super::efm::{EfmErrors, Subcode};
+use super::plan::PLAYED_FULL_SCALE;
 use crate::composite::FrameInfo;
 use crate::composite::codes::{Sequence, SoundMode};
-use crate::disc::efm::{self, EfmErrors, Subcode};
+use crate::sound::{RATE, samples_of, to_i16};
 use crate::standard::Scanning;
 
 /// Frames that may go missing without counting as a seek. The digital sound on both sides of them is kept.
@@ -178,14 +185,15 @@ impl Stretch {
         let sound = fields.map(|field| if field.is_empty() { silence.as_slice() } else { field }).concat();
         let surplus = self.surplus + sound.len() as i64 - length as i64;
         if surplus.abs() > MOST_SURPLUS {
-            return stretch(&sound, length);
+            return resample(&sound, length);
         }
         self.surplus = surplus;
         sound
     }
 }
 
-fn stretch(sound: &[[i16; 2]], length: usize) -> Vec<[i16; 2]> {
+/// The same sound in `length` samples.
+fn resample(sound: &[[i16; 2]], length: usize) -> Vec<[i16; 2]> {
     let step = (sound.len() - 1) as f32 / (length - 1) as f32;
     let stretched = |index: usize| {
         let at = index as f32 * step;

@@ -1,37 +1,25 @@
-//! Sound carriers: one recorder and one player for every disc and for broadcasts, driven by a list of carriers.
-//!
-//! A LaserDisc is played in two steps, so that a `.tbc` file can stand between them. The disc decoder leaves each
-//! field's analogue sound and EFM run lengths in the frame's metadata, and [`Soundtracks`] turns those into what a
-//! listener hears.
+//! Sound carriers: one recorder and one demodulator for every disc and for broadcasts, driven by a list of carriers.
 
-mod cx;
 mod demodulator;
 mod input;
-pub(crate) mod laserdisc;
 mod mend;
-mod player;
 mod recorder;
 mod steady;
-mod timing;
-mod tracks;
 
 use std::ops::Range;
 
-pub(crate) use demodulator::Baseband;
+pub(crate) use demodulator::{CarrierBand, CarrierDemodulator, Timing, mix};
 pub use input::SoundInput;
-pub use laserdisc::SoundRecording;
-pub(crate) use player::SoundPlayer;
 pub(crate) use recorder::SoundRecorder;
 pub(crate) use steady::SteadyPlayer;
-pub use tracks::{Channel, Sound, SoundOptions, Soundtracks, Track};
 
 use crate::standard::Scanning;
 
 /// Samples a second of all sound that is recorded or played.
-pub const RATE: u32 = crate::composite::render::SOUND_RATE;
+pub const RATE: u32 = 44_100;
 
 /// Seconds by which a recorder needs its sound ahead of the signal.
-pub(crate) const LEAD: f64 = 0.02;
+pub const LEAD: f64 = 0.02;
 
 /// The indices of the sound samples that go with a frame, counted from 0.
 pub fn samples_of(scanning: &Scanning, frame: u64) -> Range<u64> {
@@ -88,6 +76,7 @@ impl Carrier {
     }
 }
 
-fn to_i16(value: f32) -> i16 {
+/// A sample whose full scale is 1, at 16 bits.
+pub(crate) fn to_i16(value: f32) -> i16 {
     (value * 32768.0).round() as i16
 }

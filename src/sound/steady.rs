@@ -1,7 +1,6 @@
 //! Playing sound carriers as a stream, where there are no lines to time them by.
 
-use super::demodulator::{Baseband, CarrierDemodulator, LEAD_IN, LOOKAHEAD, mix};
-use super::timing::Timing;
+use super::demodulator::{CarrierBand, CarrierDemodulator, LEAD_IN, LOOKAHEAD, Timing, mix};
 use super::{Carrier, RATE, to_i16};
 use crate::dsp::iir::FirstOrder;
 
@@ -9,6 +8,19 @@ use crate::dsp::iir::FirstOrder;
 const BLOCK: u64 = 882;
 /// The time constant, in samples, of the mean that is a carrier's mistuning, or in AM its level: a corner at 5 Hz.
 const MEAN: f64 = 1400.0;
+
+/// Time 0 is at position 0, and this many samples make a second.
+struct Steady(f64);
+
+impl Timing for Steady {
+    fn position(&self, time: f64) -> f64 {
+        time * self.0
+    }
+
+    fn pace(&self, _time: f64) -> f64 {
+        self.0
+    }
+}
 
 pub(crate) struct SteadyPlayer {
     carriers: Vec<Carrier>,
@@ -31,7 +43,7 @@ impl SteadyPlayer {
 
     /// Plays as far as the bands, one for each carrier, allow; or up to the input position `end`, when the signal is
     /// over. Gives the index of the first sample too. Where there is no carrier the sound is silence.
-    pub fn play(&mut self, bands: &[Baseband], end: Option<f64>) -> (u64, Vec<[i16; 2]>) {
+    pub fn play(&mut self, bands: &[CarrierBand], end: Option<f64>) -> (u64, Vec<[i16; 2]>) {
         if self.demodulators.is_empty() {
             let plan = |(&carrier, &band)| (CarrierDemodulator::new(carrier, band, self.rate), None);
             self.demodulators = self.carriers.iter().zip(bands).map(plan).collect();
@@ -52,10 +64,9 @@ impl SteadyPlayer {
         (first, sound)
     }
 
-    fn play_carrier(&mut self, index: usize, band: Baseband, count: usize) -> Option<Vec<f32>> {
+    fn play_carrier(&mut self, index: usize, band: CarrierBand, count: usize) -> Option<Vec<f32>> {
         let (demodulator, mean) = &mut self.demodulators[index];
-        let mut sound =
-            demodulator.play(band, &Timing::Steady(self.rate), self.next as f64 / f64::from(RATE), count)?;
+        let mut sound = demodulator.play(band, &Steady(self.rate), self.next as f64 / f64::from(RATE), count)?;
         let mean = mean.get_or_insert_with(|| {
             let mut mean = FirstOrder::low_pass(MEAN);
             mean.settle(sound.iter().sum::<f32>() / count as f32);

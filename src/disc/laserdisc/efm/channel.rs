@@ -1,5 +1,8 @@
 //! How the EFM signal is shaped on the disc (IEC 60857, 13.1), and the recorder's waveform.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use super::{BIT_RATE, Encoder, Subcode};
@@ -8,7 +11,8 @@ use crate::dsp::iir::FirstOrder;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::response::{emphasis, group_delay};
 use crate::dsp::spectral::skirt;
-use crate::timebase::Track;
+use crate::dsp::track::Track;
+use crate::sound::to_i16;
 
 /// Figure 24: the time constants of the high-pass filter, and of the pre-emphasis, which lifts the low frequencies.
 const HIGH_PASS: f64 = 75e-6;
@@ -31,6 +35,9 @@ pub fn predistortion(frequency: f64) -> Complex64 {
 /// The recorder's EFM signal, for a main carrier of amplitude 1.
 pub(crate) struct Waveform {
     encoder: Encoder,
+    /// The sound not yet encoded, and the index of its first sample.
+    sound: VecDeque<[i16; 2]>,
+    first_sample: u64,
     runs: Vec<u8>,
     level: f32,
     /// The two-level signal, from the filter's reach before the next sample to be shaped.
@@ -55,6 +62,8 @@ impl Waveform {
         });
         Self {
             encoder: Encoder::new(Subcode::default()),
+            sound: VecDeque::new(),
+            first_sample: 0,
             runs: Vec::new(),
             level: gain,
             square: vec![0.0; shape.reach()],
@@ -65,12 +74,14 @@ impl Waveform {
         }
     }
 
-    /// Makes the signal between two positions ready, from the sound with each index.
-    pub fn prepare(&mut self, start: u64, end: u64, sound: impl Fn(u64) -> [i16; 2]) {
+    /// Takes more sound, and gets ready to add to the next samples of the signal. Sound that is missing is silence.
+    pub fn advance(&mut self, sound: &[[f32; 2]], Range { start, end }: Range<u64>) {
+        self.sound.extend(sound.iter().map(|sample| sample.map(to_i16)));
         let margin = 4.0 * self.kernel.reach() as f64;
         self.shaped.discard_before(start as f64 - margin * self.shaped.step());
         while self.shaped.index_of(end as f64) + margin > self.shaped.samples().len() as f64 {
-            self.encoder.encode(&sound, &mut self.runs);
+            let sound = |index: u64| self.sound.get((index - self.first_sample) as usize).copied().unwrap_or_default();
+            self.encoder.encode(sound, &mut self.runs);
             for run in self.runs.drain(..) {
                 self.square.extend(std::iter::repeat_n(self.level, usize::from(run) * OVERSAMPLING));
                 self.level = -self.level;
@@ -82,9 +93,11 @@ impl Waveform {
             shaped.iter_mut().for_each(|sample| *sample = high_pass.step(low_pass.step(*sample)));
             self.square.drain(..count);
         }
+        let spent = self.sound.len().min((self.encoder.next_sample() - self.first_sample) as usize);
+        self.first_sample += self.sound.drain(..spent).len() as u64;
     }
 
-    /// Adds the prepared signal from position `first` on.
+    /// Adds the signal to any part of those samples, from the sample `first` on.
     pub fn add(&self, first: u64, signal: &mut [f32]) {
         let mut run = [0.0; 1024];
         for (signal, position) in signal.chunks_mut(run.len()).zip((first..).step_by(run.len())) {

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::dsp::interpolate::Interpolator;
+use super::interpolate::Interpolator;
 
 /// Evenly spaced samples on an absolute grid: sample `index` is at input position `index × step`. New samples go on
 /// the end and old ones are dropped from the front.
 #[derive(Clone, Debug)]
-pub(crate) struct Track {
+pub struct Track {
     step: f64,
     /// The index of `buffer[held.start]`.
     start: i64,

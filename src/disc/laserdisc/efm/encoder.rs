@@ -58,9 +58,14 @@ impl Encoder {
         Self { flags, interleaver: Interleaver::new(), frames: 0, line }
     }
 
+    /// The index of the first sample of sound that the next frame takes.
+    pub fn next_sample(&self) -> u64 {
+        (self.frames + LEAD_FRAMES as u64) * FRAME_SAMPLES as u64
+    }
+
     /// Appends the runs of the next frame. `sound` gives the sample with an index, some way ahead of the frame.
     pub fn encode(&mut self, sound: impl Fn(u64) -> [i16; 2], runs: &mut Vec<u8>) {
-        let first = (self.frames + LEAD_FRAMES as u64) * FRAME_SAMPLES as u64;
+        let first = self.next_sample();
         let bytes = self.interleaver.encode(std::array::from_fn(|i| sound(first + i as u64)));
         if self.frames == 0 {
             self.line.send(SYNC, SYNC_BITS - 1, |run| runs.push(run));

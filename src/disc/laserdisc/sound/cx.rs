@@ -5,9 +5,9 @@
 
 use std::f64::consts::TAU;
 
-use super::RATE;
-use super::laserdisc::EMPHASIS;
+use crate::disc::laserdisc::plan::SOUND_EMPHASIS;
 use crate::dsp::iir::FirstOrder;
+use crate::sound::RATE;
 
 /// The rated level is this deviation by a tone of this frequency.
 const RATED_DEVIATION: f64 = 40e3;
@@ -31,7 +31,7 @@ const fn rate_of(seconds: f32) -> f32 {
 
 /// A compressor or an expander for channels that share one gain.
 #[derive(Clone, Debug)]
-pub struct Cx {
+pub(crate) struct Cx {
     sensitivity: f32,
     high_pass: [FirstOrder; 2],
     fast: f32,
@@ -47,7 +47,7 @@ impl Cx {
     pub fn new(full_scale: f64) -> Self {
         let high_pass = [FirstOrder::high_pass(f64::from(RATE) / (TAU * HIGH_PASS)); 2];
         let at_rest = Self { sensitivity: 1.0, high_pass, fast: 0.0, slow: KNEE.into(), decayed: 0.0, gain: KNEE };
-        let amplitude = RATED_DEVIATION / full_scale / (TAU * RATED_TONE * EMPHASIS).hypot(1.0);
+        let amplitude = RATED_DEVIATION / full_scale / (TAU * RATED_TONE * SOUND_EMPHASIS).hypot(1.0);
         let tone = |i: u32| [(amplitude * (TAU * RATED_TONE * f64::from(i) / f64::from(RATE)).sin()) as f32; 2];
         let rated: Vec<[f32; 2]> = (0..RATE / 10).map(tone).collect();
         Self { sensitivity: 1.0 / at_rest.clone().mean_level(&rated), ..at_rest }

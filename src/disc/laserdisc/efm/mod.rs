@@ -22,12 +22,12 @@ mod tests;
 
 pub(crate) use channel::Waveform;
 pub(crate) use decoder::Decoder;
-pub(crate) use encoder::Encoder;
+use encoder::Encoder;
 pub(crate) use reader::Reader;
 pub use subcode::Subcode;
 
 /// Channel bits a second.
-pub(crate) const BIT_RATE: f64 = 4_321_800.0;
+const BIT_RATE: f64 = 4_321_800.0;
 
 const FRAME_BITS: usize = 588;
 /// Stereo samples in a frame.

@@ -3,14 +3,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::cx::Cx;
-use super::laserdisc::{self, SoundRecording};
-use super::{Carrier, RATE, to_i16};
-use crate::disc::efm::Waveform;
+use super::{Carrier, RATE};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::simd::*;
 use crate::dsp::trig::sin_turns;
-use crate::standard::Scanning;
 
 /// The modulation is worked out at knots, this many to a sample of sound, and runs straight between them.
 const KNOTS_A_SAMPLE: u64 = 8;
@@ -24,14 +20,12 @@ const REACH: usize = 34;
 pub(crate) struct SoundRecorder {
     /// Signal samples from knot to knot.
     spacing: f64,
-    /// Each sample as given and as the carriers take it, and the index of the first one held.
-    sound: VecDeque<[[f32; 2]; 2]>,
+    /// The samples still needed, and the index of the first.
+    sound: VecDeque<[f32; 2]>,
     first_sample: u64,
-    cx: Option<Cx>,
     kernel: Interpolator,
     waves: Vec<Wave>,
     knots: Range<u64>,
-    efm: Option<Waveform>,
 }
 
 /// A carrier and its modulation.
@@ -62,46 +56,22 @@ impl SoundRecorder {
             spacing: rate / KNOT_RATE,
             sound: VecDeque::new(),
             first_sample: 0,
-            cx: None,
             kernel: Interpolator::new(64, 0.48),
             waves: carriers.iter().map(wave).collect(),
             knots: 0..0,
-            efm: None,
         }
     }
 
-    /// A recorder of a LaserDisc's soundtracks, at the levels that its limiter needs.
-    pub fn laserdisc(scanning: &Scanning, rate: f64, recording: SoundRecording) -> Self {
-        let has_carriers = recording.analog && !(recording.digital && scanning.lines == 625);
-        let carriers = laserdisc::carriers(scanning, recording.digital);
-        Self {
-            cx: recording.cx.then(|| Cx::new(laserdisc::DEVIATION)),
-            efm: recording.digital.then(|| Waveform::new(rate, laserdisc::LIMITER_LOSS)),
-            ..Self::new(if has_carriers { &carriers } else { &[] }, rate)
-        }
-    }
-
-    /// Takes the next samples, which should run [`LEAD`](super::LEAD) ahead of the signal. What is missing is silence.
-    pub fn push(&mut self, sound: &[[f32; 2]]) {
-        if let Some(cx) = self.cx.as_mut().filter(|_| self.first_sample == 0 && self.sound.is_empty()) {
-            cx.settle_to_compress(sound);
-        }
-        let compressed = |&sample: &[f32; 2]| [sample, self.cx.as_mut().map_or(sample, |cx| cx.compress(sample))];
-        self.sound.extend(sound.iter().map(compressed));
-    }
-
-    /// Gets ready to add to these samples. Ranges come in order.
-    pub fn prepare(&mut self, samples: Range<u64>) {
+    /// Takes more sound, and gets ready to add to the next samples of the signal. Sound that is missing is silence.
+    pub fn advance(&mut self, sound: &[[f32; 2]], samples: Range<u64>) {
+        self.sound.extend(sound);
         let sound = |index: u64| {
             let held = index.checked_sub(self.first_sample).and_then(|offset| self.sound.get(offset as usize));
             held.copied().unwrap_or_default()
         };
-        if let Some(efm) = &mut self.efm {
-            efm.prepare(samples.start, samples.end, |index| sound(index)[0].map(to_i16));
-        }
         while (self.knots.end as f64 - 2.0) * self.spacing < samples.end as f64 {
             let first = (self.knots.end / KNOTS_A_SAMPLE).wrapping_sub(REACH as u64);
-            let around: [_; RUN + 2 * REACH] = std::array::from_fn(|i| sound(first.wrapping_add(i as u64))[1]);
+            let around: [_; RUN + 2 * REACH] = std::array::from_fn(|i| sound(first.wrapping_add(i as u64)));
             for wave in &mut self.waves {
                 wave.extend(&self.kernel, &around.map(|sample| wave.carrier.source.of(sample)));
             }
@@ -115,16 +85,9 @@ impl SoundRecorder {
         self.first_sample += self.sound.drain(..self.sound.len().min(spent as usize)).len() as u64;
     }
 
-    /// Adds the sound to any part of the prepared samples, from the sample `first` on.
-    pub fn add(&self, first: u64, signal: &mut [f32]) {
-        self.add_turned(first, 0.0, signal);
-        if let Some(efm) = &self.efm {
-            efm.add(first, signal);
-        }
-    }
-
-    /// Adds the carriers, as sines advanced by so many turns: a quarter gives the real part of a complex signal.
-    pub fn add_turned(&self, first: u64, turns: f64, signal: &mut [f32]) {
+    /// Adds the carriers to any part of those samples, from the sample `first` on. They are sines advanced by so many
+    /// `turns`: a quarter gives the real part of a complex signal.
+    pub fn add(&self, first: u64, turns: f64, signal: &mut [f32]) {
         for wave in &self.waves {
             with_simd!(add_wave(self, wave, first, turns, signal));
         }

@@ -1,4 +1,4 @@
-//! Unframed sampled signals: how their samples are stored, and what they carry.
+//! How a signal's samples are stored, and what they carry.
 
 use std::fmt;
 use std::str::FromStr;

@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::timing::Timing;
 use super::{Carrier, RATE, mend};
 use crate::dsp::discriminator::{discriminate, envelope};
 use crate::dsp::fir::Fir;
 use crate::dsp::iir::FirstOrder;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::spectral::skirt;
-use crate::timebase::Track;
+use crate::dsp::track::Track;
 
 /// Seconds of signal used before the sound asked for, and after it.
 pub const LEAD_IN: f64 = 1.5e-3;
@@ -26,9 +25,18 @@ const THINNED_RATE: f64 = 100e3;
 /// Samples over which the disc's speed is taken as constant.
 const RUN: usize = 16;
 
+/// The time of the recording against the position in the input.
+pub(crate) trait Timing {
+    /// The input position of a time in seconds.
+    fn position(&self, time: f64) -> f64;
+
+    /// Input samples a second of the recording, at a time.
+    fn pace(&self, time: f64) -> f64;
+}
+
 /// A band about a carrier, shifted down by `centre` hertz.
 #[derive(Clone, Copy)]
-pub(crate) struct Baseband<'a> {
+pub(crate) struct CarrierBand<'a> {
     pub i: &'a Track,
     pub q: &'a Track,
     pub centre: f64,
@@ -40,18 +48,18 @@ impl Carrier {
         Self::OVERLOAD * self.deviation + if self.is_am() { 25e3 } else { 12e3 }
     }
 
-    /// The least rate of its [`Baseband`].
+    /// The least rate of its [`CarrierBand`].
     pub(crate) fn band_rate(&self) -> f64 {
         2.0 * (self.half_width() + WIDE_SKIRT)
     }
 
-    /// The gain of the filter that makes its [`Baseband`], so many hertz from the carrier.
+    /// The gain of the filter that makes its [`CarrierBand`], so many hertz from the carrier.
     pub(crate) fn band_gain(&self, offset: f64) -> f64 {
         skirt(offset.abs(), self.half_width(), self.half_width() + WIDE_SKIRT)
     }
 }
 
-pub struct CarrierDemodulator {
+pub(crate) struct CarrierDemodulator {
     carrier: Carrier,
     /// Samples a second of the input, and of the band.
     input_rate: f64,
@@ -63,7 +71,7 @@ pub struct CarrierDemodulator {
 }
 
 impl CarrierDemodulator {
-    pub fn new(carrier: Carrier, band: Baseband, input_rate: f64) -> Self {
+    pub fn new(carrier: Carrier, band: CarrierBand, input_rate: f64) -> Self {
         let rate = input_rate / band.i.step();
         let cutoff = (carrier.half_width() + NARROW_SKIRT / 2.0) / rate;
         let narrow = Fir::low_pass((2.0 * rate / NARROW_SKIRT) as usize, cutoff, 6.0);
@@ -74,7 +82,7 @@ impl CarrierDemodulator {
     }
 
     /// `count` samples from the time `start`, with full scale at 1; for AM, the envelope. `None` without a carrier.
-    pub fn play(&self, band: Baseband, timing: &Timing, start: f64, count: usize) -> Option<Vec<f32>> {
+    pub fn play(&self, band: CarrierBand, timing: &impl Timing, start: f64, count: usize) -> Option<Vec<f32>> {
         let (step, period) = (band.i.step(), 1.0 / f64::from(RATE));
         let time = start - LEAD_IN..start + count as f64 * period + LOOKAHEAD;
         let first = (timing.position(time.start) / step).floor() as i64;
@@ -110,7 +118,7 @@ impl CarrierDemodulator {
     }
 
     /// These samples of the band, without its neighbours. Beyond the ends of the signal there is nothing.
-    fn narrowed(&self, band: Baseband, indices: Range<i64>) -> Vec<Complex32> {
+    fn narrowed(&self, band: CarrierBand, indices: Range<i64>) -> Vec<Complex32> {
         let reach = self.narrow.reach() as i64;
         let mut wide = vec![0.0; (indices.end - indices.start + 2 * reach) as usize];
         let [i, q] = [band.i, band.q].map(|track| {
@@ -127,7 +135,7 @@ impl CarrierDemodulator {
 
     /// From cycles a sample of the band to the deviation as it was recorded. A disc that runs 0.1% fast raises the
     /// whole carrier by as much, which would be a hum only 30 dB down.
-    fn remove_carrier(&self, band: Baseband, timing: &Timing, time: Range<f64>, sound: &mut [f32]) {
+    fn remove_carrier(&self, band: CarrierBand, timing: &impl Timing, time: Range<f64>, sound: &mut [f32]) {
         let period = (time.end - time.start) / sound.len() as f64;
         for (run, samples) in sound.chunks_mut(RUN).enumerate() {
             let slowness = timing.pace(time.start + (run * RUN + RUN / 2) as f64 * period) / self.input_rate;
@@ -139,7 +147,7 @@ impl CarrierDemodulator {
 }
 
 /// Stereo from what each carrier gave. If only one of a left and a right carrier is there, it feeds both channels.
-pub fn mix(carriers: &[Carrier], played: &[Option<Vec<f32>>]) -> Option<Vec<[f32; 2]>> {
+pub(crate) fn mix(carriers: &[Carrier], played: &[Option<Vec<f32>>]) -> Option<Vec<[f32; 2]>> {
     let present: Vec<_> =
         carriers.iter().zip(played).filter_map(|(carrier, sound)| Some((carrier, sound.as_ref()?))).collect();
     let mut stereo = vec![[0.0; 2]; present.first()?.1.len()];

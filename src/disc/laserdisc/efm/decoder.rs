@@ -12,8 +12,8 @@ use super::framer::{Frame, Framer};
 use super::screen::Screen;
 use super::subcode::SubcodeReader;
 use super::{BITS_PER_SAMPLE, EfmErrors, FRAME_SAMPLES, LEAD_FRAMES, Subcode};
-use crate::disc::sound::RATE;
 use crate::dsp::iir::FirstOrder;
+use crate::sound::RATE;
 
 /// Samples by which the decoder's output runs ahead of the runs that it has taken.
 const AHEAD: f64 = ((LEAD_FRAMES - DELAY) * FRAME_SAMPLES) as f64;

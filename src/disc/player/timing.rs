@@ -1,6 +1,7 @@
-//! The time of the recording against the position in the capture.
+//! The speed of a disc from moment to moment, for its sound to follow.
 
 use crate::dsp::window::kaiser;
+use crate::sound::Timing;
 use crate::timebase::LineMap;
 
 /// Lines on each side over which speed is averaged: flat to the 30 Hz of the disc's turning, yet deaf to sync jitter.
@@ -8,21 +9,16 @@ const SMOOTHING: usize = 14;
 /// A line whose length is this far from the frame's mean holds a jump, and says nothing of speed.
 const JUMP: f64 = 0.004;
 
-/// Maps seconds of the recording to input positions.
-pub enum Timing<'a> {
-    /// Time 0 is at position 0, and this many samples make a second.
-    Steady(f64),
-    /// Time 0 is the start of a frame.
-    Lines {
-        map: &'a LineMap,
-        line_rate: f64,
-        /// Input samples a second of the recording, in the middle of each line of the map and its margins.
-        paces: Vec<f64>,
-    },
+/// Timing by the lines of a frame, whose start is time 0.
+pub(super) struct LineTiming<'a> {
+    map: &'a LineMap,
+    line_rate: f64,
+    /// Input samples a second of the recording, in the middle of each line of the map and its margins.
+    paces: Vec<f64>,
 }
 
-impl<'a> Timing<'a> {
-    pub fn of_frame(map: &'a LineMap, line_rate: f64) -> Self {
+impl<'a> LineTiming<'a> {
+    pub fn new(map: &'a LineMap, line_rate: f64) -> Self {
         let mean = (map.span().end - map.span().start) / map.lines() as f64;
         let length = |index: usize| {
             let line = index as f64 - LineMap::MARGIN as f64;
@@ -37,25 +33,18 @@ impl<'a> Timing<'a> {
                 weighted.fold((0.0, 0.0), |sums, (length, weight)| (sums.0 + length * weight, sums.1 + weight));
             line_rate * if total > 0.0 { sum / total } else { mean }
         };
-        Self::Lines { map, line_rate, paces: (0..lengths.len()).map(pace).collect() }
+        Self { map, line_rate, paces: (0..lengths.len()).map(pace).collect() }
+    }
+}
+
+impl Timing for LineTiming<'_> {
+    fn position(&self, time: f64) -> f64 {
+        self.map.position(time * self.line_rate)
     }
 
-    pub fn position(&self, time: f64) -> f64 {
-        match self {
-            Self::Steady(rate) => time * rate,
-            Self::Lines { map, line_rate, .. } => map.position(time * line_rate),
-        }
-    }
-
-    /// Input samples a second of the recording.
-    pub fn pace(&self, time: f64) -> f64 {
-        match self {
-            Self::Steady(rate) => *rate,
-            Self::Lines { line_rate, paces, .. } => {
-                let at = (time * line_rate + LineMap::MARGIN as f64 - 0.5).clamp(0.0, paces.len() as f64 - 1.001);
-                let (before, after) = (paces[at as usize], paces[at as usize + 1]);
-                before + (after - before) * at.fract()
-            }
-        }
+    fn pace(&self, time: f64) -> f64 {
+        let at = (time * self.line_rate + LineMap::MARGIN as f64 - 0.5).clamp(0.0, self.paces.len() as f64 - 1.001);
+        let (before, after) = (self.paces[at as usize], self.paces[at as usize + 1]);
+        before + (after - before) * at.fract()
     }
 }

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::BIT_RATE;
 use super::channel::predistortion;
 use super::clock::{self, CHUNK, Clock};
@@ -11,8 +13,9 @@ use crate::disc::player::{self, Companion};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
 use crate::dsp::spectral::skirt;
+use crate::dsp::track::Track;
 use crate::standard::Scanning;
-use crate::timebase::{LineMap, Track};
+use crate::timebase::{LineMap, Locked};
 
 /// Lines on each side over which the disc's speed is taken.
 const SPEED_REACH: f64 = 8.0;
@@ -42,8 +45,17 @@ impl Reader {
         Self { kernel: Interpolator::new(16, 0.5), work: Scratch::default() }
     }
 
+    /// Fills in the `efm` of both fields of a frame, from the track of the [`companion`](Self::companion).
+    pub fn play(&self, track: &Track, locked: &mut Locked) {
+        let scanning = locked.frame.standard().scanning();
+        locked.frame.info.fields.par_iter_mut().enumerate().for_each(|(index, field)| {
+            let [start, end] = [index, index + 1].map(|field| (field * scanning.lines) as f64 / 2.0);
+            field.efm = self.read(track, &locked.map, scanning, start..end);
+        });
+    }
+
     /// The runs that start within these lines of a frame; none if there is no EFM.
-    pub fn read(&self, track: &Track, map: &LineMap, scanning: &Scanning, lines: Range<f64>) -> Vec<u8> {
+    fn read(&self, track: &Track, map: &LineMap, scanning: &Scanning, lines: Range<f64>) -> Vec<u8> {
         let index = |line: f64| map.position(line) / track.step();
         let (start, end) = (index(lines.start), index(lines.end));
         // Chunks lie on a fixed grid, so that both of two fields find the same clock where they meet.

@@ -1,7 +1,7 @@
+use backporch::Error;
 use backporch::broadcast::{Options, System, Transmitter};
 use backporch::composite::FrameFormat;
-use backporch::composite::render::{PlanError, Record};
-use backporch::format::Modulation;
+use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
 use gst::glib;
 
@@ -58,7 +58,7 @@ impl recorder::System for Settings {
         USUAL_RATE.max(self.0.system.unwrap_or(System::usual_for(format.standard)).least_rate(self.0.offset))
     }
 
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, PlanError> {
+    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
         Ok(Box::new(Transmitter::new(setup.format, setup.rate, self.0)?))
     }
 }

@@ -2,14 +2,13 @@ use std::sync::Arc;
 
 use backporch::color::buried::{Method, TranscoderOptions};
 use backporch::composite::Frame;
-use backporch::disc::ced::BuriedPlayer;
-use backporch::format::Modulation;
+use backporch::disc::ced::BuriedDecoder;
+use backporch::signal::Modulation;
 use backporch::standard::Standard;
-use backporch::timebase::{LATENCY, LEAD_IN};
 use gst::glib;
 
 use crate::common::caps;
-use crate::common::player::{Decoder, Failure, Input, Output, Setup, System, player_element};
+use crate::common::player::{Decoder, Failure, Input, Output, Setup, System, give_frames, player_element, playing};
 use crate::common::property::{self, Property, choice};
 
 player_element!(
@@ -57,38 +56,16 @@ impl System for Settings {
     fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
         let mut options = self.options;
         options.de_emphasis = self.de_emphasis * 1e-9;
-        Ok(Box::new(match setup.input {
-            Input::Signal(signal) => BuriedPlayer::for_signal(signal, options, setup.position)?,
-            Input::Frames(_) => BuriedPlayer::for_frames(options),
-        }))
-    }
-
-    fn margins(&self) -> (f64, f64) {
-        (LEAD_IN, LATENCY)
+        Ok(match setup.input {
+            Input::Signal(signal) => playing(BuriedDecoder::new(signal, options, setup.position)?, give_frames),
+            Input::Frames(_) => Box::new(BuriedDecoder::for_frames(options)),
+        })
     }
 }
 
-impl Decoder for BuriedPlayer {
-    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure> {
-        self.push(bytes);
-        give_frames(self, output)
-    }
-
+impl Decoder for BuriedDecoder {
     fn push_frame(&mut self, position: f64, frame: Arc<Frame>, output: &mut Output) -> Result<(), Failure> {
-        output.frame(position, self.play_frame(&frame, position)?.frame);
+        output.frame(position, self.play_frame(&frame, position)?);
         Ok(())
     }
-
-    fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
-        self.finish();
-        give_frames(self, output)?;
-        Ok(self.verdict()?)
-    }
-}
-
-fn give_frames(player: &mut BuriedPlayer, output: &mut Output) -> Result<(), Failure> {
-    while let Some(played) = player.pull()? {
-        output.frame(played.position, played.frame);
-    }
-    Ok(())
 }

@@ -1,8 +1,6 @@
-use std::error::Error;
-
-use backporch::color::FieldPicture;
+use backporch::Error;
 use backporch::color::buried::{Encoder, EncoderOptions};
-use backporch::composite::{Frame, FrameFormat};
+use backporch::composite::FrameFormat;
 use backporch::standard::Standard;
 use gst::glib;
 
@@ -45,14 +43,10 @@ impl EncoderSettings for Settings {
         self.standard
     }
 
-    fn plan(&self, format: FrameFormat) -> Result<Encoder, Box<dyn Error>> {
+    fn plan(&self, format: FrameFormat) -> Result<Encoder, Error> {
         let mut options = EncoderOptions::default();
         (options.setup, options.pre_emphasis) = (black_level(self.setup), self.pre_emphasis * 1e-9);
-        Ok(Encoder::new(format, options)?)
-    }
-
-    fn encode(encoder: &mut Encoder, fields: &[FieldPicture; 2], number: u64) -> Frame {
-        encoder.encode(fields, number)
+        Encoder::new(format, options)
     }
 }
 

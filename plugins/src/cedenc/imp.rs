@@ -1,6 +1,6 @@
-use backporch::composite::render::{PlanError, Record};
+use backporch::Error;
 use backporch::disc::ced::{Emphasis, Encoder};
-use backporch::format::Modulation;
+use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
 
 use crate::common::caps;
@@ -58,7 +58,7 @@ impl property::Settings for Settings {
 }
 
 impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, PlanError> {
+    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
         Ok(Box::new(Encoder::new(setup.format, setup.rate, self.emphasis())?))
     }
 }

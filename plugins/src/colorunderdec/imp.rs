@@ -1,11 +1,10 @@
 use backporch::disc::color_under::{self, DecoderOptions, Plan, Recording, STANDARDS};
-use backporch::format::Modulation;
+use backporch::signal::Modulation;
 use backporch::standard::Standard;
-use backporch::timebase::{LATENCY, LEAD_IN};
 use gst::glib;
 
 use crate::common::caps;
-use crate::common::player::{Decoder, Failure, Output, Setup, System, player_element};
+use crate::common::player::{Decoder, Failure, Setup, System, give_frames, player_element, playing};
 use crate::common::property::{self, Property, choice};
 
 player_element!(
@@ -61,31 +60,6 @@ impl System for Settings {
     fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
         let mut options = self.0;
         options.prefer_secam = setup.first_accepted(&[Standard::Pal, Standard::Secam]) == Some(Standard::Secam);
-        Ok(Box::new(color_under::Decoder::new(setup.signal()?, options, setup.position)?))
-    }
-
-    fn margins(&self) -> (f64, f64) {
-        (LEAD_IN, LATENCY)
-    }
-}
-
-impl Decoder for color_under::Decoder {
-    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure> {
-        self.push(bytes)?;
-        give_frames(self, output);
-        Ok(())
-    }
-
-    fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
-        self.finish();
-        give_frames(self, output);
-        Ok(self.verdict()?)
-    }
-}
-
-fn give_frames(decoder: &mut color_under::Decoder, output: &mut Output) {
-    while let Some(locked) = decoder.pull() {
-        output.field_sound(locked.span.start, locked.frame.standard(), &locked.frame.info);
-        output.frame(locked.span.start, locked.frame);
+        Ok(playing(color_under::Decoder::new(setup.signal()?, options, setup.position)?, give_frames))
     }
 }

@@ -1,6 +1,6 @@
-use backporch::composite::render::{PlanError, Record};
+use backporch::Error;
 use backporch::disc::color_under::{Encoder, EncoderOptions, Plan, Recording, STANDARDS};
-use backporch::format::Modulation;
+use backporch::signal::{Modulation, Record};
 use gst::glib;
 
 use crate::common::caps;
@@ -46,7 +46,7 @@ impl property::Settings for Settings {
 }
 
 impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, PlanError> {
+    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
         let mut options = self.0;
         options.sound = setup.has_sound;
         Ok(Box::new(Encoder::new(setup.format, setup.rate, options)?))

@@ -1,7 +1,7 @@
 //! The caps of signals, composite frames and pictures, to and from the core's formats.
 
 use backporch::composite::{FrameFormat, Layout, PixelFormat};
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::{PICTURE_WIDTH, Standard};
 use gst_video::VideoFormat;
 

@@ -1,5 +1,6 @@
-//! The `standard` property of the elements that take any standard.
+//! The values of properties that several elements have.
 
+use backporch::composite::FieldOrder;
 use backporch::standard::Standard;
 use gst::glib;
 
@@ -16,4 +17,10 @@ choice!(AnyStandard("GstBackporchStandard"): Option<Standard> {
     Secam("secam", "SECAM, 625 lines") => Some(Standard::Secam),
     SecamIv("secam-iv", "SECAM IV, 625 lines") => Some(Standard::SecamIv),
     Buried("buried", "RCA's buried subcarrier, 525 lines, 1.53 MHz") => Some(Standard::Buried),
+});
+
+choice!(FieldOrderChoice("GstBackporchFieldOrder"): FieldOrder {
+    Auto("auto", "As the disc's picture numbers show") => FieldOrder::Auto,
+    First("first", "Each picture starts on a first field") => FieldOrder::First,
+    Second("second", "Each picture starts on a second field") => FieldOrder::Second,
 });

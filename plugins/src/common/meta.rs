@@ -4,7 +4,7 @@
 use std::sync::{Arc, Weak};
 
 use backporch::composite::{Frame, FrameFormat, FrameInfo};
-use backporch::format::SampleFormat;
+use backporch::signal::SampleFormat;
 use gst::glib;
 use gst::meta::CustomMeta;
 use gst::prelude::*;

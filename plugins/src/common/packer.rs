@@ -1,6 +1,6 @@
 //! From runs of samples to stamped buffers.
 
-use backporch::format::SignalFormat;
+use backporch::signal::SignalFormat;
 use gst::prelude::*;
 
 use super::time::stamp_samples;

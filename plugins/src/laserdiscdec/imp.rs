@@ -1,12 +1,13 @@
 use backporch::composite::codes::{Chapters, Codes};
-use backporch::disc::laserdisc::{self, FieldOrder};
-use backporch::format::{Modulation, SignalFormat};
+use backporch::disc::laserdisc;
+use backporch::signal::{Modulation, Play, SignalFormat};
 use backporch::standard::Standard;
 use backporch::timebase::{LATENCY, LEAD_IN, Locked};
 use gst::glib;
 
 use super::sound::Sound;
 use crate::common::caps;
+use crate::common::choices::FieldOrderChoice;
 use crate::common::player::{Decoder, Failure, Output, Setup, System, player_element};
 use crate::common::property::{self, Property, choice};
 use crate::common::sound::disc;
@@ -26,18 +27,12 @@ choice!(DiscStandard("GstBackporchLaserdiscDecStandard"): Option<Standard> {
     Ntsc("ntsc", "NTSC") => Some(Standard::Ntsc),
 });
 
-choice!(FieldOrderChoice("GstBackporchFieldOrder"): FieldOrder {
-    Auto("auto", "As the disc's picture numbers show") => FieldOrder::Auto,
-    First("first", "Each picture starts on a first field") => FieldOrder::First,
-    Second("second", "Each picture starts on a second field") => FieldOrder::Second,
-});
-
 /// A picture that starts on a second field is put together from two frames.
 const PAIRING: f64 = 0.04;
 
 #[derive(Default)]
 struct Settings {
-    options: laserdisc::Options,
+    options: laserdisc::DecoderOptions,
     sound: disc::Settings,
 }
 
@@ -75,7 +70,7 @@ impl System for Settings {
 
 struct Disc {
     signal: SignalFormat,
-    options: laserdisc::Options,
+    options: laserdisc::DecoderOptions,
     first: u64,
     /// Made with the first samples, once it is known whether anyone listens.
     decoder: Option<laserdisc::Decoder>,
@@ -84,14 +79,16 @@ struct Disc {
 }
 
 impl Disc {
-    fn give_frames(&mut self, output: &mut Output) {
-        while let Some(Locked { mut frame, span, .. }) = self.decoder.as_mut().and_then(laserdisc::Decoder::pull) {
+    fn give_frames(&mut self, output: &mut Output) -> Result<(), Failure> {
+        let Some(decoder) = &mut self.decoder else { return Ok(()) };
+        while let Some(Locked { mut frame, span, .. }) = decoder.pull()? {
             self.chapters.note(span.start.round() as u64, Codes::of(&frame.info).chapter);
             let current = self.chapters.list().last();
             output.chapters().add(current.map(|chapter| (output.time(chapter.start as f64), chapter.number)));
             self.sound.play(&mut frame, span.start, output);
             output.frame(span.start, frame);
         }
+        Ok(())
     }
 }
 
@@ -105,14 +102,13 @@ impl Decoder for Disc {
             }
         };
         decoder.push(bytes);
-        self.give_frames(output);
-        Ok(())
+        self.give_frames(output)
     }
 
     fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
-        self.decoder.iter_mut().for_each(laserdisc::Decoder::finish);
-        self.give_frames(output);
+        self.decoder.iter_mut().for_each(Play::finish);
+        self.give_frames(output)?;
         self.sound.finish(output);
-        Ok(self.decoder.iter().try_for_each(laserdisc::Decoder::verdict)?)
+        Ok(self.decoder.iter().try_for_each(Play::verdict)?)
     }
 }

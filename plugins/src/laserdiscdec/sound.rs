@@ -1,7 +1,8 @@
 //! The disc's soundtracks, from the frames that carry them to the sound pads.
 
 use backporch::composite::Frame;
-use backporch::disc::sound::{RATE, Soundtracks, Track, samples_of};
+use backporch::disc::laserdisc::sound::{Soundtracks, Track};
+use backporch::sound::{RATE, samples_of};
 use gst::ClockTime;
 
 use crate::common::player::Output;

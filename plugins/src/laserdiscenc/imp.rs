@@ -1,6 +1,6 @@
-use backporch::composite::render::{PlanError, Record};
-use backporch::disc::laserdisc::encoder::{Encoder, EncoderOptions};
-use backporch::format::Modulation;
+use backporch::Error;
+use backporch::disc::laserdisc::{Encoder, EncoderOptions};
+use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
 use gst::glib;
 
@@ -60,10 +60,10 @@ impl property::Settings for Settings {
 }
 
 impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, PlanError> {
+    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
         let standard = setup.format.standard;
         if let Some(wanted) = self.standard.filter(|&wanted| wanted != standard) {
-            return Err(PlanError::Standard { signal: format!("A {wanted} LaserDisc"), standard });
+            return Err(Error::Standard { system: format!("a {wanted} LaserDisc"), standard });
         }
         let mut options = self.options;
         options.chapter = (self.chapter > 0).then_some(self.chapter as u8);

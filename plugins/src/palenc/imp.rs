@@ -1,7 +1,6 @@
-use std::error::Error;
-
-use backporch::color::{Encoder, EncoderOptions, FieldPicture};
-use backporch::composite::{Frame, FrameFormat};
+use backporch::Error;
+use backporch::color::{Encoder, EncoderOptions};
+use backporch::composite::FrameFormat;
 use backporch::standard::Standard;
 use gst::glib;
 
@@ -44,14 +43,10 @@ impl EncoderSettings for Settings {
         self.standard
     }
 
-    fn plan(&self, format: FrameFormat) -> Result<Encoder, Box<dyn Error>> {
+    fn plan(&self, format: FrameFormat) -> Result<Encoder, Error> {
         let mut options = EncoderOptions::default();
         options.setup = black_level(self.setup);
-        Ok(Encoder::new(format, options)?)
-    }
-
-    fn encode(encoder: &mut Encoder, fields: &[FieldPicture; 2], number: u64) -> Frame {
-        encoder.encode(fields, number)
+        Encoder::new(format, options)
     }
 }
 

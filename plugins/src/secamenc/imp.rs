@@ -1,8 +1,6 @@
-use std::error::Error;
-
-use backporch::color::FieldPicture;
+use backporch::Error;
 use backporch::color::secam::{AnalogOscillator, ControlLoop, Encoder, EncoderOptions, PhaseLaw, RestFrequencies};
-use backporch::composite::{Frame, FrameFormat};
+use backporch::composite::FrameFormat;
 use backporch::standard::Standard;
 use gst::glib;
 
@@ -85,14 +83,10 @@ impl EncoderSettings for Settings {
         self.standard
     }
 
-    fn plan(&self, format: FrameFormat) -> Result<Encoder, Box<dyn Error>> {
+    fn plan(&self, format: FrameFormat) -> Result<Encoder, Error> {
         let mut options = self.options;
         options.oscillator = self.is_analog.then_some(self.analog);
-        Ok(Encoder::new(format, options)?)
-    }
-
-    fn encode(encoder: &mut Encoder, fields: &[FieldPicture; 2], number: u64) -> Frame {
-        encoder.encode(fields, number)
+        Encoder::new(format, options)
     }
 
     fn exchange(&mut self, encoder: &mut Encoder) {

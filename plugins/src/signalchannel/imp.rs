@@ -1,7 +1,6 @@
 use std::sync::Mutex;
 
-use backporch::composite::channel::{Channel, Content, Faults};
-use backporch::format::{Modulation, SignalFormat};
+use backporch::signal::{Channel, Content, Faults, Modulation, SignalFormat};
 use gst::glib;
 use gst::prelude::*;
 use gst_base::prelude::*;

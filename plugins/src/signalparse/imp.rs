@@ -1,7 +1,7 @@
 use std::sync::Mutex;
 
-use backporch::format::Modulation;
 use backporch::format::capture::Capture;
+use backporch::signal::Modulation;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError, glib};

@@ -1,7 +1,7 @@
 //! The properties.
 
 use backporch::format::capture::Container;
-use backporch::format::{Modulation, SampleFormat};
+use backporch::signal::{Modulation, SampleFormat};
 use gst::glib;
 
 use crate::common::property::{self, Property, choice};

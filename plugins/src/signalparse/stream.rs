@@ -3,9 +3,9 @@
 use std::io;
 use std::ops::Range;
 
-use backporch::format::SignalFormat;
 use backporch::format::capture::{Capture, Error, Unpacker};
 use backporch::format::frames::Source;
+use backporch::signal::SignalFormat;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError};

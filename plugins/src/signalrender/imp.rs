@@ -1,5 +1,5 @@
-use backporch::composite::render::{PlanError, Record, Renderer};
-use backporch::format::Modulation;
+use backporch::Error;
+use backporch::signal::{Modulation, Record, Renderer};
 use backporch::standard::Standard;
 
 use crate::common::caps;
@@ -16,7 +16,7 @@ impl property::Settings for Settings {
 }
 
 impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, PlanError> {
+    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
         Ok(Box::new(Renderer::new(setup.format, setup.rate)?))
     }
 }

@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use backporch::composite::{Frame, FrameInfo};
-use backporch::disc::sound::{self, RATE, SoundOptions, Soundtracks, Track, samples_of};
+use backporch::disc::laserdisc;
+use backporch::disc::laserdisc::sound::{SoundOptions, Soundtracks, Track};
 use backporch::format::frames::{Error, Reader};
+use backporch::sound::{RATE, samples_of};
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError};
@@ -129,7 +131,7 @@ fn play(
     reader: &mut Reader,
     number: u64,
     mut info: FrameInfo,
-) -> Result<sound::Sound, Error> {
+) -> Result<laserdisc::sound::Sound, Error> {
     reader.add_sound(number, &mut info)?;
     Ok(soundtracks.play(reader.format().standard.scanning(), number, &info))
 }

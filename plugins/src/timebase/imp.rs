@@ -1,10 +1,10 @@
-use backporch::format::Modulation;
+use backporch::signal::Modulation;
 use backporch::standard::Standard;
-use backporch::timebase::{Corrector, LATENCY, LEAD_IN};
+use backporch::timebase::Corrector;
 
 use crate::common::caps;
 use crate::common::choices::AnyStandard;
-use crate::common::player::{Decoder, Failure, Output, Setup, System, player_element};
+use crate::common::player::{Decoder, Failure, Setup, System, give_frames, player_element, playing};
 use crate::common::property::{self, Property};
 
 player_element!(
@@ -38,30 +38,6 @@ impl System for Settings {
                 corrector.presume(other);
             }
         }
-        Ok(Box::new(corrector))
-    }
-
-    fn margins(&self) -> (f64, f64) {
-        (LEAD_IN, LATENCY)
-    }
-}
-
-impl Decoder for Corrector {
-    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure> {
-        self.push(bytes);
-        give_frames(self, output);
-        Ok(())
-    }
-
-    fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
-        self.finish();
-        give_frames(self, output);
-        Ok(self.verdict()?)
-    }
-}
-
-fn give_frames(corrector: &mut Corrector, output: &mut Output) {
-    while let Some(locked) = corrector.pull() {
-        output.frame(locked.span.start, locked.frame);
+        Ok(playing(corrector, give_frames))
     }
 }

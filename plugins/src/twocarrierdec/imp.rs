@@ -2,12 +2,12 @@ use std::sync::{Arc, Mutex};
 
 use backporch::composite::{Frame, FrameInfo, Picture};
 use backporch::disc::two_carrier::{self, PalMethod, Reproducer, ReproducerOptions};
-use backporch::format::Modulation;
+use backporch::signal::Modulation;
+use backporch::signal::Play;
 use backporch::standard::Standard;
-use backporch::timebase::{LATENCY, LEAD_IN};
 use gst::glib;
 
-use crate::common::player::{Decoder, Failure, Output, Setup, System, Track, player_element};
+use crate::common::player::{Decoder, Failure, Setup, System, Track, player_element, playing};
 use crate::common::property::{self, Property, choice};
 use crate::common::{caps, lock};
 
@@ -60,11 +60,13 @@ impl System for Settings {
     fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
         let standard = self.standard.or_else(|| setup.first_accepted(STANDARDS)).unwrap_or(Standard::Pal);
         let deck = Deck { standard, options: self.options, reproducer: self.reproducer.clone() };
-        Ok(Box::new(Pickup { decoder: two_carrier::Decoder::new(setup.signal()?, setup.position)?, deck }))
-    }
-
-    fn margins(&self) -> (f64, f64) {
-        (LEAD_IN, LATENCY)
+        Ok(playing(two_carrier::Decoder::new(setup.signal()?, setup.position)?, move |decoder, output| {
+            while let Some(track) = decoder.pull()? {
+                output.field_sound(track.position, standard, track.info());
+                output.track(track.position, standard, Box::new((track, deck.clone())));
+            }
+            Ok(())
+        }))
     }
 
     fn forget(&mut self) {
@@ -83,34 +85,6 @@ struct Deck {
 impl Deck {
     fn with<R>(&self, show: impl FnOnce(&mut Reproducer) -> R) -> R {
         show(lock(&self.reproducer).get_or_insert_with(|| Reproducer::new(self.options)))
-    }
-}
-
-struct Pickup {
-    decoder: two_carrier::Decoder,
-    deck: Deck,
-}
-
-impl Pickup {
-    fn give_tracks(&mut self, output: &mut Output) {
-        while let Some(track) = self.decoder.pull() {
-            output.field_sound(track.position, self.deck.standard, track.info());
-            output.track(track.position, self.deck.standard, Box::new((track, self.deck.clone())));
-        }
-    }
-}
-
-impl Decoder for Pickup {
-    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure> {
-        self.decoder.push(bytes);
-        self.give_tracks(output);
-        Ok(())
-    }
-
-    fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
-        self.decoder.finish();
-        self.give_tracks(output);
-        Ok(self.decoder.verdict()?)
     }
 }
 

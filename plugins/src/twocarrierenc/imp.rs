@@ -1,7 +1,7 @@
+use backporch::Error;
 use backporch::color::FieldPicture;
-use backporch::composite::render::{PlanError, Record};
 use backporch::disc::two_carrier::{Encoder, EncoderOptions};
-use backporch::format::Modulation;
+use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
 
 use crate::common::caps;
@@ -43,25 +43,25 @@ impl property::Settings for Settings {
 }
 
 impl Settings {
-    fn encoder(&self, setup: &Setup) -> Result<Box<Encoder>, PlanError> {
+    fn encoder(&self, setup: &Setup) -> Result<Box<Encoder>, Error> {
         let mut options = self.0;
         options.sound = setup.has_sound;
-        Encoder::new(setup.rate, options).map(Box::new)
+        Encoder::new(setup.format, setup.rate, options).map(Box::new)
     }
 }
 
 impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, PlanError> {
+    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
         Ok(self.encoder(setup)?)
     }
 
-    fn open_for_pictures(&self, setup: &Setup) -> Result<Box<dyn RecordPictures>, PlanError> {
-        Ok(self.encoder(setup)?)
+    fn open_for_pictures(&self, setup: &Setup) -> Option<Result<Box<dyn RecordPictures>, Error>> {
+        Some(self.encoder(setup).map(|encoder| encoder as _))
     }
 }
 
 impl RecordPictures for Encoder {
-    fn record_pictures(&mut self, fields: &[FieldPicture; 2], signal: &mut Vec<f32>) {
-        self.record_pictures(fields, signal);
+    fn record_pictures(&mut self, fields: &[FieldPicture; 2], sound: &[[f32; 2]], signal: &mut Vec<f32>) {
+        self.record_pictures(fields, sound, signal);
     }
 }

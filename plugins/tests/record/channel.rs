@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use backporch::composite::channel::{Channel, Content, Faults};
+use backporch::signal::{Channel, Content, Faults};
 use num_complex::Complex64;
 
 use crate::measure::*;

@@ -1,5 +1,5 @@
 use backporch::composite::FrameInfo;
-use backporch::disc::sound::{SoundOptions, Soundtracks};
+use backporch::disc::laserdisc::sound::{SoundOptions, Soundtracks};
 use backporch::standard::Standard;
 
 use crate::support::{self, Run};

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use backporch::format::capture::{Container, Writer};
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use gst::prelude::*;
 use gst::{ClockTime, SeekFlags, SeekType};
 use support::{PATIENCE, Run, bytes_of, samples};

@@ -18,7 +18,8 @@ const LEAST_STEP: f32 = 0.3;
 /// A cell whose step is under this share of the mean was lost, or is not a cell.
 const LEAST_SHARE: f32 = 0.3;
 
-fn first_line(standard: Standard, field: usize) -> usize {
+/// The first of the three lines that hold the codes of a field.
+pub(crate) fn first_line(standard: Standard, field: usize) -> usize {
     standard.scanning().field_lines(field).start + 15
 }
 

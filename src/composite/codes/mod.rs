@@ -12,7 +12,7 @@ mod words;
 use std::fmt;
 
 pub use biphase::slice;
-pub(crate) use biphase::write;
+pub(crate) use biphase::{first_line, write};
 pub use chapters::{Chapter, Chapters};
 pub use sequence::Sequence;
 use words::Word;

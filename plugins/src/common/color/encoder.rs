@@ -1,11 +1,10 @@
 //! The base of `palenc`, `ntscenc`, `secamenc` and `buriedsubenc`. It is not a `VideoEncoder`, which makes one frame
 //! from each picture and so cannot change the rate.
 
-use std::error::Error;
 use std::sync::Mutex;
 
-use backporch::color::FieldPicture;
-use backporch::composite::{Frame, FrameFormat, Layout};
+use backporch::color::Encode;
+use backporch::composite::{FrameFormat, Layout};
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
@@ -20,13 +19,11 @@ use crate::common::{caps, lock, meta};
 
 /// The settings of an encoder element, and the core encoder that they plan.
 pub trait EncoderSettings: Settings {
-    type Encoder: Send;
+    type Encoder: Encode + Send;
 
     fn standard(&self) -> Standard;
 
-    fn plan(&self, format: FrameFormat) -> Result<Self::Encoder, Box<dyn Error>>;
-
-    fn encode(encoder: &mut Self::Encoder, fields: &[FieldPicture; 2], number: u64) -> Frame;
+    fn plan(&self, format: FrameFormat) -> Result<Self::Encoder, backporch::Error>;
 
     /// Called after each frame, to copy measured figures out or live properties in.
     fn exchange(&mut self, _: &mut Self::Encoder) {}
@@ -154,8 +151,7 @@ impl<S: EncoderSettings> EncoderBase<S> {
         encoder: &mut S::Encoder,
         due: &Due,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
-        let frame =
-            due.with_fields(|fields| S::encode(encoder, fields, due.number)).map_err(|error| self.fail(error))?;
+        let frame = due.with_fields(|fields| encoder.encode(fields, due.number)).map_err(|error| self.fail(error))?;
         lock(settings).exchange(encoder);
         let mut buffer = meta::buffer_from_frame(frame);
         stamp(buffer.make_mut(), due.pts..due.pts + due.duration, !due.discont);

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use backporch::composite::{Frame, FrameFormat, FrameInfo, Picture};
-use backporch::format::SignalFormat;
+use backporch::signal::Play;
+use backporch::signal::SignalFormat;
 use backporch::standard::Standard;
+use backporch::timebase::{LATENCY, LEAD_IN, Locked};
 
 use super::Output;
 use crate::common::caps;
@@ -20,7 +22,7 @@ pub trait System: Send + 'static {
     /// Seconds of signal that a decoder needs before and after a frame to give it exactly as a straight run does.
     /// The second is also the latency, beyond the frame itself.
     fn margins(&self) -> (f64, f64) {
-        (0.1, 0.1)
+        (LEAD_IN, LATENCY)
     }
 
     /// Drops whatever was kept from one decoder to the next, because the stream is over.
@@ -77,17 +79,56 @@ impl Setup {
 
 /// A core decoder, at work on one unbroken stretch of the stream.
 pub trait Decoder: Send {
-    /// Takes whole samples that follow on from the last.
-    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure>;
+    /// Takes whole samples that follow on from the last, when the input is [`Input::Signal`].
+    fn push(&mut self, _bytes: &[u8], _output: &mut Output) -> Result<(), Failure> {
+        Err("This decoder takes frames, not a signal".into())
+    }
 
-    /// Takes the place of `push` when the input is [`Input::Frames`].
+    /// Takes the next frame, when the input is [`Input::Frames`].
     fn push_frame(&mut self, _position: f64, _frame: Arc<Frame>, _output: &mut Output) -> Result<(), Failure> {
         Err("This element takes a signal, not frames".into())
     }
 
     /// Gives out all that is left. An error here says why nothing was found, and is posted only if the whole stream
     /// gave nothing.
-    fn finish(&mut self, output: &mut Output) -> Result<(), Failure>;
+    fn finish(&mut self, _output: &mut Output) -> Result<(), Failure> {
+        Ok(())
+    }
+}
+
+/// The decoder for a core player, with `give` to pass on all that can be pulled from it.
+pub fn playing<P: Play + 'static>(
+    player: P,
+    give: impl FnMut(&mut P, &mut Output) -> Result<(), backporch::Error> + Send + 'static,
+) -> Box<dyn Decoder> {
+    Box::new(Playing { player, give })
+}
+
+struct Playing<P, G> {
+    player: P,
+    give: G,
+}
+
+impl<P: Play, G: FnMut(&mut P, &mut Output) -> Result<(), backporch::Error> + Send> Decoder for Playing<P, G> {
+    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure> {
+        self.player.push(bytes);
+        Ok((self.give)(&mut self.player, output)?)
+    }
+
+    fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
+        self.player.finish();
+        (self.give)(&mut self.player, output)?;
+        Ok(self.player.verdict()?)
+    }
+}
+
+/// The `give` of a player of frames.
+pub fn give_frames(player: &mut impl Play<Output = Locked>, output: &mut Output) -> Result<(), backporch::Error> {
+    while let Some(Locked { frame, span, .. }) = player.pull()? {
+        output.field_sound(span.start, frame.standard(), &frame.info);
+        output.frame(span.start, frame);
+    }
+    Ok(())
 }
 
 /// One turn of a disc, read but not yet shown, for a player whose circuits depend on the order of the tracks.

@@ -12,7 +12,7 @@ mod stream;
 
 use std::sync::{Arc, Mutex};
 
-pub use decoder::{Decoder, Failure, Input, Setup, System, Track};
+pub use decoder::{Decoder, Failure, Input, Setup, System, Track, give_frames, playing};
 use gst::ClockTime;
 use gst::prelude::*;
 use gst::subclass::prelude::*;

@@ -1,7 +1,8 @@
 //! Where a decoder puts what it finds.
 
 use backporch::composite::{Frame, FrameInfo};
-use backporch::disc::sound::RATE;
+use backporch::signal::Demodulated;
+use backporch::sound::RATE;
 use backporch::standard::Standard;
 use gst::ClockTime;
 
@@ -83,13 +84,18 @@ impl<'a> Output<'a> {
         self.given.video.push(Video { start: self.time(position), duration, content });
     }
 
-    /// Baseband signal at `rate`, from the sample with index `first` on that rate's grid.
-    pub fn signal(&mut self, rate: u32, first: u64, values: &[f32]) {
+    /// A run of baseband signal, with its sound for the first sound pad.
+    pub fn demodulated(&mut self, run: Demodulated) {
+        let Demodulated { rate, first, video: values, first_sound, sound, .. } = run;
         if !values.is_empty() {
             let [start, end] = [first, first + values.len() as u64].map(|index| sample_time(index, rate));
-            let content = Content::Signal { rate, first, values: values.to_vec() };
-            self.given.video.push(Video { start, duration: end - start, content });
+            self.given.video.push(Video {
+                start,
+                duration: end - start,
+                content: Content::Signal { rate, first, values },
+            });
         }
+        self.sound(0, first_sound as f64 * self.rate / f64::from(RATE), &sound);
     }
 
     /// Says that there is sound for one of the element's sound pads, which then appears. Gives whether it is linked.

@@ -1,7 +1,7 @@
 //! The source pad's side of a player: caps, buffers, slow and fast play, and late frames.
 
 use backporch::composite::{Frame, FrameFormat, FrameInfo};
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{ClockTime, FlowError};

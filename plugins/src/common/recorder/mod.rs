@@ -6,10 +6,10 @@ mod session;
 mod soundtrack;
 mod studio;
 
+use backporch::Error;
 use backporch::color::FieldPicture;
 use backporch::composite::FrameFormat;
-use backporch::composite::render::{PlanError, Record};
-use backporch::format::Modulation;
+use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
 use gst::prelude::*;
 pub use studio::Studio;
@@ -25,17 +25,17 @@ pub trait System: Send + 'static {
     }
 
     /// Makes a recorder. This happens for the first frame, and again after each flush or change of format.
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, PlanError>;
+    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error>;
 
-    /// The same for an element whose sink also takes pictures.
-    fn open_for_pictures(&self, _setup: &Setup) -> Result<Box<dyn RecordPictures>, PlanError> {
-        Err(PlanError::Options("This element takes composite frames, not pictures".into()))
+    /// The same for pictures, if the element's sink takes them too.
+    fn open_for_pictures(&self, _setup: &Setup) -> Option<Result<Box<dyn RecordPictures>, Error>> {
+        None
     }
 }
 
 /// A recorder that can take the pictures of a frame's two fields in place of the frame.
 pub trait RecordPictures: Record {
-    fn record_pictures(&mut self, fields: &[FieldPicture; 2], signal: &mut Vec<f32>);
+    fn record_pictures(&mut self, fields: &[FieldPicture; 2], sound: &[[f32; 2]], signal: &mut Vec<f32>);
 }
 
 /// What a recorder is made for.

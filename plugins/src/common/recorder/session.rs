@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use backporch::composite::render::Record;
 use backporch::composite::{Frame, FrameFormat};
-use backporch::format::SignalFormat;
+use backporch::signal::{Record, SignalFormat};
+use backporch::sound;
 use gst::prelude::*;
 use gst_base::prelude::*;
 
@@ -81,13 +81,17 @@ impl Session {
         let setup = Setup { format, rate: signal.rate, has_sound: element.static_pad(soundtrack::PAD).is_some() };
         let machine = match first.content {
             Content::Frame(_) => lock(system).open(&setup).map(Machine::Frames),
-            Content::Pictures(_) => lock(system).open_for_pictures(&setup).map(Machine::Pictures),
+            Content::Pictures(_) => {
+                let refusal = || gst::error_msg!(gst::CoreError::Negotiation, ("This element takes no pictures"));
+                lock(system).open_for_pictures(&setup).ok_or_else(refusal)?.map(Machine::Pictures)
+            }
         };
-        let mut machine = machine.map_err(|error| gst::error_msg!(gst::StreamError::Encode, ("{}", error)))?;
+        let machine = machine.map_err(|error| gst::error_msg!(gst::StreamError::Encode, ("{}", error)))?;
         element.set_src_caps(&caps::signal(signal));
 
         // Sound is waited for in whole frames.
-        let (sound_lead, period) = (machine.recorder().sound_lead(), format.standard.scanning().frame_period());
+        let sound_lead = if setup.has_sound { sound::LEAD } else { 0.0 };
+        let period = format.standard.scanning().frame_period();
         let latency = gst::ClockTime::from_seconds_f64(period * (1.0 + (sound_lead / period).ceil()));
         element.set_latency(latency, latency);
         let start = first.time.unwrap_or_default();
@@ -143,11 +147,10 @@ impl Session {
         soundtrack.take(first, &mut sound);
         self.sound_given += sound.len() as i64;
         self.frames += 1;
-        self.machine.recorder().push_sound(&sound);
         match (&take.content, &mut self.machine) {
-            (Content::Frame(frame), machine) => machine.recorder().record(Some(frame), &mut self.signal),
+            (Content::Frame(frame), machine) => machine.recorder().record(Some(frame), &sound, &mut self.signal),
             (Content::Pictures(due), Machine::Pictures(recorder)) => {
-                due.with_fields(|fields| recorder.record_pictures(fields, &mut self.signal))?;
+                due.with_fields(|fields| recorder.record_pictures(fields, &sound, &mut self.signal))?;
             }
             (Content::Pictures(_), Machine::Frames(_)) => unreachable!("a session takes only what suits it"),
         }
@@ -163,7 +166,7 @@ impl Session {
 
     /// Pushes the end of the last frame.
     pub fn close(mut self, element: &gst_base::Aggregator) -> Result<gst::FlowSuccess, gst::FlowError> {
-        self.machine.recorder().record(None, &mut self.signal);
+        self.machine.recorder().record(None, &[], &mut self.signal);
         self.send(element)
     }
 }

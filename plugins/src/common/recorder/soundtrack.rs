@@ -2,9 +2,8 @@
 
 use std::collections::VecDeque;
 
-use backporch::composite::render::SOUND_RATE;
-use backporch::disc::sound::SoundInput;
-use backporch::format::SampleFormat;
+use backporch::signal::SampleFormat;
+use backporch::sound::{RATE, SoundInput};
 use gst_audio::{AudioFormat, AudioInfo};
 use gst_base::prelude::*;
 
@@ -27,7 +26,7 @@ pub fn programme_time(segment: &gst::Segment, time: gst::ClockTime) -> Option<f6
 
 /// The index of the sample at a [`programme_time`].
 pub fn index_at(seconds: f64) -> i64 {
-    (seconds * f64::from(SOUND_RATE)).round() as i64
+    (seconds * f64::from(RATE)).round() as i64
 }
 
 #[derive(Default)]
@@ -49,7 +48,7 @@ impl Soundtrack {
         {
             self.append(pad, caps, &buffer);
             // The sound for the first frame may be far ahead.
-            self.runs.retain(|(start, run)| start + run.len() as i64 > until - i64::from(SOUND_RATE));
+            self.runs.retain(|(start, run)| start + run.len() as i64 > until - i64::from(RATE));
         }
         self.end >= until || pad.is_eos()
     }

@@ -1,6 +1,6 @@
 //! The choice of a LaserDisc's sound, and the report on its errors, for every element that plays one.
 
-use backporch::disc::sound::{Channel, SoundOptions, Soundtracks, Track};
+use backporch::disc::laserdisc::sound::{Channel, SoundOptions, Soundtracks, Track};
 use gst::glib;
 
 use crate::common::property::{self, Property, choice};

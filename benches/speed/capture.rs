@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::io::Cursor;
 
 use backporch::format::capture::{Capture, Container, Options, Writer};
-use backporch::signal::{Modulation, SampleFormat, SignalFormat};
+use backporch::signal::Modulation;
 
 use crate::material::signal;
 use crate::{Bench, support};

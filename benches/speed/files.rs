@@ -1,12 +1,10 @@
 use std::fs;
 
-use backporch::color::{Encoder, EncoderOptions, FieldPicture};
-use backporch::composite::FrameFormat;
 use backporch::format::frames::{Options, Reader, Writer};
 use backporch::standard::Standard;
 
+use crate::Bench;
 use crate::material::bars;
-use crate::{Bench, support};
 
 pub fn run(bench: &Bench) {
     for (standard, extension) in [(Standard::Pal, "tbc"), (Standard::Ntsc, "tbc"), (Standard::Pal, "cvbs")] {

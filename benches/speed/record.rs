@@ -1,9 +1,9 @@
 //! The recorders, the channel and dropout concealment, at 40 MHz.
 
 use backporch::composite::conceal::Concealer;
-use backporch::composite::{Dropout, Frame, FrameFormat};
+use backporch::composite::{Dropout, FrameFormat};
 use backporch::disc::laserdisc::Encoder;
-use backporch::signal::{Channel, Content, Faults, Record, Renderer};
+use backporch::signal::{Channel, Content, Faults, Renderer};
 use backporch::standard::Standard;
 
 use crate::Bench;

@@ -9,11 +9,11 @@ use crate::Error;
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
 use crate::dsp::modulator::BLOCK;
+use crate::dsp::response::skirt;
 use crate::dsp::simd::*;
-use crate::dsp::spectral::skirt;
 use crate::dsp::trig::oscillate;
 use crate::signal::{Clock, FrameTrack, Record};
-use crate::sound::{self, SoundRecorder};
+use crate::sound::SoundRecorder;
 
 /// The peak of the vision carrier. The rest of full scale is room for the sound and for overshoot.
 const PEAK: f32 = 0.5;

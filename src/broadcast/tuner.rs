@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use num_complex::Complex32;
 
 use super::{Options, System};
+use crate::dsp::response::skirt;
 use crate::dsp::simd::*;
-use crate::dsp::spectral::{Band, Blocks, Scratch, Spectrum, skirt};
+use crate::dsp::spectral::{Band, BandScratch, Blocks, Spectrum};
 use crate::dsp::statistics::median;
 use crate::dsp::trig::{oscillate, phasor, turns};
 
@@ -86,7 +87,7 @@ pub struct Tuner {
 #[derive(Default)]
 pub struct Workspace {
     pub spectrum: Spectrum,
-    pub scratch: Scratch,
+    pub scratch: BandScratch,
     sin: Vec<f32>,
     cos: Vec<f32>,
 }

@@ -9,6 +9,7 @@ pub mod scope;
 pub mod secam;
 mod separation;
 pub(crate) mod strip;
+mod window;
 pub(crate) mod writer;
 
 pub use decoder::{Decoder, Separation};

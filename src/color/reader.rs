@@ -14,6 +14,7 @@ use crate::standard::{PICTURE_WIDTH, Standard, U_PER_CB, V_PER_CR};
 
 /// Which rows of a picture were taken at one instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PictureRows {
     /// All: the picture is progressive.
     All,
@@ -72,7 +73,7 @@ impl Horizontal {
 pub(crate) struct PictureReader {
     standard: Standard,
     horizontal: [Option<Horizontal>; 2],
-    strips: Scratch<Strip>,
+    strips: Scratch<(Strip, Rows)>,
 }
 
 /// The pictures of one frame, ready to be read.
@@ -80,11 +81,20 @@ pub(crate) struct Input<'a> {
     standard: Standard,
     fields: &'a [FieldPicture<'a>; 2],
     horizontal: [&'a Horizontal; 2],
-    strips: &'a Scratch<Strip>,
+    strips: &'a Scratch<(Strip, Rows)>,
 }
 
-/// A strip, and the same lines of the frame: composite or luma, and the chroma of a pair.
-pub(crate) type EncodeStrip<'a> = dyn Fn(&mut Strip, &mut [f32], Option<&mut [f32]>) + Sync + 'a;
+/// One line of a frame, to be encoded.
+pub(crate) struct Line<'a> {
+    pub index: usize,
+    /// Y, U and V, as [`Input::read`] gives them.
+    pub picture: [&'a mut [f32]; 3],
+    /// Working memory.
+    pub spare: [&'a mut [f32]; 2],
+    /// The frame's composite or luma, and the chroma of a pair.
+    pub output: &'a mut [f32],
+    pub chroma: Option<&'a mut [f32]>,
+}
 
 impl PictureReader {
     pub fn new(standard: Standard) -> Self {
@@ -105,15 +115,20 @@ impl PictureReader {
 }
 
 impl Input<'_> {
-    /// Reads every line of the frame, a strip at a time and in parallel, and hands each strip to `encode`.
-    pub fn encode(&self, frame: &mut Frame, encode: &EncodeStrip) {
+    /// Reads every line of the frame, a strip at a time and in parallel, and hands each line to `encode`.
+    pub fn encode(&self, frame: &mut Frame, encode: &(dyn Fn(Line) + Sync)) {
         let width = self.standard.samples_per_line();
         let run = |index: usize, luma: &mut [f32], chroma: Option<&mut [f32]>| {
-            let work = |strip: &mut Strip| {
-                self.read(index * STRIP_LINES..index * STRIP_LINES + luma.len() / width, strip);
-                encode(strip, luma, chroma);
+            let work = |(strip, spare): &mut (Strip, Rows)| {
+                let lines = index * STRIP_LINES..index * STRIP_LINES + luma.len() / width;
+                self.read(lines.clone(), strip);
+                let mut chroma = chroma.unwrap_or_default().chunks_mut(width);
+                for (index, output) in lines.zip(luma.chunks_mut(width)) {
+                    let (picture, spare) = (strip.line_mut(index), spare.first_mut());
+                    encode(Line { index, picture, spare, output, chroma: chroma.next() });
+                }
             };
-            self.strips.with(|| Strip::new(self.standard), work);
+            self.strips.with(|| (Strip::new(self.standard), Rows::new(2, width)), work);
         };
         let (luma, chroma) = frame.planes_mut();
         let strips = luma.par_chunks_mut(STRIP_LINES * width).enumerate();

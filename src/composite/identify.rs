@@ -3,12 +3,12 @@
 //! The frequency of the back porch's tone is found from its power alone, and only differences of phase are used after
 //! that. So neither timing error nor a subcarrier that runs free of the lines can mislead.
 
-use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
 
 use crate::dsp::statistics::median;
+use crate::dsp::tone::ToneMeter;
 use crate::standard::{ColorSystem, Scanning, Standard};
 
 /// Holds the burst of every standard, and stays clear of the sync tip, where a PAL LaserDisc has its pilot.
@@ -114,20 +114,8 @@ impl Raster<'_> {
 
     /// Amplitude and phase at `frequency` on each line, through a Hann window over `span`.
     fn phasors(&self, frequency: f64, span: &Range<f64>) -> Vec<Complex32> {
-        let samples = (span.start * self.rate).ceil() as usize..(span.end * self.rate).ceil() as usize;
-        let length = (span.end - span.start) * self.rate;
-        let weight = |i: usize| {
-            let window = (PI * (i as f64 - span.start * self.rate) / length).sin().powi(2);
-            let weight = Complex64::from_polar(4.0 * window / length, -TAU * frequency * i as f64 / self.rate);
-            Complex32::new(weight.re as f32, weight.im as f32)
-        };
-        let weights: Vec<Complex32> = samples.clone().map(weight).collect();
-        let phasor = |line: &[f32]| {
-            let part = &line[samples.clone()];
-            let level = part.iter().sum::<f32>() / part.len() as f32;
-            part.iter().zip(&weights).map(|(sample, weight)| weight * (sample - level)).sum()
-        };
-        self.samples.chunks_exact(self.width).map(phasor).collect()
+        let meter = ToneMeter::hann(&(span.start * self.rate..span.end * self.rate), frequency / self.rate);
+        self.samples.chunks_exact(self.width).map(|line| meter.measure(line)).collect()
     }
 }
 
@@ -155,6 +143,8 @@ impl Coherence {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
 
     /// A plain model of a field, and what has happened to it.

@@ -61,7 +61,7 @@ impl Fir {
     pub fn apply(&self, input: &[f32], output: &mut [f32]) {
         let (reach, length) = (self.reach(), input.len());
         let inner = if length > 2 * reach { reach..length - reach } else { 0..0 };
-        correlate(&self.taps, 1, input, &mut output[inner.clone()]);
+        correlate(&self.taps, input, &mut output[inner.clone()]);
         for i in (0..inner.start).chain(inner.end..length) {
             let sample = |k: usize| input[(i + k).saturating_sub(reach).min(length - 1)];
             output[i] = self.taps.iter().enumerate().map(|(k, tap)| tap * sample(k)).sum();
@@ -70,22 +70,22 @@ impl Fir {
 
     /// Filters an `input` that has `reach` extra samples at each end. This is the fast way.
     pub fn apply_padded(&self, input: &[f32], output: &mut [f32]) {
-        correlate(&self.taps, 1, input, output);
+        correlate(&self.taps, input, output);
     }
 }
 
-/// `output[i] = Σ taps[k] × input[i + k × spacing]`.
-pub fn correlate(taps: &[f32], spacing: usize, input: &[f32], output: &mut [f32]) {
-    with_simd!(correlate_blocks(taps, spacing, input, output));
+/// `output[i] = Σ taps[k] × input[i + k]`.
+pub fn correlate(taps: &[f32], input: &[f32], output: &mut [f32]) {
+    with_simd!(correlate_blocks(taps, input, output));
 }
 
 #[simd]
-fn correlate_blocks<S: Simd>(simd: S, taps: &[f32], spacing: usize, input: &[f32], output: &mut [f32]) {
+fn correlate_blocks<S: Simd>(simd: S, taps: &[f32], input: &[f32], output: &mut [f32]) {
     // Four independent sums hide the latency of the multiply-add.
     const BLOCK: usize = 4 * LANES;
     if output.len() < BLOCK {
         for (i, output) in output.iter_mut().enumerate() {
-            *output = taps.iter().enumerate().map(|(k, tap)| tap * input[i + k * spacing]).sum();
+            *output = taps.iter().enumerate().map(|(k, tap)| tap * input[i + k]).sum();
         }
         return;
     }
@@ -94,7 +94,7 @@ fn correlate_blocks<S: Simd>(simd: S, taps: &[f32], spacing: usize, input: &[f32
         let at = (block * BLOCK).min(last);
         let mut sums = [F32s::splat(simd, 0.0); 4];
         for (k, &tap) in taps.iter().enumerate() {
-            let window = &input[at + k * spacing..][..BLOCK];
+            let window = &input[at + k..][..BLOCK];
             for (i, sum) in sums.iter_mut().enumerate() {
                 *sum = load(simd, window, i * LANES).mul_add(tap, *sum);
             }
@@ -103,6 +103,20 @@ fn correlate_blocks<S: Simd>(simd: S, taps: &[f32], spacing: usize, input: &[f32
             store(sum, output, at + i * LANES);
         }
     }
+}
+
+/// `Σ a[i] × b[i]`, over a length that is whole vectors.
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    with_simd!(sum_products(a, b))
+}
+
+#[simd]
+fn sum_products<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
+    let mut sum = F32s::splat(simd, 0.0);
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+        sum = load(simd, a, 0).mul_add(load(simd, b, 0), sum);
+    }
+    sum.as_slice().iter().sum()
 }
 
 /// `output[i] = Σ gains[k] × rows[k][i]`: a filter across rows.

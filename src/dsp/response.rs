@@ -1,8 +1,23 @@
-//! The frequency responses that standards prescribe. Frequencies are in hertz and times in seconds.
+//! The parts of which frequency responses are built. Frequencies are in hertz and times in seconds.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
+
+/// The gain that is so many decibels.
+pub fn from_decibels(decibels: f64) -> f64 {
+    10f64.powf(decibels / 20.0)
+}
+
+/// A raised-cosine skirt: 1 at `pass`, 0 at `stop` and flat beyond both, in either order.
+pub fn skirt(frequency: f64, pass: f64, stop: f64) -> f64 {
+    0.5 + 0.5 * (PI * ((frequency - pass) / (stop - pass)).clamp(0.0, 1.0)).cos()
+}
+
+/// A band that is flat between the middle two frequencies, with [`skirt`]s out to the other two.
+pub fn plateau(frequency: f64, [lowest, low, high, highest]: [f64; 4]) -> f64 {
+    skirt(frequency, low, lowest) * skirt(frequency, high, highest)
+}
 
 /// (1 + jω `zero`) / (1 + jω `pole`).
 pub fn emphasis(zero: f64, pole: f64, frequency: f64) -> Complex64 {

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use num_complex::{Complex32, Complex64};
 
+use super::window::hann;
+
 /// A least-squares fit of a tone and a constant to fixed samples. It is exact for any number of cycles.
 #[derive(Clone, Debug)]
 pub struct ToneMeter {
@@ -17,9 +19,20 @@ impl ToneMeter {
     pub fn new(gate: Range<usize>, frequency: f64) -> Self {
         // Samples near the ends count for less, in case the tone starts late or stops early.
         let taper = |i: usize| (PI * ((i - gate.start) as f64 + 0.5) / gate.len() as f64).sin().sqrt();
+        Self::tapered(gate.clone(), frequency, taper)
+    }
+
+    /// The same through Hann's window, whose ends may lie between samples. It is deaf to more of what lies around.
+    pub fn hann(span: &Range<f64>, frequency: f64) -> Self {
+        Self::tapered(span.start.ceil() as usize..span.end.ceil() as usize, frequency, |i| hann(i as f64, span))
+    }
+
+    fn tapered(gate: Range<usize>, frequency: f64, taper: impl Fn(usize) -> f64) -> Self {
         let basis = |i: usize| Complex64::I * Complex64::cis(-TAU * frequency * i as f64);
-        let mean = gate.clone().map(|i| taper(i) * basis(i)).sum::<Complex64>() / gate.clone().map(taper).sum::<f64>();
-        let centred = || gate.clone().map(|i| (taper(i), basis(i) - mean));
+        let terms: Vec<(f64, Complex64)> = gate.clone().map(|i| (taper(i), basis(i))).collect();
+        let total: f64 = terms.iter().map(|(taper, _)| taper).sum();
+        let mean = terms.iter().map(|(taper, basis)| taper * basis).sum::<Complex64>() / total;
+        let centred = || terms.iter().map(|&(taper, basis)| (taper, basis - mean));
         let power: f64 = centred().map(|(taper, basis)| taper * basis.norm_sqr()).sum();
         let image: Complex64 = centred().map(|(taper, basis)| taper * basis * basis).sum();
         let weight = |(taper, basis): (f64, Complex64)| {
@@ -43,6 +56,8 @@ mod tests {
     fn a_few_cycles_on_a_pedestal_are_measured_exactly() {
         let angle = |i: i32| TAU * 0.107 * f64::from(i);
         let samples: Vec<f32> = (0..60).map(|i| (0.7 + 0.2 * angle(i).sin() - 0.1 * angle(i).cos()) as f32).collect();
-        assert!((ToneMeter::new(21..44, 0.107).measure(&samples) - Complex32::new(0.2, -0.1)).norm() < 1e-5);
+        for meter in [ToneMeter::new(21..44, 0.107), ToneMeter::hann(&(20.3..44.8), 0.107)] {
+            assert!((meter.measure(&samples) - Complex32::new(0.2, -0.1)).norm() < 1e-5);
+        }
     }
 }

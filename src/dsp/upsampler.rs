@@ -56,7 +56,7 @@ impl Upsampler {
             let start = start + (run * length) as f64 * step;
             let count = (output.len() as f64 * step) as usize + 2;
             for (filter, coefficients) in self.filters.iter().zip(&mut coefficients) {
-                correlate(filter, 1, &input[start as usize + 1 - TAPS / 2..], &mut coefficients[..count]);
+                correlate(filter, &input[start as usize + 1 - TAPS / 2..], &mut coefficients[..count]);
             }
             with_simd!(evaluate(&coefficients, start.fract(), step, output));
         }

@@ -8,6 +8,11 @@ pub fn sinc(x: f64) -> f64 {
     if x.abs() < 1e-9 { 1.0 } else { (PI * x).sin() / (PI * x) }
 }
 
+/// Hann's window at `x`, which is 0 outside `span`.
+pub fn hann(x: f64, span: &Range<f64>) -> f64 {
+    (PI * ((x - span.start) / (span.end - span.start)).clamp(0.0, 1.0)).sin().powi(2)
+}
+
 /// Kaiser's window at `x`, which runs from −1 to 1. Sidelobes of a filter fall about 9 dB for each unit of `beta`.
 pub fn kaiser(x: f64, beta: f64) -> f64 {
     if x.abs() > 1.0 { 0.0 } else { unscaled_kaiser(x, beta) / bessel_i0(beta) }

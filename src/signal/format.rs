@@ -6,6 +6,13 @@ use std::str::FromStr;
 use crate::dsp::simd::*;
 use crate::standard::{UnknownName, find_by_name};
 
+/// Rates that capture hardware uses, the likeliest first.
+pub(crate) const USUAL_RATES: &[u32] = &[
+    40_000_000, 28_636_363, 35_795_454, 14_318_181, 17_734_475, 35_468_950, 17_897_727, 13_500_000, 27_000_000,
+    20_250_000, 54_000_000, 62_500_000, 10_000_000, 12_000_000, 14_000_000, 15_000_000, 16_000_000, 18_000_000,
+    20_000_000, 24_000_000, 25_000_000, 30_000_000, 32_000_000, 48_000_000, 50_000_000, 60_000_000, 80_000_000,
+];
+
 /// How one sample is stored. Complex samples are pairs, I then Q.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -11,6 +11,8 @@ use crate::standard::Standard;
 
 /// Frame samples by which the signal lags the frames: enough for any track's filter and interpolator.
 const MARGIN: usize = 512;
+/// Filtered samples that one thread makes at a time.
+const RUN: usize = 1024;
 
 /// Counts off the samples that each frame lets a recorder make.
 #[derive(Clone, Debug)]
@@ -74,12 +76,8 @@ impl FrameTrack {
 
     /// The same for a filter that passes nothing above `top` hertz, whose output need not be kept at the full rate.
     pub fn narrow(standard: Standard, rate: u32, filter: Fir, top: f64) -> Self {
-        Self::decimated(
-            standard,
-            rate,
-            Some(filter),
-            ((Upsampler::FLAT_TO * standard.sample_rate() / top) as usize).clamp(1, 8),
-        )
+        let decimation = (Upsampler::FLAT_TO * standard.sample_rate() / top) as usize;
+        Self::decimated(standard, rate, Some(filter), decimation.clamp(1, 8))
     }
 
     fn decimated(standard: Standard, rate: u32, filter: Option<Fir>, decimation: usize) -> Self {
@@ -120,23 +118,14 @@ impl FrameTrack {
     }
 
     fn filter(&mut self) {
-        const RUN: usize = 1024;
         let decimation = self.phases.len();
         self.filtered.resize((self.input.len() - 2 * self.reach) / decimation, 0.0);
         self.filtered.par_chunks_mut(RUN).enumerate().for_each(|(run, output)| {
             let input = &self.input[run * RUN * decimation..];
-            let [taps] = &self.phases[..] else {
-                let (mut samples, mut part) = ([0.0; RUN + 2 * MARGIN], [0.0; RUN]);
-                output.fill(0.0);
-                for (phase, taps) in self.phases.iter().enumerate() {
-                    let samples = &mut samples[..output.len() + taps.len() - 1];
-                    samples.iter_mut().enumerate().for_each(|(i, sample)| *sample = input[phase + i * decimation]);
-                    correlate(taps, 1, samples, &mut part[..output.len()]);
-                    output.iter_mut().zip(&part).for_each(|(sum, part)| *sum += part);
-                }
-                return;
-            };
-            correlate(taps, 1, input, output);
+            match &self.phases[..] {
+                [taps] => correlate(taps, input, output),
+                phases => decimate(phases, input, output),
+            }
         });
     }
 
@@ -150,6 +139,18 @@ impl FrameTrack {
             Resampler::Up(upsampler) => upsampler.read(samples, start, step, output),
             Resampler::Down(interpolator) => interpolator.read(samples, start, step, output),
         }
+    }
+}
+
+/// Filters and thins `input` into a run, one phase of the filter at a time.
+fn decimate(phases: &[Vec<f32>], input: &[f32], output: &mut [f32]) {
+    let (mut samples, mut part) = ([0.0; RUN + 2 * MARGIN], [0.0; RUN]);
+    output.fill(0.0);
+    for (phase, taps) in phases.iter().enumerate() {
+        let samples = &mut samples[..output.len() + taps.len() - 1];
+        samples.iter_mut().enumerate().for_each(|(i, sample)| *sample = input[phase + i * phases.len()]);
+        correlate(taps, samples, &mut part[..output.len()]);
+        output.iter_mut().zip(&part).for_each(|(sum, part)| *sum += part);
     }
 }
 

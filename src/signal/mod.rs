@@ -9,6 +9,7 @@ mod record;
 
 pub(crate) use backlog::Backlog;
 pub use channel::{Channel, Content, Faults};
+pub(crate) use format::USUAL_RATES;
 pub use format::{Modulation, SampleFormat, SignalFormat};
 pub(crate) use frame_track::{Clock, FrameTrack};
 pub use play::{Demodulated, Play};

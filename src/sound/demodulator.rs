@@ -9,7 +9,7 @@ use crate::dsp::discriminator::{discriminate, envelope};
 use crate::dsp::fir::Fir;
 use crate::dsp::iir::FirstOrder;
 use crate::dsp::interpolate::Interpolator;
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::skirt;
 use crate::dsp::track::Track;
 
 /// Seconds of signal used before the sound asked for, and after it.

@@ -24,6 +24,12 @@ pub(crate) const PIXEL_RATE: f64 = 13.5e6;
 /// Pixels in a row of a decoded picture.
 pub const PICTURE_WIDTH: usize = 720;
 
+/// Y, U and V of a colour (items 2.4 and 2.5).
+pub(crate) fn yuv_of_rgb([red, green, blue]: [f32; 3]) -> [f32; 3] {
+    let luma = 0.299 * red + 0.587 * green + 0.114 * blue;
+    [luma, U_WEIGHT * (blue - luma), V_WEIGHT * (red - luma)]
+}
+
 /// A scanning standard together with a colour system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -151,6 +157,16 @@ impl Standard {
     /// Sampling rate of a composite frame, which is locked to the line rate.
     pub fn sample_rate(self) -> f64 {
         self.scanning().line_rate * self.samples_per_line() as f64
+    }
+
+    /// Subcarrier cycles in a line.
+    pub(crate) fn cycles_per_line(self) -> f64 {
+        self.subcarrier() / self.scanning().line_rate
+    }
+
+    /// Subcarrier cycles in a sample of a composite frame.
+    pub(crate) fn cycles_per_sample(self) -> f64 {
+        self.subcarrier() / self.sample_rate()
     }
 
     /// Phase of the subcarrier, in turns, at the sync edge of a line (index from 0) of a frame counted from field 1.

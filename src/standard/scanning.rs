@@ -115,6 +115,11 @@ impl Scanning {
         if field == 0 { 0..split } else { split..self.lines }
     }
 
+    /// The field that has the line with this index.
+    pub(crate) fn field_of(&self, line: usize) -> usize {
+        usize::from(line >= self.field_lines(1).start)
+    }
+
     /// Indices of the lines of a field that become picture rows.
     pub(crate) fn picture_lines(&self, field: usize) -> Range<usize> {
         self.first_row_line[field]..self.first_row_line[field] + self.rows / 2

@@ -2,14 +2,9 @@
 
 use super::flywheel::PERIODS;
 use crate::dsp::analysis::autocorrelation;
+use crate::signal::USUAL_RATES;
 use crate::standard::{LINES_525, LINES_625};
 
-/// Rates that capture hardware uses.
-const USUAL_RATES: &[u32] = &[
-    10_000_000, 13_500_000, 14_318_182, 16_000_000, 17_734_475, 17_897_727, 20_000_000, 25_000_000, 27_000_000,
-    28_636_363, 30_000_000, 32_000_000, 35_468_950, 35_795_454, 40_000_000, 50_000_000, 54_000_000, 62_500_000,
-    80_000_000,
-];
 /// Samples averaged into one, which takes out most of the subcarrier.
 const GROUP: usize = 8;
 /// Lines of 4 to 250 MHz, in groups.

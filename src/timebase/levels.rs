@@ -31,7 +31,7 @@ pub(super) fn bars(frame: &Frame) -> impl Iterator<Item = (usize, &[f32])> {
 /// The high level of the disc codes: every bit is high for half its time, so it is twice their mean.
 fn code_level(frame: &Frame) -> Option<f64> {
     let levels = [0, 1].into_iter().flat_map(|field| {
-        let first = frame.standard().scanning().field_lines(field).start + 15;
+        let first = codes::first_line(frame.standard(), field);
         let coded = codes::slice(frame, field).into_iter().zip(first..).filter(|(word, _)| *word != 0);
         coded.map(|(_, line)| f64::from(2.0 * mean(stretch(frame, line, 9.5, 61.5))) * 52.0 / 48.0)
     });

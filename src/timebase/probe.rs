@@ -1,14 +1,14 @@
 //! Measurements in the blanking of one line: its sync edge, levels, burst and pilot.
 
-use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::dsp::fir::correlate;
+use crate::dsp::fir::{correlate, dot};
 use crate::dsp::interpolate::Interpolator;
-use crate::dsp::simd::*;
+use crate::dsp::tone::ToneMeter;
 use crate::dsp::track::Track;
+use crate::dsp::window::hann;
 use crate::standard::Standard;
 
 /// Samples read before the expected edge, and in all.
@@ -45,7 +45,8 @@ pub(super) struct Reading {
     pub edge: Option<Edge>,
     pub tip: f64,
     pub porch: f64,
-    /// Amplitude and phase of each of the probe's [`Tone`]s, with phase 0 at the time expected for the edge.
+    /// Amplitude and phase of each of the probe's [`Tone`]s, with phase counted from a fixed time before the edge
+    /// expected.
     pub tones: [Complex64; 2],
 }
 
@@ -54,7 +55,7 @@ pub(super) struct Tone {
     pub cycles_per_line: f64,
     /// The middle of its window, in lines after the sync edge.
     pub centre: f64,
-    weights: [Vec<f32>; 2],
+    meter: ToneMeter,
 }
 
 pub(super) struct Probe {
@@ -69,27 +70,23 @@ pub(super) struct Probe {
 }
 
 impl Probe {
+    /// Seconds of error in an edge, for each share of its height that the noise in that height is.
+    pub const EDGE_NOISE: f64 = 0.87 * 2.9 * BLUR;
+
     /// `pilot` is the cycles in a line of a pilot on the sync tips.
     pub fn new(standard: Standard, pilot: Option<f64>) -> Self {
         let (rate, line_rate) = (standard.sample_rate(), standard.scanning().line_rate);
-        let time = |sample: usize| (sample as f64 - LEAD as f64) / rate;
+        let samples = |span: &Range<f64>| LEAD as f64 + span.start * rate..LEAD as f64 + span.end * rate;
         let unit_sum = |weights: Vec<f64>| {
             let sum: f64 = weights.iter().sum();
             weights.iter().map(|weight| (weight / sum) as f32).collect::<Vec<f32>>()
         };
-        let hann = |span: &Range<f64>| {
-            let share = |sample| ((time(sample) - span.start) / (span.end - span.start)).clamp(0.0, 1.0);
-            unit_sum((0..LENGTH).map(|sample| (PI * share(sample)).sin().powi(2)).collect())
-        };
-        let tone = |frequency: f64, span: Range<f64>| {
-            let window = hann(&span);
-            let turn = |sample: usize| Complex64::from_polar(2.0, -TAU * frequency * time(sample));
-            // Without this, the level that the tone sits on would leak into it.
-            let leak: Complex64 = (0..LENGTH).map(|sample| turn(sample) * f64::from(window[sample])).sum();
-            let weights = (0..LENGTH).map(|sample| (turn(sample) - leak) * f64::from(window[sample]));
-            let (real, imaginary) = weights.map(|weight| (weight.re as f32, weight.im as f32)).unzip();
-            let centre = (span.start + span.end) / 2.0 * line_rate;
-            Tone { cycles_per_line: frequency / line_rate, centre, weights: [real, imaginary] }
+        let level =
+            |span: &Range<f64>| unit_sum((0..LENGTH).map(|sample| hann(sample as f64, &samples(span))).collect());
+        let tone = |frequency: f64, span: Range<f64>| Tone {
+            cycles_per_line: frequency / line_rate,
+            centre: span.start.midpoint(span.end) * line_rate,
+            meter: ToneMeter::hann(&samples(&span), frequency / rate),
         };
         let burst = standard.spec().burst.as_ref();
         let burst =
@@ -100,8 +97,8 @@ impl Probe {
             blur: unit_sum((0..=2 * BLUR_REACH).map(gaussian).collect()),
             shoulders: [SHOULDER, pilot.map_or(SHOULDER, |_| SHOULDER_IN_PILOT)]
                 .map(|time| (time * rate).round() as usize),
-            tip: hann(&TIP),
-            porch: hann(if standard == Standard::Buried { &BURIED_PORCH } else { &BACK_PORCH }),
+            tip: level(&TIP),
+            porch: level(if standard == Standard::Buried { &BURIED_PORCH } else { &BACK_PORCH }),
             tones: pilot.map(|cycles| tone(cycles * line_rate, TIP)).into_iter().chain(burst).collect(),
         }
     }
@@ -112,32 +109,24 @@ impl Probe {
         Some(reading.tones[self.tones.len() - 1].norm_sqr().sqrt() / (BURST_SHARE * f64::from(nominal)))
     }
 
-    /// Seconds of error in an edge, for each share of its height that the noise in that height is.
-    pub const EDGE_NOISE: f64 = 0.87 * 2.9 * BLUR;
-
     /// Reads the line expected at the input position `start`, and `length` input samples long.
     pub fn read(&self, video: &Track, kernel: &Interpolator, sign: f32, start: f64, length: f64) -> Reading {
         let step = length / self.standard.samples_per_line() as f64;
         let mut samples = [0.0; LENGTH];
         video.read(kernel, [start - LEAD as f64 * step, step, 0.0], &mut samples);
         samples.iter_mut().for_each(|sample| *sample *= sign);
-        let weigh = |weights: &[f32]| f64::from(with_simd!(dot(weights, &samples)));
         let tone = |index: usize| {
-            let weights = self.tones.get(index).map(|tone| &tone.weights);
-            weights.map_or(Complex64::ZERO, |[real, imaginary]| Complex64::new(weigh(real), weigh(imaginary)))
+            let phasor = self.tones.get(index).map(|tone| tone.meter.measure(&samples)).unwrap_or_default();
+            Complex64::new(phasor.re.into(), phasor.im.into())
         };
-        Reading {
-            edge: self.edge(&samples),
-            tip: weigh(&self.tip),
-            porch: weigh(&self.porch),
-            tones: [tone(0), tone(1)],
-        }
+        let [tip, porch] = [&self.tip, &self.porch].map(|weights| f64::from(dot(weights, &samples)));
+        Reading { edge: self.edge(&samples), tip, porch, tones: [tone(0), tone(1)] }
     }
 
     /// The highest falling edge nearby, placed where the signal is half way between its two shoulders.
     fn edge(&self, samples: &[f32]) -> Option<Edge> {
         let mut blurred = [0.0; 80];
-        correlate(&self.blur, 1, samples, &mut blurred);
+        correlate(&self.blur, samples, &mut blurred);
         let (centre, rate, [before, after]) = (LEAD - BLUR_REACH, self.standard.sample_rate(), self.shoulders);
         let above_middle = |at: usize| blurred[at] - (blurred[at - before] + blurred[at + after]) / 2.0;
         let search = (SEARCH * rate) as usize;
@@ -152,13 +141,4 @@ impl Probe {
         });
         crossings.max_by(|a, b| a.height.total_cmp(&b.height))
     }
-}
-
-#[simd]
-fn dot<S: Simd>(simd: S, weights: &[f32], samples: &[f32; LENGTH]) -> f32 {
-    let mut sum = F32s::splat(simd, 0.0);
-    for at in (0..LENGTH).step_by(LANES) {
-        sum = load(simd, weights, at).mul_add(load(simd, samples, at), sum);
-    }
-    sum.as_slice().iter().sum()
 }

@@ -110,7 +110,7 @@ fn burst_equalizer(standard: Standard, burst: f64) -> Option<Fir> {
         ..LEAST_BURST => (LEAST_BURST / burst).min(1.4),
         _ => (1.0 / burst).max(0.3),
     };
-    let subcarrier = standard.subcarrier() / standard.sample_rate();
+    let subcarrier = standard.cycles_per_sample();
     let power = (1.15 / gain.ln().abs()).clamp(1.5, 3.0);
     let response = |f: f64| gain.powf((f / subcarrier).powf(power).min(1.6));
     Some(Fir::from_response(6, 0.0, response).unity_at(0.0))

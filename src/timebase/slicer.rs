@@ -139,9 +139,9 @@ impl Slicer {
             let each = |least: [f32; 8], next: &[f32; 8]| std::array::from_fn(|i| lower(least[i], next[i]));
             means.as_chunks().0.iter().fold([f32::MAX; 8], each).into_iter().fold(f32::MAX, lower)
         };
-        correlate(&[self.sign / SHORT_PULSE as f32; SHORT_PULSE], 1, samples, &mut means);
+        correlate(&[self.sign / SHORT_PULSE as f32; SHORT_PULSE], samples, &mut means);
         let tip = lowest(&means);
-        correlate(&[self.sign / PULSE as f32; PULSE], 1, samples, &mut means);
+        correlate(&[self.sign / PULSE as f32; PULSE], samples, &mut means);
         let pulse = lowest(&means);
         let at = means.iter().position(|&level| level == pulse).unwrap_or(0);
         let porch = self.sign * mean(&samples[at..][PORCH]);

@@ -1,13 +1,12 @@
 use backporch::Threads;
 use backporch::color::{Controls, Separation};
 use backporch::composite::{Layout, PixelFormat};
-use backporch::standard::Standard::{self, *};
+use backporch::standard::Standard;
+use backporch::standard::Standard::*;
 
-use crate::model::{Model, scatter};
-use crate::support::{self, OwnedPicture, bars_error, mean_color};
+use crate::model::Model;
+use crate::support::{self, OwnedPicture, SEPARATIONS, bars_error, mean_color, scatter};
 use crate::{assert_near, decode, decode_with, encode};
-
-const SEPARATIONS: [Separation; 4] = [Separation::Notch, Separation::Comb, Separation::Spatial, Separation::Temporal];
 
 #[track_caller]
 fn assert_bars(model: Model, tolerance: f64) {

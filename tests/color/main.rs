@@ -10,10 +10,8 @@ mod scope;
 mod separation;
 mod waveform;
 
-use std::sync::Arc;
-
-use backporch::color::{Controls, Decoder, Encode, Encoder, EncoderOptions, FieldPicture, Separation};
-use backporch::composite::{Frame, FrameFormat, Picture, PixelFormat};
+use backporch::color::{Controls, Encode, Encoder, EncoderOptions, FieldPicture, Separation};
+use backporch::composite::{Frame, FrameFormat, PixelFormat};
 use backporch::standard::Standard;
 use support::OwnedPicture;
 
@@ -28,10 +26,7 @@ fn encode(standard: Standard, picture: &OwnedPicture, number: u64) -> Frame {
 }
 
 fn decode_with(frame: &Frame, separation: Separation, controls: &Controls, format: PixelFormat) -> OwnedPicture {
-    let mut picture = Picture::new(format, support::picture_size(frame.standard()));
-    let mut decoder = Decoder::new(frame.format(), separation).unwrap();
-    decoder.decode(&[Arc::new(frame.clone())], 0, controls, picture.view_mut());
-    picture
+    support::decode_middle(std::slice::from_ref(frame), separation, controls, format)
 }
 
 fn decode(frame: &Frame, separation: Separation) -> OwnedPicture {

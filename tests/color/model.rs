@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use backporch::composite::{Frame, FrameFormat, Layout};
 use backporch::standard::Standard;
 
-use crate::support;
+use crate::support::{self, scatter};
 
 #[derive(Clone, Copy)]
 pub struct Model {
@@ -29,12 +29,6 @@ pub struct Model {
     pub color_until: usize,
     /// Peak.
     pub noise: f64,
-}
-
-/// A fixed value from −1 to 1 for each index.
-pub fn scatter(index: usize) -> f64 {
-    let mixed = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    ((mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 11) as f64 / (1u64 << 52) as f64 - 1.0
 }
 
 impl Model {

@@ -15,8 +15,7 @@ const SIDE: usize = 1024;
 
 /// From −½ to ½, and unrelated for each seed.
 fn scatter(seed: usize) -> f32 {
-    let mixed = (seed as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as f32 / (1 << 24) as f32 - 0.5
+    support::scatter(seed) as f32 / 2.0
 }
 
 /// A quilt of slanting patches, each with its own colour and a weave of its own pitch and direction.

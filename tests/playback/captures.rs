@@ -77,7 +77,7 @@ fn dropout_lines(frame: &Frame) -> Vec<usize> {
 }
 
 #[test]
-#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+#[cfg_attr(not(all(has_test_data, has_ffmpeg)), ignore = "needs the test captures and ffmpeg")]
 fn the_pal_disc_agrees_with_ld_decode() {
     let (ours, peer) = (disc("pal-disc.ldf"), peer("pal-disc.tbc", Standard::Pal, [17383.0, 54016.0]));
     assert_eq!(ours.iter().map(|frame| Codes::of(&frame.info).picture).collect::<Vec<_>>(), [Some(1684)]);
@@ -91,7 +91,7 @@ fn the_pal_disc_agrees_with_ld_decode() {
 }
 
 #[test]
-#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+#[cfg_attr(not(all(has_test_data, has_ffmpeg)), ignore = "needs the test captures and ffmpeg")]
 fn input_13_the_ntsc_disc_agrees_with_ld_decode_through_its_dropouts() {
     let (ours, peer) = (disc("ntsc-disc.ldf"), peer("ntsc-disc.tbc", Standard::Ntsc, [15165.0, 51200.0]));
     let times =

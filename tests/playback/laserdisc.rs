@@ -1,12 +1,12 @@
 use std::f64::consts::TAU;
 
-use backporch::Error;
 use backporch::composite::FieldOrder;
 use backporch::composite::codes::{Codes, Sequence};
 use backporch::disc::laserdisc::{Decoder, DecoderOptions};
 use backporch::signal::Modulation;
 use backporch::standard::Standard;
 use backporch::timebase::{LEAD_IN, Locked};
+use backporch::{Error, Threads};
 use num_complex::Complex32;
 use realfft::RealFftPlanner;
 
@@ -120,8 +120,7 @@ fn frames_do_not_depend_on_buffer_size_threads_or_starting_point() {
     let straight = decode(&rf, RATE).unwrap();
     let first = (straight[4].span.start - LEAD_IN * RATE) as usize;
     let decoder = Decoder::new(floats(RATE, Modulation::Laserdisc), DecoderOptions::default(), first as u64).unwrap();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    let part = pool.install(|| play(decoder, bytemuck::cast_slice::<f32, u8>(&rf[first..]), 4 * 5003)).unwrap();
+    let part = Threads::new(3).run(|| play(decoder, bytemuck::cast_slice::<f32, u8>(&rf[first..]), 4 * 5003)).unwrap();
     let last = part.last().unwrap();
     assert_eq!((&last.span, &last.frame.info), (&straight[4].span, &straight[4].frame.info));
     assert!(last.frame.samples() == straight[4].frame.samples());

@@ -1,9 +1,9 @@
 use std::f64::consts::TAU;
 
-use backporch::Error;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use backporch::timebase::{Corrector, LEAD_IN, Locked};
+use backporch::{Error, Threads};
 use num_complex::Complex64;
 
 use crate::model::{Model, noise, pulse};
@@ -116,8 +116,8 @@ fn frames_do_not_depend_on_buffer_size_threads_or_starting_point() {
     let straight = correct(&signal, RATE).unwrap();
     let first = (straight[4].span.start - LEAD_IN * RATE) as usize - 12_345;
     let corrector = Corrector::new(floats(RATE, Modulation::Baseband), None, first as u64).unwrap();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    let part = pool.install(|| play(corrector, bytemuck::cast_slice::<f32, u8>(&signal[first..]), 4 * 1001)).unwrap();
+    let part =
+        Threads::new(3).run(|| play(corrector, bytemuck::cast_slice::<f32, u8>(&signal[first..]), 4 * 1001)).unwrap();
     for (part, straight) in part[part.len() - 2..].iter().zip(&straight[4..]) {
         assert_eq!(part.span, straight.span);
         assert!(part.frame.samples() == straight.frame.samples());
@@ -305,7 +305,7 @@ fn an_unfit_format_or_standard_is_named() {
 }
 
 #[test]
-#[cfg_attr(not(has_hacktv), ignore = "needs hacktv")]
+#[cfg_attr(not(all(has_hacktv, has_ffmpeg)), ignore = "needs hacktv and ffmpeg")]
 fn input_15_hacktv_gives_the_same_picture_with_copy_protection_and_test_lines() {
     for (mode, standard) in [("pal", Standard::Pal), ("ntsc", Standard::Ntsc)] {
         let [plain, laden] = ["", "--acp --vits"].map(|options| {

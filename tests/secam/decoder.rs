@@ -3,13 +3,14 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use backporch::Threads;
 use backporch::color::Separation;
 use backporch::composite::{Frame, Layout};
 use backporch::standard::Standard;
 
 use crate::model::{Model, WIDTH, samples};
-use crate::support::{OwnedPicture, bar_color, bars_error, mean_color};
-use crate::{SEPARATIONS, decode, format};
+use crate::support::{OwnedPicture, SEPARATIONS, bar_color, bars_error, mean_color};
+use crate::{decode, format};
 
 fn bars(x: f64, _: usize) -> [f32; 3] {
     bar_color((x / 90.0) as usize, 0.75)
@@ -166,9 +167,6 @@ fn neighbours_give_back_the_missing_lines_but_do_not_cross_a_cut() {
 #[test]
 fn the_picture_is_the_same_on_any_number_of_threads() {
     let frames = [0, 1, 2].map(|number| Model { noise: 0.05, ..Model::default() }.frame(number, detail));
-    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    assert!(
-        on(1).install(|| decode(&frames, Separation::Temporal))
-            == on(3).install(|| decode(&frames, Separation::Temporal))
-    );
+    let [one, many] = [1, 3].map(|count| Threads::new(count).run(|| decode(&frames, Separation::Temporal)));
+    assert!(one == many);
 }

@@ -8,8 +8,8 @@ use backporch::standard::Standard;
 use num_complex::Complex64;
 
 use crate::model::{RATE, WIDTH, samples};
-use crate::support::{bar_color, bars, bars_error, picture};
-use crate::{SEPARATIONS, assert_near, decode, encode, format};
+use crate::support::{SEPARATIONS, bar_color, bars, bars_error, picture};
+use crate::{assert_near, decode, encode, format};
 
 /// ω₀t at a sample of frame `number`.
 fn angle(number: usize, line: usize, sample: usize) -> f64 {

@@ -9,15 +9,11 @@ mod encoder;
 mod four;
 mod model;
 
-use std::sync::Arc;
-
 use backporch::color::secam::{Encoder, EncoderOptions};
-use backporch::color::{Controls, Decoder, Encode, FieldPicture, Separation};
-use backporch::composite::{Frame, FrameFormat, Layout, Picture, PixelFormat};
+use backporch::color::{Controls, Encode, FieldPicture, Separation};
+use backporch::composite::{Frame, FrameFormat, Layout, PixelFormat};
 use backporch::standard::Standard;
 use support::OwnedPicture;
-
-const SEPARATIONS: [Separation; 4] = [Separation::Notch, Separation::Comb, Separation::Spatial, Separation::Temporal];
 
 fn format(standard: Standard, layout: Layout) -> FrameFormat {
     let mut format = FrameFormat::new(standard);
@@ -31,11 +27,7 @@ fn encode(format: FrameFormat, options: EncoderOptions, picture: &OwnedPicture, 
 
 /// Decodes the middle one of some frames.
 fn decode(frames: &[Frame], separation: Separation) -> OwnedPicture {
-    let frames: Vec<Arc<Frame>> = frames.iter().cloned().map(Arc::new).collect();
-    let mut picture = Picture::new(PixelFormat::Y444_16, (720, 576));
-    let mut decoder = Decoder::new(frames[0].format(), separation).unwrap();
-    decoder.decode(&frames, frames.len() / 2, &Controls::default(), picture.view_mut());
-    picture
+    support::decode_middle(frames, separation, &Controls::default(), PixelFormat::Y444_16)
 }
 
 #[track_caller]

@@ -6,13 +6,24 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 
 use backporch::Error;
-use backporch::composite::{Picture, PixelFormat};
+use backporch::color::{Controls, Decoder, Separation};
+use backporch::composite::{Frame, Picture, PixelFormat};
 use backporch::signal::Play;
 use backporch::standard::{PICTURE_WIDTH, Standard};
 
 pub type OwnedPicture = Picture<Vec<u8>>;
+
+pub const SEPARATIONS: [Separation; 4] =
+    [Separation::Notch, Separation::Comb, Separation::Spatial, Separation::Temporal];
+
+/// A fixed value from −1 to 1 for each index, unrelated to that of any other.
+pub fn scatter(index: usize) -> f64 {
+    let mixed = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    ((mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 11) as f64 / (1u64 << 52) as f64 - 1.0
+}
 
 /// A file among the real captures.
 pub fn data(name: &str) -> PathBuf {
@@ -44,6 +55,20 @@ pub fn picture(standard: Standard, color: impl Fn(usize, usize) -> [f32; 3]) -> 
 /// Eight bars of 90 pixels, with 75% colours.
 pub fn bars(standard: Standard) -> OwnedPicture {
     picture(standard, |x, _| bar_color(x / 90, 0.75))
+}
+
+/// Decodes the middle one of some frames.
+pub fn decode_middle(
+    frames: &[Frame],
+    separation: Separation,
+    controls: &Controls,
+    format: PixelFormat,
+) -> OwnedPicture {
+    let frames: Vec<Arc<Frame>> = frames.iter().cloned().map(Arc::new).collect();
+    let mut picture = Picture::new(format, picture_size(frames[0].standard()));
+    let mut decoder = Decoder::new(frames[0].format(), separation).unwrap();
+    decoder.decode(&frames, frames.len() / 2, controls, picture.view_mut());
+    picture
 }
 
 /// Mean Y′CbCr over 30 pixels by 16 rows around a point.

@@ -12,8 +12,8 @@ use crate::composite::Frame;
 use crate::dsp::fir::{Fir, combine};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Pooled;
+use crate::dsp::response::skirt;
 use crate::dsp::simd::*;
-use crate::dsp::spectral::skirt;
 
 /// The depth to which white modulates the carrier in figure 2.
 const DEPTH: f32 = 0.2;

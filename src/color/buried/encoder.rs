@@ -5,10 +5,10 @@ use crate::Error;
 use crate::color::Encode;
 use crate::color::quadrature::modulator::Modulator;
 use crate::color::raster::Raster;
-use crate::color::reader::{FieldPicture, PictureReader};
+use crate::color::reader::{FieldPicture, Line, PictureReader};
 use crate::composite::{Frame, FrameFormat, Layout};
 use crate::dsp::fir::{Fir, combine};
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::skirt;
 use crate::standard::{LINES_525, Standard};
 
 /// The choices of a buried-subcarrier encoder.
@@ -53,19 +53,15 @@ impl Encoder {
     /// Luma and chroma before the combs.
     fn encode_apart(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
         let mut frame = Frame::new(FrameFormat { layout: Layout::LumaChroma, ..self.format });
-        self.reader.input(fields).encode(&mut frame, &|strip, luma, chroma| {
-            let [mut band_y, mut band_u, mut band_v] = [[0.0; WIDTH]; 3];
-            let outputs = luma.chunks_mut(WIDTH).zip(chroma.unwrap_or_default().chunks_mut(WIDTH));
-            for (line, (luma, chroma)) in strip.lines.clone().zip(outputs) {
-                let [y, u, v] = strip.line_mut(line);
-                self.luma_band.apply(y, &mut band_y);
-                self.raster.write_luma(line, &band_y, luma);
-                for (difference, band) in [(u, &mut band_u), (v, &mut band_v)] {
-                    self.color_band.apply(difference, band);
-                    self.raster.blank(line, band);
-                }
-                self.modulator.add(number, line, &band_u, &band_v, chroma);
+        self.reader.input(fields).encode(&mut frame, &|line| {
+            let Line { index, picture: [y, u, v], spare: [band, band_v], output, chroma } = line;
+            self.luma_band.apply(y, band);
+            self.raster.write_luma(index, band, output);
+            for (difference, band) in [(u, &mut *band), (v, &mut *band_v)] {
+                self.color_band.apply(difference, band);
+                self.raster.blank(index, band);
             }
+            self.modulator.add(number, index, band, band_v, chroma.unwrap_or(output));
         });
         frame
     }

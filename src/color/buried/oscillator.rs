@@ -44,7 +44,7 @@ impl Oscillator {
 
             let burst = self.meter.measure(frame.chroma_line(line));
             // The edges of field sync pass for a burst.
-            let has_burst = line - LINES_525.field_lines(usize::from(line > LINES / 2)).start >= 9;
+            let has_burst = line - LINES_525.field_lines(LINES_525.field_of(line)).start >= 9;
             control = integral;
             if self.is_steered && has_burst && burst.norm() > LEAST_BURST {
                 // The phase detector compares the burst, as the mixer has moved it, with the crystal.

@@ -1,14 +1,11 @@
 //! Work on a frame's whole plane, which is one evenly sampled signal.
 
-use std::f64::consts::TAU;
-
-use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::dsp::fir::Fir;
 use crate::dsp::pool::Pooled;
+use crate::dsp::response::{emphasis, skirt};
 use crate::dsp::simd::*;
-use crate::dsp::spectral::skirt;
 use crate::dsp::trig::oscillate;
 use crate::standard::Standard;
 
@@ -35,8 +32,7 @@ pub(super) fn band_pass(cycles: f64, half_width: f64) -> Fir {
 
 /// Passes luma up to 3 MHz, times (1 + jωτ) for the first of two time constants and divided by it for the second.
 pub(super) fn luma_low_pass([zero, pole]: [f64; 2]) -> Fir {
-    let corner = |f: f64, time: f64| Complex64::new(1.0, TAU * f * time / per_sample(1.0));
-    let response = |f: f64| skirt(f, per_sample(2.75e6), per_sample(3.7e6)) * corner(f, zero) / corner(f, pole);
+    let response = |f: f64| skirt(f, per_sample(2.75e6), per_sample(3.7e6)) * emphasis(zero, pole, f / per_sample(1.0));
     Fir::from_response(24, 0.0, response).unity_at(0.0)
 }
 

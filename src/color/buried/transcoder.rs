@@ -114,7 +114,7 @@ impl Transcoder {
 
     fn write_line(&self, signal: &[f32], separated: &Separated, number: u64, line: usize, output: &mut [f32]) {
         let is_picture = LINES_525.unblanked(line).is_some();
-        let field = usize::from(line >= LINES_525.field_lines(1).start);
+        let field = LINES_525.field_of(line);
         let carrier = &self.carriers[if is_picture { line } else { LINES_525.picture_lines(field).start }];
         let has_color = carrier.gain > 0.0;
         if is_picture {

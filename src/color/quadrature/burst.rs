@@ -64,7 +64,7 @@ impl BurstLock {
         Self {
             standard,
             nominal_amplitude: burst.map_or(f32::INFINITY, |burst| burst.amplitude),
-            meters: gates.map(|gate| ToneMeter::new(gate, standard.subcarrier() / rate)),
+            meters: gates.map(|gate| ToneMeter::new(gate, standard.cycles_per_sample())),
             centre: middle as f32 / width as f32,
             half_spacing: half as f32 / width as f32,
             subcarrier: Subcarrier::new(standard),
@@ -90,12 +90,8 @@ impl BurstLock {
         self.subcarrier.fill(carrier, sin, cos);
     }
 
-    fn cycles_per_line(&self) -> f64 {
-        self.standard.subcarrier() / self.standard.scanning().line_rate
-    }
-
     fn measure_field(&self, frame: &Frame, lines: Range<usize>, carriers: &mut [LineCarrier]) {
-        let cycles = self.cycles_per_line();
+        let cycles = self.standard.cycles_per_line();
         let advance = |index: usize| (index as f64 * cycles).fract() as f32;
         let burst = |(index, line)| self.meters[0].measure(frame.chroma_line(line)) * phasor(-advance(index));
         let mut bursts: Vec<Complex32> = lines.clone().enumerate().map(burst).collect();

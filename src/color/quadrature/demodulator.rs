@@ -90,8 +90,8 @@ impl Demodulator {
         let [u, v, low_luma, sin, cos] = line.0.first_mut().map(values_mut);
         with_simd!(split(&signal[self.samples.start - 2 * MARGIN..], even, odd));
         let first = MARGIN - self.quadrature.len() / 2;
-        correlate(&self.in_phase, 1, &even[first..], u);
-        correlate(&self.quadrature, 1, &odd[first..], v);
+        correlate(&self.in_phase, &even[first..], u);
+        correlate(&self.quadrature, &odd[first..], v);
         self.subcarrier.fill(carrier, sin, cos);
         with_simd!(turn_to_baseband(values(even), sin, cos, carrier.v_sign, u, v, low_luma));
     }

@@ -4,12 +4,10 @@ use super::modulator::Modulator;
 use crate::Error;
 use crate::color::Encode;
 use crate::color::raster::Raster;
-use crate::color::reader::{FieldPicture, PictureReader};
-use crate::color::strip::Strip;
+use crate::color::reader::{FieldPicture, Line, PictureReader};
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
-use crate::dsp::pool::Scratch;
-use crate::dsp::rows::Rows;
+use crate::dsp::response::from_decibels;
 use crate::standard::Standard;
 
 /// The angle from U to Q, and from V to I (item 2.9).
@@ -39,7 +37,6 @@ struct LineEncoder {
     modulator: Modulator,
     wide: Fir,
     narrow: Option<Fir>,
-    work: Scratch<Rows>,
 }
 
 impl Encoder {
@@ -50,14 +47,12 @@ impl Encoder {
         let rate = standard.sample_rate();
         // Item 2.6, in its strictest column: under 2 dB down at 1.3 MHz and over 20 dB at 3.6. The curve is nearly
         // Gaussian, so edges hardly ring.
-        let wide =
-            Fir::from_response(7, 0.0, |frequency| 10f64.powf(-1.7 / 20.0 * (frequency * rate / 1.3e6).powf(2.6)));
+        let wide = Fir::from_response(7, 0.0, |frequency| from_decibels(-1.7 * (frequency * rate / 1.3e6).powf(2.6)));
         let lines = LineEncoder {
             raster: Raster::new(standard, options.setup),
             modulator: Modulator::new(standard),
             wide: wide.unity_at(0.0),
             narrow: options.narrow_q.then(|| Fir::low_pass((rate * 2e-6) as usize, 0.55e6 / rate, 3.5)),
-            work: Scratch::default(),
         };
         Ok(Self { format, reader: PictureReader::new(standard), lines })
     }
@@ -65,38 +60,30 @@ impl Encoder {
 
 impl Encode for Encoder {
     fn encode(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
-        let standard = self.format.standard;
-        let (number, width) = (number % standard.spec().sequence_frames, standard.samples_per_line());
+        let number = number % self.format.standard.spec().sequence_frames;
         let mut frame = Frame::new(self.format);
         frame.info.black = Some(self.lines.raster.black());
-        self.reader.input(fields).encode(&mut frame, &|strip, luma, chroma| {
-            self.lines.work.with(|| Rows::new(2, width), |work| self.lines.encode(number, strip, work, luma, chroma));
-        });
+        self.reader.input(fields).encode(&mut frame, &|line| self.lines.encode(number, line));
         frame
     }
 }
 
 impl LineEncoder {
-    fn encode(&self, frame: u64, strip: &mut Strip, work: &mut Rows, luma: &mut [f32], mut chroma: Option<&mut [f32]>) {
-        let [band_u, band_v] = work.first_mut();
-        let width = band_u.len();
-        for (index, (line, output)) in strip.lines.clone().zip(luma.chunks_mut(width)).enumerate() {
-            let [y, u, v] = strip.line_mut(line);
-            self.raster.write_luma(line, y, output);
-            if let Some(narrow) = &self.narrow {
-                rotate(u, v, -IQ_ANGLE);
-                narrow.apply(u, band_u);
-                self.wide.apply(v, band_v);
-                rotate(band_u, band_v, IQ_ANGLE);
-            } else {
-                self.wide.apply(u, band_u);
-                self.wide.apply(v, band_v);
-            }
-            self.raster.blank(line, band_u);
-            self.raster.blank(line, band_v);
-            let output = chroma.as_deref_mut().map_or(output, |chroma| &mut chroma[index * width..][..width]);
-            self.modulator.add(frame, line, band_u, band_v, output);
+    fn encode(&self, frame: u64, line: Line) {
+        let Line { index, picture: [y, u, v], spare: [band_u, band_v], output, chroma } = line;
+        self.raster.write_luma(index, y, output);
+        if let Some(narrow) = &self.narrow {
+            rotate(u, v, -IQ_ANGLE);
+            narrow.apply(u, band_u);
+            self.wide.apply(v, band_v);
+            rotate(band_u, band_v, IQ_ANGLE);
+        } else {
+            self.wide.apply(u, band_u);
+            self.wide.apply(v, band_v);
         }
+        self.raster.blank(index, band_u);
+        self.raster.blank(index, band_v);
+        self.modulator.add(frame, index, band_u, band_v, chroma.unwrap_or(output));
     }
 }
 

@@ -31,7 +31,7 @@ impl Subcarrier {
     /// At `count` samples, `spacing` apart, from sample `first`.
     pub fn sampled(standard: Standard, first: usize, spacing: usize, count: usize) -> Self {
         let [first, spacing] = [first, spacing].map(|samples| samples as f64 / standard.samples_per_line() as f64);
-        let cycles_per_line = standard.subcarrier() / standard.scanning().line_rate;
+        let cycles_per_line = standard.cycles_per_line();
         let mut table = Rows::new(2, count);
         let [sin, cos] = table.first_mut();
         oscillate(first * cycles_per_line, spacing * cycles_per_line, sin, cos);

@@ -13,7 +13,7 @@ use crate::composite::{Frame, FrameFormat, Picture, PixelFormat};
 use crate::dsp::fir::Fir;
 use crate::dsp::rows::Rows;
 use crate::dsp::trig::phasor;
-use crate::standard::{PICTURE_WIDTH, U_PER_CB, U_WEIGHT, V_PER_CR, V_WEIGHT};
+use crate::standard::{PICTURE_WIDTH, U_PER_CB, V_PER_CR, yuv_of_rgb};
 
 /// The chroma amplitude at the outer circle, a little more than that of full red.
 const RIM: f32 = 0.68;
@@ -47,7 +47,7 @@ impl Vectorscope {
                 Self::Decoded { decoder: Box::new(decoder), picture }
             }
             _ => {
-                let low_pass = Fir::low_pass(24, standard.subcarrier() / standard.sample_rate() / 6.0, 6.0);
+                let low_pass = Fir::low_pass(24, standard.cycles_per_sample() / 6.0, 6.0);
                 Self::Quadrature { lock: Box::new(BurstLock::new(standard)), low_pass }
             }
         }
@@ -100,9 +100,9 @@ fn graticule(frame: &Frame, screen: &mut Screen) {
     if let Some(burst) = &frame.standard().spec().burst {
         screen.line(point(Complex32::ZERO), point(burst_direction(frame.standard()) * burst.amplitude), LABEL);
     }
-    for (name, [red, green, blue]) in BARS {
-        let luma = 0.299 * red + 0.587 * green + 0.114 * blue;
-        let full = Complex32::new(U_WEIGHT * (blue - luma), V_WEIGHT * (red - luma)) * (1.0 - frame.black());
+    for (name, rgb) in BARS {
+        let [_, u, v] = yuv_of_rgb(rgb);
+        let full = Complex32::new(u, v) * (1.0 - frame.black());
         let corner = |quarter: u8| point(full * 0.75 + phasor(0.125 + f32::from(quarter) / 4.0) * 0.03);
         (0..4).for_each(|quarter| screen.line(corner(quarter), corner(quarter + 1), LABEL));
         screen.line(point(full * phasor(-0.005)), point(full * phasor(0.005)), LABEL);

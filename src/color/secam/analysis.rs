@@ -1,7 +1,5 @@
 //! What one frame says by itself.
 
-use std::sync::{Arc, Weak};
-
 use super::baseband::{Baseband, fill_rows, line_of_row};
 use super::carrier::{Rebuilder, Rebuilt};
 use super::identification::Identity;
@@ -20,7 +18,6 @@ pub(super) struct Line {
 /// A frame's picture rows, with their carriers rebuilt.
 #[derive(Debug, Default)]
 pub(super) struct Analysis {
-    frame: Weak<Frame>,
     /// `None` for a monochrome frame, whose `rebuilt` means nothing.
     pub identity: Option<Identity>,
     pub lines: Vec<Line>,
@@ -29,8 +26,7 @@ pub(super) struct Analysis {
 
 impl Analysis {
     /// Becomes the analysis of `frame`.
-    pub fn fill(&mut self, frame: &Arc<Frame>, baseband: &Baseband, rebuilder: &mut Rebuilder) {
-        self.frame = Arc::downgrade(frame);
+    pub fn fill(&mut self, frame: &Frame, baseband: &Baseband, rebuilder: &mut Rebuilder) {
         fill_rows(&mut self.lines, |row| Line {
             band: baseband.chroma(frame, line_of_row(row)),
             luma: baseband.luma(frame, line_of_row(row)),
@@ -39,10 +35,6 @@ impl Analysis {
         if let Some(identity) = &self.identity {
             rebuilder.rebuild(identity, &|row| self.lines[row].band, &mut self.rebuilt);
         }
-    }
-
-    pub fn is_of(&self, frame: &Arc<Frame>) -> bool {
-        self.frame.as_ptr() == Arc::as_ptr(frame)
     }
 
     pub fn color_of(&self, row: usize) -> Option<Color> {

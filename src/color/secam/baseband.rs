@@ -24,7 +24,7 @@ pub(super) fn line_of_row(row: usize) -> usize {
 
 /// The picture row of each line of a strip, with that line.
 pub(super) fn rows_of_strip(strip: &Strip) -> impl Iterator<Item = (usize, usize)> + use<> {
-    let field = usize::from(strip.lines.start >= LINES_625.first_row_line[1]);
+    let field = LINES_625.field_of(strip.lines.start);
     strip.lines.clone().map(move |line| (2 * (line - LINES_625.first_row_line[field]) + field, line))
 }
 

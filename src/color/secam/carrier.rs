@@ -72,7 +72,7 @@ pub(super) struct Rebuilder {
     discriminator: Discriminator,
     filters: Filters,
     carriers: Vec<Polar>,
-    windows: Scratch<Window>,
+    rings: Scratch<SplitRing>,
 }
 
 impl Rebuilder {
@@ -86,7 +86,7 @@ impl Rebuilder {
                 aftermath: Filter::from_taps((0..16).map(|k| 0.8f32.powi(15 - k)).collect(), 13).with_unit_gain(),
             },
             carriers: Vec::new(),
-            windows: Scratch::default(),
+            rings: Scratch::default(),
         }
     }
 
@@ -97,16 +97,16 @@ impl Rebuilder {
         let level = usual_amplitude(&self.carriers);
         rows.resize(ROWS, Rebuilt::default());
         rows.par_chunks_mut(RUN).enumerate().for_each(|(run, rows)| {
-            self.windows.with(Window::new, |window| {
+            self.rings.with(SplitRing::new, |ring| {
                 let first = run * RUN;
                 let mut next = first.saturating_sub(POWER_REACH);
                 for (row, rebuilt) in (first..).zip(rows) {
                     while next < ROWS.min(row + POWER_REACH + 1) {
-                        self.filters.split(&self.carriers, identity, level, next, window.row_mut(next));
+                        self.filters.split(&self.carriers, identity, level, next, ring.row_mut(next));
                         next += 1;
                     }
                     let (Split { amplitude, noise, .. }, phase) =
-                        (window.row(row), window.clean_phase(&self.filters.local_mean, row));
+                        (ring.row(row), ring.clean_phase(&self.filters.local_mean, row));
                     let (color, rest) = (identity.colors[row], identity.rest(row));
                     rebuilt.chroma = bells[row % 2].remodulate(amplitude, &phase);
                     rebuilt.color = self.discriminator.color(&phase, amplitude, level, color, rest);
@@ -173,9 +173,9 @@ impl Filters {
 
 /// The splits of the rows around the one being rebuilt, which stay in cache as it moves down the picture.
 #[derive(Debug)]
-struct Window(Vec<Split>);
+struct SplitRing(Vec<Split>);
 
-impl Window {
+impl SplitRing {
     const ROWS: usize = 2 * POWER_REACH + 1;
 
     fn new() -> Self {

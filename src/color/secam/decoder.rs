@@ -10,6 +10,7 @@ use super::row::*;
 use super::signal::Color;
 use super::temporal::{Motion, Neighbour, foretold_luma};
 use crate::color::decoder::Method;
+use crate::color::window::Window;
 use crate::color::writer::Output;
 use crate::composite::{Frame, Layout};
 
@@ -22,7 +23,7 @@ pub(super) struct Decoder {
     guide: Guide,
     motion: Motion,
     /// The frames last seen, each decoded by itself.
-    analyses: Vec<Analysis>,
+    analyses: Window<Analysis>,
     stillness: [Vec<Row>; 2],
     /// The current frame, decoded again with what its neighbours tell of its luma.
     refined: Vec<Rebuilt>,
@@ -37,23 +38,10 @@ impl Decoder {
             rebuilder: Rebuilder::new(),
             guide: Guide::new(),
             motion: Motion::new(),
-            analyses: Vec::new(),
+            analyses: Window::default(),
             stillness: Default::default(),
             refined: Vec::new(),
             slope_terms: Vec::new(),
-        }
-    }
-
-    /// Puts an analysis of each frame at the same index of `analyses`, reusing those already made.
-    fn analyse(&mut self, frames: &[Arc<Frame>]) {
-        let mut old = std::mem::take(&mut self.analyses);
-        let mut take = |frame| old.iter().position(|analysis| analysis.is_of(frame)).map(|at| old.swap_remove(at));
-        for (frame, known) in frames.iter().zip(frames.iter().map(&mut take).collect::<Vec<_>>()) {
-            self.analyses.push(known.unwrap_or_else(|| {
-                let mut analysis = old.pop().unwrap_or_default();
-                analysis.fill(frame, &self.baseband, &mut self.rebuilder);
-                analysis
-            }));
         }
     }
 }
@@ -64,7 +52,7 @@ impl Method for Decoder {
     }
 
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output) {
-        self.analyse(frames);
+        self.analyses.slide(frames, |frame, analysis| analysis.fill(frame, &self.baseband, &mut self.rebuilder));
         let (frame, this) = (&frames[current], &self.analyses[current]);
         let Some(identity) = &this.identity else {
             return output.write(&|strip| write_monochrome(frame, strip));

@@ -9,7 +9,7 @@ use super::signal::{BELL_CENTRE, Color, LINE_SAMPLES, SAMPLE_RATE};
 use crate::Error;
 use crate::color::Encode;
 use crate::color::raster::Raster;
-use crate::color::reader::{FieldPicture, PictureReader};
+use crate::color::reader::{FieldPicture, Line, PictureReader};
 use crate::composite::{Frame, FrameFormat, Layout};
 use crate::dsp::fir::Fir;
 use crate::standard::Standard;
@@ -28,6 +28,7 @@ pub struct EncoderOptions {
 
 /// Where the oscillator rests, in hertz.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct RestFrequencies {
     /// On lines that carry D′B.
     pub blue: f64,
@@ -130,20 +131,21 @@ impl Encode for Encoder {
 
 impl LineEncoder {
     fn encode(&mut self, fields: &[FieldPicture; 2], frame: &mut Frame, add_chroma: &AddChroma) {
-        self.reader.input(fields).encode(frame, &|strip, luma, mut chroma| {
-            let mut trapped = [0.0; LINE_SAMPLES];
-            for (index, (line, output)) in strip.lines.clone().zip(luma.chunks_mut(LINE_SAMPLES)).enumerate() {
-                let [y, u, v] = strip.line_mut(line);
-                if let Some(trap) = &self.trap {
-                    trap.apply(y, &mut trapped);
-                    y.copy_from_slice(&trapped);
-                }
-                self.raster.write_luma(line, y, output);
-                self.raster.blank(line, u);
-                self.raster.blank(line, v);
-                let own_plane = chroma.as_deref_mut().map(|chroma| &mut chroma[index * LINE_SAMPLES..][..LINE_SAMPLES]);
-                add_chroma(line, u, v, own_plane.unwrap_or(output));
+        self.reader.input(fields).encode(frame, &|Line {
+                                                      index,
+                                                      picture: [y, u, v],
+                                                      spare: [trapped, _],
+                                                      output,
+                                                      chroma,
+                                                  }| {
+            if let Some(trap) = &self.trap {
+                trap.apply(y, trapped);
+                y.copy_from_slice(trapped);
             }
+            self.raster.write_luma(index, y, output);
+            self.raster.blank(index, u);
+            self.raster.blank(index, v);
+            add_chroma(index, u, v, chroma.unwrap_or(output));
         });
     }
 }

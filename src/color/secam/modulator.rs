@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::signal::*;
 use crate::composite::sync::{LineShapes, line_gate};
 use crate::dsp::fir::Fir;
+use crate::dsp::response::from_decibels;
 use crate::dsp::simd::*;
 use crate::dsp::trig::cos_turns;
 use crate::standard::{LINES_625, Standard};
@@ -86,7 +87,7 @@ pub(crate) struct Modulator {
 impl Modulator {
     pub fn new(signalling: Signalling) -> Self {
         // Item 2.6: under 3 dB down at 1.3 MHz and over 30 dB at 3.5.
-        let low_pass = |frequency: f64| 10f64.powf(-1.6 / 20.0 * (frequency * SAMPLE_RATE / 1.3e6).powf(3.1));
+        let low_pass = |frequency: f64| from_decibels(-1.6 * (frequency * SAMPLE_RATE / 1.3e6).powf(3.1));
         let anti_bell = |frequency: f64| {
             let hertz = frequency * SAMPLE_RATE;
             CARRIER_AMPLITUDE * anti_bell(hertz) * band(hertz - BELL_CENTRE, 2.1e6)

@@ -23,8 +23,8 @@ impl System {
     pub fn new(standard: Standard) -> Self {
         Self {
             is_pal: standard.color_system() == ColorSystem::Pal,
-            advance: (standard.subcarrier() / standard.scanning().line_rate).fract() as f32,
-            excess: (standard.subcarrier() / standard.sample_rate() - 0.25) as f32,
+            advance: standard.cycles_per_line().fract() as f32,
+            excess: (standard.cycles_per_sample() - 0.25) as f32,
             sample_rate: standard.sample_rate() as f32,
         }
     }

@@ -15,29 +15,37 @@ use super::temporal::DISTANCES;
 use crate::color::decoder::Method;
 use crate::color::quadrature::burst::{BurstLock, LineCarrier};
 use crate::color::strip::{Strip, picture_samples, pixel_grid};
+use crate::color::window::Window;
 use crate::color::writer::Output;
 use crate::composite::Frame;
-
 use crate::dsp::simd::*;
 use crate::standard::{PICTURE_WIDTH, Standard};
 
-/// What is worked out once for each frame, however many others it helps to decode.
-struct Prepared {
-    frame: Arc<Frame>,
-    parts: Parts,
-}
-
+/// A frame, made ready for tiles to be read from it.
 #[derive(Default)]
-struct Parts {
+struct Prepared {
     carriers: Vec<LineCarrier>,
     /// For each field.
     pictures: [(Vec<i16>, Pyramid); 2],
 }
 
 impl Prepared {
-    fn field(&self, parity: usize) -> (Field<'_>, &Pyramid) {
-        let (standard, (codes, pyramid)) = (self.frame.standard(), &self.parts.pictures[parity]);
-        let carriers = &self.parts.carriers[standard.scanning().picture_lines(parity)];
+    /// The pyramids are filled only for a `grid` whose motion is to be followed.
+    fn fill(&mut self, frame: &Frame, lock: &BurstLock, grid: Option<&Grid>) {
+        lock.measure(frame, &mut self.carriers);
+        self.pictures.par_iter_mut().enumerate().for_each(|(parity, (codes, pyramid))| {
+            let (lines, width) =
+                (frame.standard().scanning().picture_lines(parity), frame.standard().samples_per_line());
+            to_codes(&frame.samples()[lines.start * width..lines.end * width], codes);
+            if let Some(grid) = grid {
+                pyramid.fill(&Field { codes, width, carriers: &self.carriers[lines] }, grid);
+            }
+        });
+    }
+
+    fn field(&self, standard: Standard, parity: usize) -> (Field<'_>, &Pyramid) {
+        let (codes, pyramid) = &self.pictures[parity];
+        let carriers = &self.carriers[standard.scanning().picture_lines(parity)];
         (Field { codes, width: standard.samples_per_line(), carriers }, pyramid)
     }
 }
@@ -49,7 +57,7 @@ pub struct Separator {
     grid: Grid,
     model: Model,
     lock: BurstLock,
-    window: Vec<Prepared>,
+    window: Window<Prepared>,
     /// One for each thread that has been at work.
     sweeps: Mutex<Vec<Box<dyn Sweep>>>,
 }
@@ -68,40 +76,16 @@ impl Separator {
             grid,
             model: Model::trained(standard, is_temporal),
             lock: BurstLock::new(standard),
-            window: Vec::new(),
+            window: Window::default(),
             sweeps: Mutex::default(),
         }
     }
 
-    /// Makes the window hold `frames`, keeping what it knows of them and reusing the memory of the rest.
-    fn prepare(&mut self, frames: &[Arc<Frame>]) {
-        let mut old = std::mem::take(&mut self.window);
-        let mut take = |frame| Some(old.swap_remove(old.iter().position(|old| Arc::ptr_eq(&old.frame, frame))?));
-        let known: Vec<_> = frames.iter().map(&mut take).collect();
-        for (frame, known) in frames.iter().zip(known) {
-            let prepared =
-                known.unwrap_or_else(|| self.measure(frame, old.pop().map(|old| old.parts).unwrap_or_default()));
-            self.window.push(prepared);
-        }
-    }
-
-    fn measure(&self, frame: &Arc<Frame>, mut parts: Parts) -> Prepared {
-        self.lock.measure(frame, &mut parts.carriers);
-        parts.pictures.par_iter_mut().enumerate().for_each(|(parity, (codes, pyramid))| {
-            let (lines, width) = (self.standard.scanning().picture_lines(parity), self.standard.samples_per_line());
-            to_codes(&frame.samples()[lines.start * width..lines.end * width], codes);
-            if self.model.judge.is_some() {
-                pyramid.fill(&Field { codes, width, carriers: &parts.carriers[lines] }, &self.grid);
-            }
-        });
-        Prepared { frame: frame.clone(), parts }
-    }
-
     fn subject(&self, current: usize, parity: usize) -> Subject<'_> {
-        let (field, pyramid) = self.window[current].field(parity);
+        let (field, pyramid) = self.window[current].field(self.standard, parity);
         let neighbour = |distance: i32| {
             let index = (2 * current + parity).checked_add_signed(distance as isize)?;
-            Some(self.window.get(index / 2)?.field(index % 2)).filter(|(field, _)| field.has_color())
+            Some(self.window.get(index / 2)?.field(self.standard, index % 2)).filter(|(field, _)| field.has_color())
         };
         let neighbours = match self.model.judge {
             Some(_) if field.has_color() => follow(pyramid, parity, &self.grid, DISTANCES.map(neighbour)),
@@ -150,12 +134,13 @@ impl Method for Separator {
     }
 
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output) {
-        self.prepare(frames);
+        let followed = self.model.judge.is_some().then_some(&self.grid);
+        self.window.slide(frames, |frame, prepared| prepared.fill(frame, &self.lock, followed));
         self.idle_sweeps().iter_mut().for_each(|sweep| sweep.restart());
         let subjects: Vec<_> = (0..2).into_par_iter().map(|parity| self.subject(current, parity)).collect();
         let tops = [0, 1].map(|parity| self.standard.scanning().picture_lines(parity).start);
         output.write(&|strip| {
-            let parity = usize::from(strip.lines.start >= tops[1]);
+            let parity = self.standard.scanning().field_of(strip.lines.start);
             self.fill(&frames[current], &subjects[parity], parity, strip.lines.start - tops[parity], strip);
         });
     }

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use super::Frame;
 use crate::dsp::fir::Fir;
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::skirt;
 use crate::dsp::tone::ToneMeter;
 use crate::standard::{ColorSystem, Standard};
 
@@ -64,7 +64,7 @@ impl Concealer {
     /// Plans the filters.
     pub fn new(standard: Standard) -> Self {
         let rate = standard.sample_rate();
-        let centre = standard.subcarrier() / rate;
+        let centre = standard.cycles_per_sample();
         let band = |f: f64| skirt((f - centre).abs(), 0.15 * centre, 0.6 * centre);
         let chroma = [Complex64::ONE, -Complex64::I]
             .map(|turn| Fir::from_response(REACH, 1.0, |f| turn * band(f)).unity_at(centre));
@@ -169,7 +169,7 @@ impl Concealer {
         if system != ColorSystem::Ntsc && source.elapsed % 2 != 0 {
             return None;
         }
-        let cycles = self.standard.subcarrier() / self.standard.scanning().line_rate;
+        let cycles = self.standard.cycles_per_line();
         let by_standard = Complex32::cis(-TAU * (source.elapsed as f64 * cycles).fract() as f32);
         match [(this, line), (source.from, line + source.lines)].map(|(from, line)| self.burst(from, line)) {
             _ if system == ColorSystem::Secam => Some(Complex32::ONE),

@@ -1,15 +1,11 @@
 //! The FM layer of a CED player.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
-
-use num_complex::Complex64;
 
 use super::{Emphasis, LEAST_RATE, SYSTEM, WHITE, blanking, sound_carriers};
 use crate::Error;
 use crate::disc::player::{Demodulator, Plan};
-use crate::dsp::response;
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::{self, skirt};
 use crate::signal::{self, Demodulated, Play, SignalFormat};
 use crate::sound::{Carrier, CarrierBand, SteadyPlayer};
 

@@ -5,7 +5,6 @@ use crate::Error;
 use crate::composite::{Frame, FrameFormat};
 use crate::disc::recorder::{CarrierPlan, Recorder, Recording};
 use crate::signal::{HIGHEST_RATE, Record};
-use crate::sound::{self, SoundRecorder};
 use crate::standard::Standard;
 
 /// Makes the signal of a CED disc from buried-subcarrier frames.

@@ -13,21 +13,17 @@ use rayon::prelude::*;
 use super::plan::COLOR_LEVEL;
 use super::{DecoderOptions, Plan};
 use crate::composite::{Frame, FrameFormat};
-use crate::disc::player::{Companion, Demodulator, Detector};
+use crate::disc::player::{Companion, Demodulator, Detector, NarrowPlane};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
+use crate::dsp::response::skirt;
 use crate::dsp::rows::Rows;
 use crate::dsp::simd::*;
-use crate::dsp::spectral::skirt;
 use crate::dsp::statistics::{mean, median};
 use crate::dsp::trig::oscillate;
-use crate::dsp::upsampler::Upsampler;
 use crate::standard::Standard;
 use crate::timebase::{FrameCounter, LineMap, Locked};
 
-/// Frame samples for each sample of the colour carrier's I and Q, which have some zeros at both ends for the upsampler.
-const DECIMATION: usize = 5;
-const PADDING: usize = 16;
 /// The middle of the burst; and later in the porch, where only SECAM has a carrier.
 const BURST: Range<f64> = 6.0e-6..7.3e-6;
 const PORCH: Range<f64> = 8.5e-6..9.4e-6;
@@ -50,9 +46,8 @@ pub(super) struct Colorist {
     last_standard: Standard,
     frames: FrameCounter,
     kernels: Option<[Interpolator; 2]>,
-    upsampler: Upsampler,
     /// I and Q of the colour carrier about its companion's centre, and the luma carrier's envelope.
-    planes: [Vec<f32>; 3],
+    planes: [NarrowPlane; 3],
     work: Scratch<Rows>,
 }
 
@@ -67,7 +62,6 @@ impl Colorist {
             last_standard: options.standard.unwrap_or(preferred),
             frames: FrameCounter::default(),
             kernels: None,
-            upsampler: Upsampler::new(),
             planes: Default::default(),
             work: Scratch::default(),
         }
@@ -127,19 +121,13 @@ impl Colorist {
         let [wide, narrow] = &*self.kernels.get_or_insert_with(|| {
             [0.5, 0.3e6 * envelope.step() / self.rate].map(|cutoff| Interpolator::new(16, cutoff))
         });
-        let width = standard.samples_per_line() / DECIMATION;
-        for (plane, (track, kernel)) in
-            self.planes.iter_mut().zip([(&color[0], wide), (&color[1], wide), (envelope, narrow)])
-        {
-            plane.resize(map.lines() * width + 2 * PADDING, 0.0);
-            plane[PADDING..]
-                .par_chunks_exact_mut(width)
-                .enumerate()
-                .for_each(|(line, row)| map.read(track, kernel, line, row));
-        }
+        let [i, q, level] = &mut self.planes;
+        i.read(&color[0], wide, map, standard);
+        q.read(&color[1], wide, map, standard);
+        level.read(envelope, narrow, map, standard);
         // A two-level signal can be given its levels back, whatever the medium did to them. On tape the luma carrier
         // says nothing about the colour carrier, which fades in its own way.
-        let [i, q, envelope] = &mut self.planes;
+        let [i, q, envelope] = self.planes.each_mut().map(NarrowPlane::samples_mut);
         let usual = median(envelope.iter().step_by(97).copied()) + f32::MIN_POSITIVE;
         let limits = if self.has_two_levels { 0.2 * usual..5.0 * usual } else { usual..usual };
         with_simd!(divide(envelope, limits, i, q));
@@ -153,11 +141,10 @@ impl Colorist {
 
     /// The mean of the colour carrier during this part of each picture line.
     fn gated(&self, standard: Standard, gate: &Range<f64>) -> impl Iterator<Item = (usize, Complex32)> {
-        let width = standard.samples_per_line() / DECIMATION;
-        let [start, end] =
-            [gate.start, gate.end].map(|time| (time * standard.sample_rate() / DECIMATION as f64).round() as usize);
+        let rate = standard.sample_rate() / NarrowPlane::DECIMATION as f64;
+        let [start, end] = [gate.start, gate.end].map(|time| (time * rate).round() as usize);
         (0..2).flat_map(move |field| standard.scanning().picture_lines(field)).map(move |line| {
-            let level = |plane: &[f32]| mean(&plane[PADDING + line * width..][start..=end]);
+            let level = |plane: &NarrowPlane| mean(&plane.line(line)[start..=end]);
             (line, Complex32::new(level(&self.planes[0]), level(&self.planes[1])))
         })
     }
@@ -188,14 +175,8 @@ impl Colorist {
         frame.samples_mut().par_chunks_mut(width).enumerate().for_each(|(line, output)| {
             let mix_line = |work: &mut Rows| {
                 let [i, q, sin, cos] = work.first_mut();
-                for (plane, row) in self.planes.iter().zip([&mut *i, &mut *q]) {
-                    self.upsampler.read(
-                        plane,
-                        (PADDING + line * width / DECIMATION) as f64,
-                        1.0 / DECIMATION as f64,
-                        row,
-                    );
-                }
+                self.planes[0].upsample(line, i);
+                self.planes[1].upsample(line, q);
                 oscillate(turns(line).fract(), (turns(line + 1) - turns(line)) / width as f64, sin, cos);
                 with_simd!(add_products(gain, [i, q, cos, sin], output));
             };

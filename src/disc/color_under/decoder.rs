@@ -5,10 +5,10 @@ use super::survey::{self, Survey};
 use super::{Plan, Recording, STANDARDS};
 use crate::Error;
 use crate::disc::player::{self, Player, SoundPlayer};
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::skirt;
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
-use crate::timebase::{self, Locked};
+use crate::timebase::Locked;
 
 const SYSTEM: &str = "colour-under";
 

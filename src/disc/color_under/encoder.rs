@@ -12,7 +12,6 @@ use crate::dsp::fir::Fir;
 use crate::dsp::modulator::BLOCK;
 use crate::dsp::trig::oscillate;
 use crate::signal::{FrameTrack, HIGHEST_RATE, Record};
-use crate::sound::{self, SoundRecorder};
 use crate::standard::Standard;
 
 /// Seconds on each side that the colour filter reads. Its skirt has to keep chroma out of the sound.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::disc::recorder::CarrierPlan;
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::plateau;
 use crate::sound::{self, Source};
 use crate::standard::Standard;
 
@@ -39,7 +39,7 @@ pub(super) struct ColorBand([f64; 4]);
 
 impl ColorBand {
     pub fn gain(self, frequency: f64) -> f64 {
-        skirt(frequency, self.0[1], self.0[0]) * skirt(frequency, self.0[2], self.0[3])
+        plateau(frequency, self.0)
     }
 
     /// The same, flat over nearly all that the recorder lets through, so that the two do not narrow each other.

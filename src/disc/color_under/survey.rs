@@ -3,7 +3,8 @@
 use num_complex::Complex32;
 
 use super::Plan;
-use crate::dsp::spectral::{Blocks, Scratch, Spectrum, skirt};
+use crate::dsp::response::plateau;
+use crate::dsp::spectral::{BandScratch, Blocks, Spectrum};
 use crate::dsp::statistics::{median, quantile};
 use crate::dsp::trig;
 
@@ -30,9 +31,9 @@ impl Survey {
         let blocks = Blocks::new(8192, 512);
         let band = |low: f64, high: f64| {
             let (low, high) = (low / rate, (high / rate).min(0.49));
-            blocks.band(0.25, 0.5, |f| (skirt(f, low + 0.01, low) * skirt(f, high - 0.01, high)).into())
+            blocks.band(0.25, 0.5, |f| plateau(f, [low, low + 0.01, high - 0.01, high]).into())
         };
-        let (mut spectrum, mut scratch) = (Spectrum::default(), Scratch::default());
+        let (mut spectrum, mut scratch) = (Spectrum::default(), BandScratch::default());
         let mut filtered = |low: f64, high: f64| {
             let (band, mut output) = (band(low, high), Vec::new());
             for block in (1..).take_while(|&block| blocks.span(block).end as usize <= samples.len()) {

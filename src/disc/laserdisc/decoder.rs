@@ -1,13 +1,11 @@
 //! The LaserDisc player.
 
-use std::collections::VecDeque;
-
 use super::efm;
 use super::pairing::Pairing;
 use super::plan::{Disc, NTSC, PAL, PLAYED_FULL_SCALE, SOUND_DEVIATION, SYSTEM};
 use crate::Error;
 use crate::composite::{FieldOrder, codes};
-use crate::disc::player::{Plan, Player, SoundPlayer};
+use crate::disc::player::{Player, SoundPlayer};
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
 use crate::timebase::Locked;

@@ -5,6 +5,7 @@ use num_complex::Complex32;
 use super::efm;
 use super::plan::{Disc, LIMITER_LOSS, SOUND_DEVIATION, SYSTEM};
 use super::sound::Cx;
+use crate::Error;
 use crate::composite::codes::{self, Codes, SoundMode, TimeCode};
 use crate::composite::sync::line_gate;
 use crate::composite::{Frame, FrameFormat};
@@ -13,7 +14,6 @@ use crate::dsp::tone::ToneMeter;
 use crate::dsp::trig::{cos_turns, sin_turns};
 use crate::signal::{HIGHEST_RATE, Record};
 use crate::standard::{Pulse, Standard};
-use crate::{Error, sound};
 
 /// Twice the first upper sideband of the subcarrier on white.
 const LEAST_RATE: u32 = 27_000_000;
@@ -164,7 +164,7 @@ fn complete_bursts(number: u64, video: &mut [f32]) {
     let Some(burst) = &STANDARD.spec().burst else { return };
     let (width, rate, span) =
         (STANDARD.samples_per_line(), STANDARD.sample_rate(), burst.start..burst.start + burst.duration);
-    let step = STANDARD.subcarrier() / rate;
+    let step = STANDARD.cycles_per_sample();
     let meter = ToneMeter::new((span.start * rate) as usize + 4..(span.end * rate) as usize - 4, step);
     let envelope = line_gate(STANDARD, &span, 0.3e-6);
     let measure = |line: &[f32]| Some(meter.measure(line)).filter(|found| found.norm() > burst.amplitude / 4.0);

@@ -7,8 +7,7 @@ use std::sync::Arc;
 use crate::Error;
 use crate::disc::player::{Equalizer, Plan};
 use crate::disc::recorder::CarrierPlan;
-use crate::dsp::response::{emphasis, group_delay};
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::{emphasis, from_decibels, group_delay, skirt};
 use crate::sound::{Carrier, Source};
 use crate::standard::Standard;
 
@@ -84,7 +83,7 @@ impl Disc {
 
     /// The left and right carriers, as they go into the limiter.
     pub fn sound_carriers(&self, beside_efm: bool) -> [Carrier; 2] {
-        let level = decibels(if beside_efm { -30.0 } else { -26.0 }) as f32;
+        let level = from_decibels(if beside_efm { -30.0 } else { -26.0 }) as f32;
         [(self.sound[0], Source::Left), (self.sound[1], Source::Right)].map(|(cycles_a_line, source)| Carrier {
             frequency: cycles_a_line * self.standard.scanning().line_rate,
             deviation: SOUND_DEVIATION,
@@ -109,7 +108,7 @@ impl Disc {
             equalizer: Some(Equalizer {
                 rf: Arc::new(move |f, loss| rf_gain((f - grey) / 1e6, loss)),
                 video: Arc::new(move |f, loss| {
-                    video_gain(f / 1e6, loss) / decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
+                    video_gain(f / 1e6, loss) / from_decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
                 }),
             }),
             beats: self.sound_carriers(false).map(|carrier| carrier.frequency).to_vec(),
@@ -119,23 +118,19 @@ impl Disc {
     }
 }
 
-fn decibels(level: f64) -> f64 {
-    10f64.powf(level / 20.0)
-}
-
 /// The RF gain `offset` MHz above the carrier, for a pickup that loses `loss` dB/MHz.
 ///
 /// The loss leaves the lower sideband so strong that, with saturated colour or a little noise, it swamps the carrier.
 /// Tilting nearly half of it back prevents that. Far above the carrier there is only the capture's noise, which fades out.
 fn rf_gain(offset: f64, loss: f64) -> f64 {
     let fade = loss.max(0.0) * offset.max(0.0).powi(3) / 70.0;
-    decibels(0.45 * loss * offset) / (1.0 + fade * fade)
+    from_decibels(0.45 * loss * offset) / (1.0 + fade * fade)
 }
 
 /// The video gain at `frequency` MHz that restores the sum of both sidebands after [`rf_gain`]. A pickup's loss grows
 /// with frequency, which keeps that sum nearly flat by itself.
 fn video_gain(frequency: f64, loss: f64) -> f64 {
     // The same growth makes the slope at grey steeper than where it is measured.
-    let lower = decibels(1.15 * loss * frequency);
+    let lower = from_decibels(1.15 * loss * frequency);
     (lower + 1.0 / lower) / (lower * rf_gain(-frequency, loss) + rf_gain(frequency, loss) / lower)
 }

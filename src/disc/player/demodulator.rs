@@ -15,7 +15,8 @@ use super::plan::{Cleaner, Plan};
 use super::survey::Survey;
 use crate::Error;
 use crate::dsp::discriminator::discriminate;
-use crate::dsp::spectral::{Blocks, skirt};
+use crate::dsp::response::plateau;
+use crate::dsp::spectral::Blocks;
 use crate::dsp::track::Track;
 use crate::signal::SignalFormat;
 use crate::timebase::Diagnosis;
@@ -214,7 +215,7 @@ impl Demodulator {
             return;
         }
         // At any rate that holds the signal, the picture carrier is the strongest thing above the sound.
-        let wide = self.rf.blocks.band(0.25, 1.0, |f| (skirt(f, 0.08, 0.05) * skirt(f, 0.47, 0.5)).into());
+        let wide = self.rf.blocks.band(0.25, 1.0, |f| plateau(f, [0.05, 0.08, 0.47, 0.5]).into());
         let mut video = vec![0.0; Diagnosis::EXCERPT];
         for (video, block) in video.chunks_mut(wide.hop()).zip(self.next_block..) {
             self.rf.with_block(block, |work| {

@@ -8,12 +8,14 @@ mod dropouts;
 mod input;
 mod picture;
 mod plan;
+mod plane;
 mod sound;
 mod survey;
 mod timing;
 
 pub(crate) use demodulator::Demodulator;
 pub(crate) use plan::{Companion, Detector, Equalizer, Plan};
+pub(crate) use plane::NarrowPlane;
 pub(crate) use sound::SoundPlayer;
 
 use crate::Error;

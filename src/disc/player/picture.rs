@@ -10,14 +10,15 @@ use super::dropouts::{self, Limits};
 use super::plan::{Equalizer, Plan};
 use super::survey::{Pickup, Sample};
 use crate::dsp::discriminator::{discriminate, envelope};
-use crate::dsp::spectral::{Band, Blocks, RealBand, Scratch, Spectrum, skirt};
+use crate::dsp::response::skirt;
+use crate::dsp::spectral::{Band, BandScratch, Blocks, RealBand, Spectrum};
 use crate::dsp::window::sinc;
 
 /// Working memory of one thread.
 #[derive(Default)]
 pub(super) struct Work {
     pub spectrum: Spectrum,
-    pub scratch: Scratch,
+    pub scratch: BandScratch,
     video: Spectrum,
     levels: Vec<f32>,
     envelope: Vec<f32>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::{plateau, skirt};
 
 /// Gain and phase against frequency. Its impulse response must die out within 12 µs, which takes skirts at least
 /// 150 kHz wide.
@@ -62,7 +62,7 @@ impl Plan {
             blanking,
             white,
             rf_band,
-            rf_response: Arc::new(move |f| (skirt(f, start + 400e3, start) * skirt(f, end - 400e3, end)).into()),
+            rf_response: Arc::new(move |f| plateau(f, [start, start + 400e3, end - 400e3, end]).into()),
             video_band,
             video_response: Arc::new(move |f| skirt(f, 0.75 * video_band, video_band).into()),
             least_rate: (2.0 * end) as u32,

@@ -6,9 +6,8 @@ use num_complex::Complex64;
 
 use crate::dsp::fir::Fir;
 use crate::dsp::modulator::{BLOCK, Modulator};
-use crate::dsp::response::{emphasis, group_delay};
+use crate::dsp::response::{emphasis, group_delay, skirt};
 use crate::dsp::simd::*;
-use crate::dsp::spectral::skirt;
 use crate::dsp::trig::sin_turns;
 use crate::dsp::window::sinc;
 use crate::signal::FrameTrack;

@@ -8,17 +8,13 @@ use super::products::Canceller;
 use super::*;
 use crate::Error;
 use crate::composite::{Frame, FrameInfo};
-use crate::disc::player::{Companion, Detector, Plan, Player, SoundPlayer};
+use crate::disc::player::{Companion, Detector, NarrowPlane, Plan, Player, SoundPlayer};
 use crate::dsp::interpolate::Interpolator;
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::skirt;
 use crate::dsp::statistics::median;
-use crate::dsp::upsampler::Upsampler;
 use crate::signal::{Play, SignalFormat};
-use crate::timebase::{self, Locked};
+use crate::timebase::Locked;
 
-/// Colour is kept at a fifth of the frame's rate, with some zeros at both ends for the upsampler.
-const COLOR_WIDTH: usize = 227;
-const PADDING: usize = 16;
 /// No colour difference is larger; noise and dropouts are.
 const COLOR_LIMIT: f32 = 0.8;
 /// Frame samples by which a dropout spreads in the narrow colour channels.
@@ -33,7 +29,7 @@ pub struct Track {
     pub(super) place: f64,
     pub(super) luma: Frame,
     /// What the low and the high carrier gave.
-    colors: [Vec<f32>; 2],
+    colors: [NarrowPlane; 2],
     /// For each line, the keying pulse on the low carrier less that on the high one, as a share of its proper size.
     pub(super) keying: Vec<f32>,
     /// Whether the colour differences change carriers; `None` if the keying pulses cannot be made out.
@@ -47,12 +43,11 @@ impl Track {
     }
 
     /// Fills a line of the frame's grid with what one carrier gave.
-    pub(super) fn color(&self, upsampler: &Upsampler, carrier: usize, line: usize, output: &mut [f32]) {
+    pub(super) fn color(&self, carrier: usize, line: usize, output: &mut [f32]) {
         if self.is_swapped.is_none() {
             return output.fill(0.0);
         }
-        let step = COLOR_WIDTH as f64 / output.len() as f64;
-        upsampler.read(&self.colors[carrier], (PADDING + line * COLOR_WIDTH) as f64, step, output);
+        self.colors[carrier].upsample(line, output);
     }
 }
 
@@ -91,11 +86,10 @@ impl Decoder {
 
     fn read(&mut self, mut locked: Locked) -> Track {
         let colors = [0, 1].map(|carrier| self.read_color(&locked, carrier));
-        let samples = |time: f64| (time * GRID.scanning().line_rate * COLOR_WIDTH as f64) as usize;
+        let samples = |time: f64| (time * GRID.sample_rate()) as usize / NarrowPlane::DECIMATION;
         let gate = samples(KEYING.start + 0.8e-6)..samples(KEYING.end - 0.3e-6);
         let keying_of = |line: usize| {
-            let difference =
-                |i: usize| colors[0][PADDING + line * COLOR_WIDTH + i] - colors[1][PADDING + line * COLOR_WIDTH + i];
+            let difference = |i: usize| colors[0].line(line)[i] - colors[1].line(line)[i];
             gate.clone().map(difference).sum::<f32>() / (2.0 * KEYING_LEVEL * gate.len() as f32)
         };
         let keying: Vec<f32> = (0..locked.map.lines()).map(keying_of).collect();
@@ -111,11 +105,11 @@ impl Decoder {
         Track { position, place, luma, colors, is_swapped: is_swapped(&keying), keying }
     }
 
-    fn read_color(&self, locked: &Locked, carrier: usize) -> Vec<f32> {
+    fn read_color(&self, locked: &Locked, carrier: usize) -> NarrowPlane {
         let (demodulator, map) = (self.player.demodulator(), &locked.map);
-        let mut color = vec![0.0; map.lines() * COLOR_WIDTH + 2 * PADDING];
-        color[PADDING..].par_chunks_exact_mut(COLOR_WIDTH).enumerate().for_each(|(line, output)| {
-            map.read(&demodulator.companion(SOUND.len() + carrier)[0], &self.kernel, line, output);
+        let mut color = NarrowPlane::default();
+        color.read(&demodulator.companion(SOUND.len() + carrier)[0], &self.kernel, map, GRID);
+        color.lines_mut().enumerate().for_each(|(line, output)| {
             // A disc that turns fast raises the whole carrier, which would tint the picture.
             let length = map.position(line as f64 + 1.0) - map.position(line as f64);
             let slowness = length * GRID.scanning().line_rate / self.rate;

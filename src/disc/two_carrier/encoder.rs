@@ -15,7 +15,6 @@ use crate::disc::recorder::{Carrier, Recorder, Recording};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::signal::{HIGHEST_RATE, Record};
-use crate::sound::SoundRecorder;
 
 /// The variants of the recorder.
 #[derive(Clone, Copy, Debug, PartialEq)]

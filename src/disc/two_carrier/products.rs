@@ -11,7 +11,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::{COLOR_CARRIERS, COLOR_LEVEL};
 use crate::dsp::pool::Scratch;
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::plateau;
 
 /// Products range from −3 to 9.4 MHz. Worked out at this rate or more, none of them folds into the lower band.
 const LEAST_RATE: f64 = 8.5e6;
@@ -38,9 +38,9 @@ struct Plan {
 impl Plan {
     fn new(hertz_a_bin: f64) -> Self {
         let bin = |frequency: f64| (frequency / hertz_a_bin) as usize;
-        let gains = |[lowest, low, high, highest]: [f64; 4]| {
+        let gains = |edges @ [lowest, .., highest]: [f64; 4]| {
             let frequencies = (bin(lowest)..bin(highest)).map(|bin| bin as f64 * hertz_a_bin);
-            (bin(lowest), frequencies.map(|f| (skirt(f, low, lowest) * skirt(f, high, highest)) as f32).collect())
+            (bin(lowest), frequencies.map(|f| plateau(f, edges) as f32).collect())
         };
         let ((lower_start, lower), (luma_start, luma)) =
             (gains([0.1e6, 0.3e6, 3.8e6, 4.2e6]), gains([4.6e6, 5.2e6, 10e6, 10.6e6]));

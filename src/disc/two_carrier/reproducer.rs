@@ -13,7 +13,6 @@ use crate::composite::{Frame, FrameFormat, FrameInfo, Picture};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::dsp::trig::oscillate;
-use crate::dsp::upsampler::Upsampler;
 
 /// How the swapped colour differences become PAL. The two give the same signal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,7 +52,6 @@ pub struct Reproducer {
     switch: Switch,
     /// The place of the track shown last, and the frame of the player's own colour sequence that it became.
     last: Option<(f64, u64)>,
-    upsampler: Upsampler,
     raster: Raster,
     pal: Modulator,
     keying: Vec<f32>,
@@ -69,7 +67,6 @@ impl Reproducer {
             options,
             switch: Switch::default(),
             last: None,
-            upsampler: Upsampler::new(),
             raster: Raster::new(GRID, None),
             pal: Modulator::new(GRID),
             keying: line_gate(GRID, &KEYING, KEYING_RISE),
@@ -89,7 +86,7 @@ impl Reproducer {
             let modulate = |work: &mut Rows| {
                 let [low, high, sin, cos] = work.first_mut();
                 for (carrier, color) in [&mut *low, &mut *high].into_iter().enumerate() {
-                    track.color(&self.upsampler, carrier, line, color);
+                    track.color(carrier, line, color);
                     // This erases the recorded keying pulses: clean ones take their place.
                     self.raster.blank(line, color);
                 }
@@ -116,8 +113,8 @@ impl Reproducer {
             for line in strip.lines.clone() {
                 let [luma, u, v] = strip.line_mut(line);
                 luma.copy_from_slice(track.luma.line(line));
-                track.color(&self.upsampler, usize::from(!crossed[line]), line, u);
-                track.color(&self.upsampler, usize::from(crossed[line]), line, v);
+                track.color(usize::from(!crossed[line]), line, u);
+                track.color(usize::from(crossed[line]), line, v);
             }
         });
         track.luma.info.clone()
@@ -153,7 +150,7 @@ impl Reproducer {
         [sin, cos]: [&mut [f32]; 2],
         output: &mut [f32],
     ) {
-        oscillate(GRID.subcarrier_phase(number, line), GRID.subcarrier() / GRID.sample_rate(), sin, cos);
+        oscillate(GRID.subcarrier_phase(number, line), GRID.cycles_per_sample(), sin, cos);
         let has_burst = GRID.spec().burst.as_ref().is_some_and(|burst| burst.is_on_line(number, line));
         let height = if has_burst { KEYING_LEVEL } else { 0.0 };
         let (for_u, for_v) = ((-height, &*sin, 1.0), (height, &*cos, GRID.v_sign(number, line)));

@@ -13,6 +13,7 @@ use crate::dsp::fir::Fir;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::modulator::BLOCK;
 use crate::dsp::noise;
+use crate::dsp::response::from_decibels;
 
 /// The span of frequencies over which [`Faults::tilt`] is stated. The slope goes on for twice as far.
 const TILT_SPAN: f64 = 10e6;
@@ -79,6 +80,7 @@ impl Faults {
 
 /// What the samples are, which decides how noise is measured and what a dropout looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Content {
     /// Noise is measured against a white of 0.7. A dropout is the full-scale noise of a demodulator with no carrier.
     Baseband,
@@ -111,7 +113,7 @@ impl Channel {
     /// A channel whose first sample has the index `position`.
     pub fn new(faults: Faults, content: Content, rate: u32, position: u64) -> Self {
         let (rate, is_complex) = (f64::from(rate), content == Content::Complex);
-        let gain = |f: f64| 10f64.powf(faults.tilt / 20.0 * (f * rate / TILT_SPAN).clamp(-2.0, 2.0));
+        let gain = |f: f64| from_decibels(faults.tilt * (f * rate / TILT_SPAN).clamp(-2.0, 2.0));
         let mirrored = |f: f64| if is_complex { gain(-f) } else { gain(f) };
         let tilt = (faults.tilt != 0.0).then(|| {
             let odd = |f: f64| Complex64::new(0.0, (mirrored(f) - gain(f)) / 2.0);
@@ -241,7 +243,7 @@ impl Channel {
             noise::add(seed(1), (start + i as u64) * count as u64, lost * noise_rms, values);
         });
         if let Some(snr) = self.faults.snr {
-            noise::add(seed(2), start * count as u64, rms * 10f32.powf(-snr as f32 / 20.0), block);
+            noise::add(seed(2), start * count as u64, rms * from_decibels(-snr) as f32, block);
         }
     }
 }

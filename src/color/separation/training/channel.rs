@@ -149,7 +149,7 @@ impl Channel {
         for (line, (chroma, v)) in lines.zip(chroma.chunks_exact_mut(SAMPLES).zip(v.chunks_exact(SAMPLES))) {
             let (phase, v_sign) = (self.phase + standard.subcarrier_phase(frame, line), standard.v_sign(frame, line));
             let error = field_error + f64::from(random.spread(self.phase_jitter));
-            oscillate(phase + error, standard.subcarrier() / standard.sample_rate(), &mut sin, &mut cos);
+            oscillate(phase + error, standard.cycles_per_sample(), &mut sin, &mut cos);
             for x in 0..SAMPLES {
                 chroma[x] = chroma[x] * sin[x] + v_sign * v[x] * cos[x];
             }

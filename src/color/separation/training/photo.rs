@@ -3,7 +3,7 @@
 use super::random::Random;
 use crate::dsp::simd::*;
 use crate::dsp::window::sinc_weights;
-use crate::standard::{U_WEIGHT, V_WEIGHT};
+use crate::standard::yuv_of_rgb;
 
 const TAPS: usize = 8;
 const PHASES: usize = 128;
@@ -17,9 +17,9 @@ pub struct Photo {
     pixels: Vec<[f32; CHANNELS]>,
 }
 
-fn from_rgb([red, green, blue]: [f32; 3]) -> [f32; CHANNELS] {
-    let luma = 0.299 * red + 0.587 * green + 0.114 * blue;
-    [luma, U_WEIGHT * (blue - luma), V_WEIGHT * (red - luma), 0.0]
+fn from_rgb(rgb: [f32; 3]) -> [f32; CHANNELS] {
+    let [y, u, v] = yuv_of_rgb(rgb);
+    [y, u, v, 0.0]
 }
 
 impl Photo {

@@ -9,8 +9,7 @@ use super::{BIT_RATE, Encoder, Subcode};
 use crate::dsp::fir::Fir;
 use crate::dsp::iir::FirstOrder;
 use crate::dsp::interpolate::Interpolator;
-use crate::dsp::response::{emphasis, group_delay};
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::{emphasis, group_delay, skirt};
 use crate::dsp::track::Track;
 use crate::sound::to_i16;
 

@@ -7,8 +7,7 @@
 
 use std::ops::Range;
 
-use crate::dsp::fir::correlate;
-use crate::dsp::simd::*;
+use crate::dsp::fir::{correlate, dot};
 
 /// Samples on each side of a cell that the equaliser weighs.
 const REACH: usize = 7;
@@ -48,7 +47,7 @@ impl Detector {
             let (feedback, baseline) = rest.split_at(MEMORY);
             self.equalised.clear();
             self.equalised.resize(cells.len(), 0.0);
-            correlate(taps, 1, cells, &mut self.equalised[REACH..cells.len() - REACH]);
+            correlate(taps, cells, &mut self.equalised[REACH..cells.len() - REACH]);
             for ((cell, fast), slow) in self.equalised.iter_mut().zip(&self.wander[0]).zip(&self.wander[1]) {
                 *cell += baseline[0] * fast + baseline[1] * slow + baseline[2];
             }
@@ -90,20 +89,11 @@ fn fit(cells: &[f32], levels: &[f32], wander: &[Vec<f32>; 2]) -> [f32; TERMS] {
             .collect();
         for (row, equation) in equations.iter_mut().enumerate() {
             for column in row..=TERMS {
-                equation[column] += f64::from(with_simd!(dot(terms[row], terms[column])));
+                equation[column] += f64::from(dot(&terms[row][..STRETCH], terms[column]));
             }
         }
     }
     solve(equations)
-}
-
-#[simd]
-fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
-    let mut sum = F32s::splat(simd, 0.0);
-    for at in (0..STRETCH).step_by(LANES) {
-        sum = load(simd, a, at).mul_add(load(simd, b, at), sum);
-    }
-    sum.as_slice().iter().sum()
 }
 
 /// Solves symmetric equations of which the upper triangle is given.

@@ -12,7 +12,7 @@ use super::detector::{Detector, runs_starting_in};
 use crate::disc::player::{self, Companion};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
-use crate::dsp::spectral::skirt;
+use crate::dsp::response::skirt;
 use crate::dsp::track::Track;
 use crate::standard::Scanning;
 use crate::timebase::{LineMap, Locked};

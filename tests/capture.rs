@@ -6,9 +6,9 @@ use std::f64::consts::TAU;
 use std::io::Cursor;
 use std::process::Command;
 
+use backporch::format::Source;
 use backporch::format::capture::{Capture, Container, Error, Options, Writer};
-use backporch::format::frames::Source;
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 
 const DISC: SignalFormat =
     SignalFormat { format: SampleFormat::S16Le, rate: 40_000_000, modulation: Modulation::Laserdisc };
@@ -135,7 +135,7 @@ fn every_container_reads_back_and_seeks() {
 }
 
 #[test]
-#[cfg_attr(not(has_hacktv), ignore = "needs ffmpeg")]
+#[cfg_attr(not(has_ffmpeg), ignore = "needs ffmpeg")]
 fn ffmpeg_reads_what_is_written() {
     let extremes = (0..9000).flat_map(|at| if noise(at) < 0.0 { i16::MIN } else { i16::MAX }.to_le_bytes());
     let samples = [pal_disc(), vec![0; 20_000], extremes.collect(), pal_disc()].concat();
@@ -147,7 +147,7 @@ fn ffmpeg_reads_what_is_written() {
 }
 
 #[test]
-#[cfg_attr(not(has_hacktv), ignore = "needs ffmpeg")]
+#[cfg_attr(not(has_ffmpeg), ignore = "needs ffmpeg")]
 fn input_09_flac_without_a_count_or_a_seek_table_reads_to_its_end() {
     let full_scale: Vec<f32> = modulated(525, DISC.rate, [8.1e6, 9.3e6], &[]).iter().map(|value| 1.7 * value).collect();
     let samples = [packed(SampleFormat::S16Le, &full_scale), vec![0; 30_000], pal_disc()[..50_002].to_vec()].concat();
@@ -243,21 +243,47 @@ fn input_08_files_that_are_not_captures_are_refused() {
     let text = "This is not a capture.\n".repeat(9999);
     let mut stereo = plain_flac(16, 0, &[]);
     stereo[20] |= 2;
+    let mut endless = plain_flac(16, 0, &[]);
+    endless[4..8].copy_from_slice(&[0, 0xFF, 0xFF, 0xFF]);
     let cases: [(&str, &[u8], &str); 6] = [
         ("a.ldf", b"", "empty"),
         ("a.u8", text.as_bytes(), "text"),
         ("a.ldf", &[0; 999], "FLAC header"),
         ("a.flac", &stereo, "2 channels"),
-        (
-            "a.flac",
-            &[&plain_flac(16, 0, &[])[..4], &[0, 0xFF, 0xFF, 0xFF], &plain_flac(16, 0, &[])[8..]].concat(),
-            "metadata",
-        ),
+        ("a.flac", &endless, "metadata"),
         ("a.wav", b"RIFF\xFF\xFF\xFF\xFFWAVEJUNK\xF0\xFF\xFF\xFF", "WAV header"),
     ];
     for (name, file, cause) in cases {
         let error = open(name, file).unwrap_err().to_string();
         assert!(error.contains(cause), "{name}: {error}");
+    }
+}
+
+#[test]
+fn headers_may_have_as_many_parts_as_is_documented_and_no_more() {
+    let (wav, flac) = (written(Container::Wav, DISC, &[0; 8]), written(Container::Flac, DISC, &[0; 8]));
+    // Each has two parts already, and takes empty ones at this offset.
+    for (file, offset, empty_part, most) in [(wav, 12, &b"JUNK\0\0\0\0"[..], 64), (flac, 42, b"\x01\0\0\0", 256)] {
+        let with_parts = |parts: usize| [&file[..offset], &empty_part.repeat(parts - 2), &file[offset..]].concat();
+        assert!(open("a", &with_parts(most)).is_ok());
+        assert!(open("a", &with_parts(most + 1)).unwrap_err().to_string().contains("does not lead to any samples"));
+    }
+}
+
+#[test]
+fn flac_keeps_its_exact_rate_and_its_modulation() {
+    let signal = SignalFormat { rate: 17_734_375, modulation: Modulation::Ced, ..DISC };
+    for container in [Container::Flac, Container::OggFlac] {
+        assert_eq!(open("a", &written(container, signal, &[0; 9000])).unwrap().signal(), signal);
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_ffmpeg), ignore = "needs ffmpeg")]
+fn the_rate_in_a_comment_counts_only_while_the_header_agrees() {
+    let file = written(Container::Flac, SignalFormat { rate: 22_222_222, ..DISC }, &[0; 9000]);
+    for (options, rate) in [("-f ogg -c:a flac", 22_222_222), ("-f flac -ar 20000", 20_000_000)] {
+        assert_eq!(open("a", &ffmpeg(&file, "", options)).unwrap().signal().rate, rate);
     }
 }
 
@@ -339,7 +365,7 @@ fn real_captures_are_recognised_without_their_names() {
 }
 
 #[test]
-#[cfg_attr(not(all(has_test_data, has_hacktv)), ignore = "needs the test captures and ffmpeg")]
+#[cfg_attr(not(all(has_test_data, has_ffmpeg)), ignore = "needs the test captures and ffmpeg")]
 fn a_real_ldf_gives_the_samples_that_ffmpeg_does() {
     let file = std::fs::read(support::data("rf/pal-disc.ldf")).unwrap();
     assert_reads_and_seeks("pal-disc.ldf", &file, &ffmpeg(&file, "", "-f s16le"));

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::frames::Source;
+use super::Source;
 
 /// The format tag of whole-number samples.
 pub const PCM: u16 = 1;
@@ -11,8 +11,16 @@ pub const FLOAT: u16 = 3;
 /// The format tag whose real value comes later in the chunk.
 const EXTENSIBLE: u16 = 0xFFFE;
 
+/// Bytes before the first chunk.
+const PREAMBLE: usize = 12;
+/// Bytes of a chunk's name and size.
+const CHUNK_HEADER: usize = 8;
+/// Bytes of a format chunk, as far as an extensible one's real tag.
+const FORMAT_CHUNK: u32 = 26;
 /// Chunks that are looked through for the samples.
 const MOST_CHUNKS: usize = 64;
+/// Bytes that [`Format::header`] gives.
+pub const WRITTEN_HEADER: u64 = 44;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Format {
@@ -21,6 +29,7 @@ pub struct Format {
     pub bits: u16,
 }
 
+#[derive(Clone, Copy, Debug)]
 pub struct Header {
     pub format: Format,
     pub rate: u32,
@@ -31,39 +40,55 @@ pub struct Header {
 }
 
 pub fn has_magic(head: &[u8]) -> bool {
-    (head.starts_with(b"RIFF") || head.starts_with(b"RF64")) && head.get(8..12) == Some(b"WAVE")
+    (head.starts_with(b"RIFF") || head.starts_with(b"RF64")) && head.get(8..PREAMBLE) == Some(b"WAVE")
 }
 
-/// The header, unless the file is not WAV or its chunks do not lead to any samples.
-pub fn read(source: &mut dyn Source) -> io::Result<Option<Header>> {
-    let (mut offset, mut described) = (12, None);
-    for _ in 0..if has_magic(source.read(0, 12)?) { MOST_CHUNKS } else { 0 } {
-        let Some(&[name, size]) = source.read(offset, 8)?.as_chunks::<4>().0.first_chunk() else { break };
-        let (start, size) = (offset + 8, u64::from(u32::from_le_bytes(size)));
-        offset = start + size.next_multiple_of(2);
-        if name == *b"fmt " {
-            let chunk = source.read(start, size.min(26) as usize)?.as_chunks().0;
-            let word = |index: usize| chunk.get(index).copied().map_or(0, u16::from_le_bytes);
-            let format =
-                Format { tag: word(if word(0) == EXTENSIBLE { 12 } else { 0 }), channels: word(1), bits: word(7) };
-            described = Some((format, u32::from(word(2)) | u32::from(word(3)) << 16));
-        } else if let Some((format, rate)) = described.filter(|_| name == *b"data") {
-            return Ok(Some(Header {
-                format,
-                rate,
-                start,
-                size: (1..u32::MAX.into()).contains(&size).then_some(size),
-            }));
+impl Header {
+    /// `None` if the file is not WAV, or its chunks do not lead to any samples.
+    pub fn read(source: &mut dyn Source) -> io::Result<Option<Self>> {
+        if !has_magic(source.read(0, PREAMBLE)?) {
+            return Ok(None);
         }
+        let (mut offset, mut described) = (PREAMBLE as u64, None);
+        for _ in 0..MOST_CHUNKS {
+            let Some(&[name, size]) = source.read(offset, CHUNK_HEADER)?.as_chunks().0.first_chunk() else { break };
+            let (start, size) = (offset + CHUNK_HEADER as u64, u32::from_le_bytes(size));
+            match (&name, described) {
+                (b"fmt ", _) => described = Some(format_and_rate(source.read(start, size.min(FORMAT_CHUNK) as usize)?)),
+                (b"data", Some((format, rate))) => {
+                    let size = (1..u32::MAX).contains(&size).then_some(size.into());
+                    return Ok(Some(Self { format, rate, start, size }));
+                }
+                _ => {}
+            }
+            offset = start + u64::from(size).next_multiple_of(2);
+        }
+        Ok(None)
     }
-    Ok(None)
 }
 
-/// The header for `size` bytes of samples. From 4 GiB the sizes are left open.
-pub fn header(Format { tag, channels, bits }: Format, rate: u32, size: u64) -> Vec<u8> {
-    let (long, block) = (|value: u64| u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes(), channels * bits / 8);
-    let rates = [long(rate.into()), long(u64::from(rate) * u64::from(block))].concat();
-    let [tag, channels, block, bits] = [tag, channels, block, bits].map(u16::to_le_bytes);
-    let description = [&long(16)[..], &tag, &channels, &rates, &block, &bits].concat();
-    [b"RIFF", &long(size.saturating_add(36))[..], b"WAVEfmt ", &description, b"data", &long(size)].concat()
+/// What a format chunk says. Fields beyond its end read as 0.
+fn format_and_rate(chunk: &[u8]) -> (Format, u32) {
+    let words = std::array::from_fn(|at| chunk.as_chunks().0.get(at).copied().map_or(0, u16::from_le_bytes));
+    let [tag, channels, rate_low, rate_high, _, _, _, bits, _, _, _, _, real_tag] = words;
+    let tag = if tag == EXTENSIBLE { real_tag } else { tag };
+    (Format { tag, channels, bits }, u32::from(rate_high) << 16 | u32::from(rate_low))
+}
+
+impl Format {
+    /// Bytes in one sample of every channel.
+    pub fn block_size(self) -> usize {
+        usize::from(self.channels) * usize::from(self.bits / 8)
+    }
+
+    /// The header for `size` bytes of samples. From 4 GiB the sizes are left open.
+    pub fn header(self, rate: u32, size: u64) -> Vec<u8> {
+        let long = |value: u64| u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes();
+        let (rate, block) = (u64::from(rate), self.block_size() as u16);
+        let rates = [long(rate), long(rate * u64::from(block))].concat();
+        let [tag, channels, block, bits] = [self.tag, self.channels, block, self.bits].map(u16::to_le_bytes);
+        let description = [&tag[..], &channels, &rates, &block, &bits].concat();
+        let whole = long(size.saturating_add(WRITTEN_HEADER - CHUNK_HEADER as u64));
+        [b"RIFF", &whole[..], b"WAVEfmt ", &long(description.len() as u64), &description, b"data", &long(size)].concat()
+    }
 }

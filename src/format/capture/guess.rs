@@ -1,55 +1,67 @@
 //! What a file with no header and no telling name holds.
 
-use super::packing::Packing;
-use super::survey::{FFT_SIZE, Survey, mean, power_spectrum};
-use crate::format::SampleFormat;
+use super::packing::{self, Packing};
+use super::survey::{FFT_SIZE, Survey, spectrum};
+use crate::dsp::statistics::mean;
+use crate::signal::SampleFormat::*;
 
-/// How samples are stored. Read wrongly they wrap or mix their bits, which fills the spectrum with noise.
+/// How samples are stored. `is_complex` says whether they are I and Q, if that is known.
 pub fn likely_packing(bytes: &[u8], is_complex: Option<bool>) -> Packing {
-    use Packing::*;
-    use SampleFormat::*;
-    let read = |packing: Packing| {
-        let (unpacked, format) = (packing.unpack(bytes), packing.format());
-        let mut values = vec![0.0; unpacked.len() / format.size()];
-        format.unpack(&unpacked, &mut values);
-        values
+    let real = likely_real_packing(bytes, is_complex);
+    let complex = match real {
+        Packing::Plain(U8) => Cu8,
+        Packing::Plain(S8) => Cs8,
+        Packing::Plain(F32Le) => Cf32Le,
+        Packing::Plain(_) => Cs16Le,
+        packed => return packed,
     };
-    let noise = |packing: Packing| {
-        let values = read(packing);
-        power_spectrum(&values[..values.len().min(bytes.len() / 4)])
-            .iter()
-            .map(|power| (power + 1e-12).ln())
-            .sum::<f32>()
-    };
+    if is_complex.unwrap_or_else(|| looks_complex(&values(real, bytes))) { Packing::Plain(complex) } else { real }
+}
 
-    // The bytes of a word are spread differently; those of 8-bit samples all alike, unless they are I and Q.
+/// Read wrongly, samples wrap or mix their bits, which fills the spectrum with noise.
+fn likely_real_packing(bytes: &[u8], is_complex: Option<bool>) -> Packing {
+    let has_words = has_words(bytes);
+    if has_words && has_floats(bytes) {
+        return Packing::Plain(F32Le);
+    }
+    let noise = |packing: Packing| {
+        let values = values(packing, bytes);
+        // Every packing gives this many, so the sums can be compared.
+        let powers = spectrum(&values[..values.len().min(bytes.len() / 4)]);
+        powers.iter().map(|power| (power + 1e-12).ln()).sum::<f32>()
+    };
+    let plain = if has_words { [S16Le, U16Le] } else { [U8, S8] }.map(Packing::Plain);
+    let ten_bit = [Packing::Lds, Packing::R30].into_iter().filter(|_| is_complex != Some(true));
+    let noises = plain.into_iter().chain(ten_bit).map(|packing| (packing, noise(packing)));
+    noises.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(plain[0], |(quietest, _)| quietest)
+}
+
+fn values(packing: Packing, bytes: &[u8]) -> Vec<f32> {
+    packing::values(packing.format(), &packing.unpack(bytes))
+}
+
+/// The two bytes of a word are spread differently, whereas 8-bit samples are all alike.
+fn has_words(bytes: &[u8]) -> bool {
     let mut balance = [0i32; 256];
     for [even, odd] in bytes.as_chunks().0 {
         balance[usize::from(*even)] += 1;
         balance[usize::from(*odd)] -= 1;
     }
-    let is_wide = balance.iter().map(|count| count.unsigned_abs() as usize).sum::<usize>() > bytes.len() / 8;
-    let words = bytes.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word).abs());
-    let is_float = words.filter(|&value| value != 0.0 && !(1e-7..1e5).contains(&value)).count() <= bytes.len() / 400;
-    let plain = if is_wide { [S16Le, U16Le] } else { [U8, S8] }.map(Plain);
-    let candidates = plain.into_iter().chain([Lds, R30].into_iter().filter(|_| is_complex != Some(true)));
-    let quietest = || candidates.map(|packing| (noise(packing), packing)).min_by(|a, b| a.0.total_cmp(&b.0));
-    let real = if is_wide && is_float { Plain(F32Le) } else { quietest().map_or(Lds, |(_, packing)| packing) };
-    let complex = match real {
-        Plain(U8) => Cu8,
-        Plain(S8) => Cs8,
-        Plain(F32Le) => Cf32Le,
-        Plain(_) => Cs16Le,
-        packed => return packed,
-    };
-    let looks_complex = || {
-        let values = read(real);
-        // I and Q with a carrier near zero can pass for a real signal, but for its mirror image at the top of the band.
-        let spectrum = power_spectrum(&values);
-        let is_mirrored = mean(&spectrum[15 * FFT_SIZE / 32..]) > mean(&spectrum);
-        (is_mirrored || Survey::of(&values, false).is_none()) && Survey::of(&values, true).is_some()
-    };
-    if is_complex.unwrap_or_else(looks_complex) { Plain(complex) } else { real }
+    balance.iter().map(|count| count.unsigned_abs() as usize).sum::<usize>() > bytes.len() / 8
+}
+
+/// Whether 99 in 100 words are floats of a size that a sample could have.
+fn has_floats(bytes: &[u8]) -> bool {
+    let sizes = bytes.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word).abs());
+    let most_absurd = sizes.len() / 100;
+    sizes.filter(|&size| size != 0.0 && !(1e-7..1e5).contains(&size)).count() <= most_absurd
+}
+
+/// I and Q with a carrier near zero can pass for a real signal, but for its mirror image at the top of the band.
+fn looks_complex(values: &[f32]) -> bool {
+    let powers = spectrum(values);
+    let is_mirrored = mean(&powers[15 * FFT_SIZE / 32..]) > mean(&powers);
+    (is_mirrored || Survey::of(values, false).is_none()) && Survey::of(values, true).is_some()
 }
 
 /// Whether the first bytes of a file are text. A signal that reached the code of a newline would pass through the

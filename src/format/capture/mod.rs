@@ -3,13 +3,17 @@
 //! [`Capture::open`] finds what a file holds, an [`Unpacker`] turns its bytes into samples from any offset, and a
 //! [`Writer`] goes the other way.
 
+mod container;
 mod flac;
 mod guess;
-mod name;
+mod header;
 mod ogg;
 mod open;
 mod packing;
+mod probe;
+mod rate;
 mod survey;
+mod trace;
 mod unpack;
 mod wav;
 mod writer;
@@ -17,42 +21,42 @@ mod writer;
 use std::io;
 use std::path::PathBuf;
 
-pub use name::Container;
+pub use container::Container;
 use packing::Packing;
 pub use unpack::{Run, Unpacker};
 pub use writer::Writer;
 
-use super::frames::Source;
-use super::{Modulation, SignalFormat};
-
-/// FLAC cannot state rates above a megahertz, so captures state a thousandth of theirs.
-const THOUSANDTHS: u32 = 1000;
+use super::{Modulation, SampleFormat, SignalFormat, Source};
 
 /// Why a capture cannot be read or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// There are no bytes.
-    #[error("it is empty")]
-    Empty,
-    /// The bytes are text.
-    #[error("it holds text, not a signal")]
-    Text,
-    /// The header is not what its format requires.
+    /// The file is not a capture, or its samples do not suit what is asked of them. The text says why.
     #[error("{0}")]
-    Malformed(&'static str),
-    /// The samples are stored in a way that no capture uses.
-    #[error("it holds {0}, which is not a format for captures")]
-    Unsupported(String),
-    /// Real samples are wanted where there are complex ones, or the reverse.
-    #[error("{}", if *.is_complex { "the samples are complex, which suits only a broadcast signal, stored raw or as WAV" } else { "the samples are real, where complex ones are needed" })]
-    Complex {
-        /// Which the samples are.
-        is_complex: bool,
-    },
+    Invalid(String),
     /// The file failed. [`io::ErrorKind::WouldBlock`] means that a pipe has not delivered enough yet.
     #[error(transparent)]
     Io(#[from] io::Error),
+}
+
+impl Error {
+    fn invalid(reason: &str) -> Self {
+        Self::Invalid(reason.into())
+    }
+
+    fn unsupported(content: &str) -> Self {
+        Self::Invalid(format!("it holds {content}, which is not a format for captures"))
+    }
+
+    /// The samples are complex where real ones are wanted, or the reverse.
+    fn wrong_kind(format: SampleFormat) -> Self {
+        Self::invalid(if format.is_complex() {
+            "the samples are complex, which suits only a broadcast signal, stored raw or as WAV"
+        } else {
+            "the samples are real, where complex ones are needed"
+        })
+    }
 }
 
 /// What the user knows of a capture. The rest is found from its name and content.
@@ -77,6 +81,7 @@ pub struct Capture {
     has_sync: bool,
 }
 
+/// Where a file has its samples, and in what form.
 #[derive(Clone, Debug)]
 enum Layout {
     /// Groups from the offset `start` to `end`, or else to the end of the file.
@@ -86,6 +91,17 @@ enum Layout {
         end: Option<u64>,
     },
     Flac(flac::Index),
+}
+
+impl Layout {
+    fn whole_file(packing: Packing) -> Self {
+        Self::Packed { packing, start: 0, end: None }
+    }
+
+    /// The format of unpacked samples.
+    fn format(&self) -> SampleFormat {
+        if let Self::Packed { packing, .. } = self { packing.format() } else { SampleFormat::S16Le }
+    }
 }
 
 impl Capture {

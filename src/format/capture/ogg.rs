@@ -1,14 +1,33 @@
 //! Ogg pages (RFC 3533) around FLAC (RFC 9639, 10.1).
 
+use std::ops::Range;
+
 use super::flac::ogg_crc;
 
 pub const MAGIC: &[u8] = b"OggS";
 
 /// What the first packet holds before the FLAC magic: the mapping's name and version, and that one header follows.
-pub const FLAC_MAPPING: &[u8] = b"\x7FFLAC\x01\x00\x00\x01";
+const FLAC_MAPPING: &[u8] = b"\x7FFLAC\x01\x00\x00\x01";
 
 /// Bytes in a page header, before its table of segment sizes.
-pub const HEADER: usize = 27;
+const HEADER: usize = 27;
+/// The place of the checksum in it.
+const CHECKSUM: Range<usize> = 22..26;
+/// The flags of a stream's first and last page.
+const FIRST: u8 = 2;
+const LAST: u8 = 4;
+/// Bytes in a segment that does not end its packet.
+const FULL_SEGMENT: usize = 255;
+
+/// Pages before the first frame of a stream that is written here.
+const HEADER_PAGES: u64 = 2;
+
+/// The bytes from the FLAC magic on, if the first page of a file starts a FLAC stream.
+pub fn flac_header(head: &[u8]) -> Option<&[u8]> {
+    // The page has one segment.
+    let packet = head.get(HEADER + 1..).filter(|packet| packet.starts_with(b"\x7FFLAC"))?;
+    Some(packet.get(FLAC_MAPPING.len()..).unwrap_or_default())
+}
 
 /// Strips the page headers from a stream, from any point in it.
 ///
@@ -52,15 +71,24 @@ impl Pages {
     }
 }
 
-/// A page that holds one packet of under 64 KB, which ends at sample `granule`.
-pub fn page(packet: &[u8], sequence: u32, granule: u64, is_last: bool) -> Vec<u8> {
+/// The pages that start a stream: FLAC's magic with its stream information, then its comments.
+pub fn header_pages(info: &[u8], comments: &[u8]) -> Vec<u8> {
+    [page(&[FLAC_MAPPING, info].concat(), 0, 0, FIRST), page(comments, 1, 0, 0)].concat()
+}
+
+/// The page for the frame with this number, which ends at sample `granule`.
+pub fn frame_page(frame: &[u8], number: u64, granule: u64, is_last: bool) -> Vec<u8> {
+    page(frame, (HEADER_PAGES + number) as u32, granule, if is_last { LAST } else { 0 })
+}
+
+/// A page that holds one packet of under 64 KB.
+fn page(packet: &[u8], sequence: u32, granule: u64, flags: u8) -> Vec<u8> {
     const SERIAL: u32 = 1;
-    let flags = 2 * u8::from(sequence == 0) + 4 * u8::from(is_last);
-    let (full, rest) = (packet.len() / 255, packet.len() % 255);
+    let (full, rest) = (packet.len() / FULL_SEGMENT, packet.len() % FULL_SEGMENT);
     let (granule, serial, sequence) = (granule.to_le_bytes(), SERIAL.to_le_bytes(), sequence.to_le_bytes());
-    let segments = [&[full as u8 + 1], &[255; 255][..full], &[rest as u8]].concat();
+    let segments = [vec![full as u8 + 1], vec![FULL_SEGMENT as u8; full], vec![rest as u8]].concat();
     let mut page = [MAGIC, &[0, flags], &granule, &serial, &sequence, &[0; 4], &segments, packet].concat();
     let crc = ogg_crc(&page);
-    page[22..26].copy_from_slice(&crc.to_le_bytes());
+    page[CHECKSUM].copy_from_slice(&crc.to_le_bytes());
     page
 }

@@ -1,7 +1,7 @@
 //! Samples that are stored in groups of a fixed size.
 
 use crate::dsp::simd::*;
-use crate::format::SampleFormat;
+use crate::signal::SampleFormat;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Packing {
@@ -13,6 +13,9 @@ pub enum Packing {
 }
 
 impl Packing {
+    /// Bytes that are whole groups in every packing.
+    pub const COMMON_MULTIPLE: u64 = 40;
+
     /// Bytes and samples in a group.
     pub fn group(self) -> (usize, usize) {
         match self {
@@ -41,20 +44,24 @@ impl Packing {
     /// Appends whole groups of 16-bit samples, rounded to ten bits.
     pub fn pack_ten_bits(self, samples: &[i16], bytes: &mut Vec<u8>) {
         let code = |sample: i16| ((sample.saturating_add(32) >> 6) + 512) as u64;
+        let append = |word: u64, &sample: &i16| word << 10 | code(sample);
         if self == Self::Lds {
             for group in samples.as_chunks::<4>().0 {
-                bytes.extend_from_slice(
-                    &group.iter().fold(0, |word, &sample| word << 10 | code(sample)).to_be_bytes()[3..],
-                );
+                bytes.extend_from_slice(&group.iter().fold(0, append).to_be_bytes()[3..]);
             }
         } else {
             for group in samples.as_chunks::<3>().0 {
-                bytes.extend_from_slice(
-                    &group.iter().rfold(0, |word, &sample| word << 10 | code(sample)).to_le_bytes()[..4],
-                );
+                bytes.extend_from_slice(&group.iter().rfold(0, append).to_le_bytes()[..4]);
             }
         }
     }
+}
+
+/// The values of the whole samples in `bytes`. A complex sample is two.
+pub fn values(format: SampleFormat, bytes: &[u8]) -> Vec<f32> {
+    let mut values = vec![0.0; bytes.len() / format.size() * if format.is_complex() { 2 } else { 1 }];
+    format.unpack(bytes, &mut values);
+    values
 }
 
 /// Codes run from 0 to 1023; they become the top ten bits of signed samples.

@@ -2,9 +2,12 @@
 
 use super::packing::Packing;
 use super::{Error, Layout};
-use crate::format::SampleFormat;
-use crate::format::frames::Source;
-use crate::format::riff::{self, FLOAT, Format, PCM};
+use crate::format::Source;
+use crate::format::riff::{FLOAT, Format, Header, PCM};
+use crate::signal::SampleFormat;
+
+/// Bytes that chunks after the samples may take.
+const LONGEST_TRAILER: u64 = 1 << 20;
 
 const FORMATS: [(Format, SampleFormat); 6] = [
     (Format { tag: PCM, channels: 1, bits: 8 }, SampleFormat::U8),
@@ -17,12 +20,12 @@ const FORMATS: [(Format, SampleFormat); 6] = [
 
 /// Where the samples are, and the rate as stated.
 pub fn read_header(source: &mut dyn Source) -> Result<(Layout, u32), Error> {
-    let header = riff::read(source)?.ok_or(Error::Malformed("its WAV header does not lead to any samples"))?;
+    let header = Header::read(source)?.ok_or_else(|| Error::invalid("its WAV header does not lead to any samples"))?;
     let Format { tag, channels, bits } = header.format;
-    let unsupported = || Error::Unsupported(format!("WAV of format {tag} with {channels} channels of {bits} bits"));
+    let unsupported = || Error::unsupported(&format!("WAV of format {tag} with {channels} channels of {bits} bits"));
     let format = FORMATS.iter().find(|(known, _)| *known == header.format).ok_or_else(unsupported)?.1;
     // The size wraps at 4 GiB, which is under a minute of RF, so it is believed only if little else follows.
-    let is_near_end = |end: &u64| source.size().is_some_and(|total| (*end..end + (1 << 20)).contains(&total));
+    let is_near_end = |end: &u64| source.size().is_some_and(|total| (*end..end + LONGEST_TRAILER).contains(&total));
     let end = header.size.map(|size| header.start + size).filter(is_near_end);
     Ok((Layout::Packed { packing: Packing::Plain(format), start: header.start, end }, header.rate))
 }
@@ -39,5 +42,6 @@ pub fn storable(format: SampleFormat) -> SampleFormat {
 
 /// The header for `size` bytes of samples in a [`storable`] format.
 pub fn header(format: SampleFormat, rate: u32, size: u64) -> Vec<u8> {
-    riff::header(FORMATS.iter().find(|(_, known)| *known == format).unwrap_or(&FORMATS[0]).0, rate, size)
+    let (stored, _) = FORMATS.iter().find(|(_, known)| *known == format).expect("the format is storable");
+    stored.header(rate, size)
 }

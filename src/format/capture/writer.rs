@@ -2,16 +2,14 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use super::flac::{self, BLOCK, StreamInfo};
-use super::packing::Packing;
-use super::{Container, Error, THOUSANDTHS, ogg, wav};
-use crate::format::{SampleFormat, SignalFormat};
+use super::flac::{self, BLOCK, Comments, StreamInfo};
+use super::packing::{self, Packing};
+use super::rate::THOUSANDTHS;
+use super::{Container, Error, ogg, wav};
+use crate::signal::{SampleFormat, SignalFormat};
 
 /// Samples that are gathered before compressing, to give every thread some.
 const BATCH: usize = 64 * BLOCK;
-
-/// The last metadata block, which Ogg requires to be comments: a vendor's name, and none.
-const COMMENTS: &[u8] = b"\x84\0\0\x11\x09\0\0\0backporch\0\0\0\0";
 
 /// Writes a signal to a capture file. What has been written opens even if [`finish`](Self::finish) is never reached.
 pub struct Writer<W> {
@@ -35,7 +33,7 @@ impl<W: Write + Seek> Writer<W> {
             _ => SampleFormat::S16Le,
         };
         if stored.is_complex() != signal.format.is_complex() {
-            return Err(Error::Complex { is_complex: signal.format.is_complex() });
+            return Err(Error::wrong_kind(signal.format));
         }
         let mut writer = Self { file, container, signal, stored, pending: Vec::new(), written: 0 };
         writer.write_header(None)?;
@@ -45,13 +43,13 @@ impl<W: Write + Seek> Writer<W> {
     /// Appends whole samples.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
         let (count, mut converted) = (bytes.len() / self.signal.format.size(), Vec::new());
-        if self.stored != self.signal.format {
-            let mut values = vec![0.0; if self.stored.is_complex() { 2 * count } else { count }];
-            self.signal.format.unpack(bytes, &mut values);
+        let bytes = if self.stored == self.signal.format {
+            &bytes[..count * self.stored.size()]
+        } else {
             converted.resize(count * self.stored.size(), 0);
-            self.stored.pack(&values, &mut converted);
-        }
-        let bytes = if converted.is_empty() { &bytes[..count * self.stored.size()] } else { &converted };
+            self.stored.pack(&packing::values(self.signal.format, bytes), &mut converted);
+            &converted
+        };
         if let Container::Raw(_) | Container::Wav = self.container {
             self.written += count as u64;
             return Ok(self.file.write_all(bytes)?);
@@ -70,19 +68,13 @@ impl<W: Write + Seek> Writer<W> {
     }
 
     fn write_header(&mut self, samples: Option<u64>) -> io::Result<()> {
-        let rate = (self.signal.rate + THOUSANDTHS / 2) / THOUSANDTHS;
+        let rate = self.signal.rate.saturating_add(THOUSANDTHS / 2) / THOUSANDTHS;
         let info = StreamInfo { largest_block: BLOCK, rate, channels: 1, depth: 16 }.to_bytes(samples.unwrap_or(0));
+        let size = samples.map_or(u64::MAX, |count| count * self.stored.size() as u64);
         self.file.write_all(&match self.container {
-            Container::Wav => wav::header(
-                self.stored,
-                self.signal.rate,
-                samples.map_or(u64::MAX, |count| count * self.stored.size() as u64),
-            ),
-            Container::Flac => [&info, COMMENTS].concat(),
-            Container::OggFlac => {
-                [ogg::page(&[ogg::FLAC_MAPPING, &info].concat(), 0, 0, false), ogg::page(COMMENTS, 1, 0, false)]
-                    .concat()
-            }
+            Container::Wav => wav::header(self.stored, self.signal.rate, size),
+            Container::Flac => [info, Comments::block(self.signal)].concat(),
+            Container::OggFlac => ogg::header_pages(&info, &Comments::block(self.signal)),
             _ => Vec::new(),
         })
     }
@@ -109,7 +101,7 @@ impl<W: Write + Seek> Writer<W> {
         for (number, mut frame) in (first..).zip(flac::encode_frames(&self.pending[..count], first)) {
             self.written = end.min(self.written + BLOCK as u64);
             if self.container == Container::OggFlac {
-                frame = ogg::page(&frame, (number + 2) as u32, self.written, is_last && self.written == end);
+                frame = ogg::frame_page(&frame, number, self.written, is_last && self.written == end);
             }
             self.file.write_all(&frame)?;
         }

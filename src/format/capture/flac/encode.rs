@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::bits::BitWriter;
 use super::crc::frame_crc;
 use super::header::FrameHeader;
+use super::subframe::{LINEAR, VERBATIM};
 use crate::dsp::simd::*;
 
 /// Samples in each frame but the last.
@@ -26,27 +27,28 @@ pub fn encode_frames(samples: &[i16], first: u64) -> Vec<Vec<u8>> {
 }
 
 fn encode(block: &[i16], number: u64) -> Vec<u8> {
+    // Low bits that are 0 in every sample, as six are in a ten-bit capture.
     let wasted = block.iter().fold(0, |used, sample| used | sample).trailing_zeros().min(15);
-    let (samples, depth): (Vec<i32>, _) =
-        (block.iter().map(|&sample| i32::from(sample >> wasted)).collect(), 16 - wasted);
+    let samples: Vec<i32> = block.iter().map(|&sample| i32::from(sample >> wasted)).collect();
+    let depth = 16 - wasted;
+    let prediction = (samples.len() > ORDER)
+        .then(|| Prediction::of(&samples))
+        .filter(|prediction| prediction.bits() < depth as u64 * samples.len() as u64);
+    let (kind, as_they_are) = match prediction {
+        Some(_) => (*LINEAR.start() + ORDER - 1, &samples[..ORDER]),
+        None => (VERBATIM, &samples[..]),
+    };
+
     let mut header = FrameHeader::to_bytes(number, block.len());
     header.reserve(2 * BLOCK + 8);
     let mut bits = BitWriter::after(header);
-    let predicted = (samples.len() > ORDER)
-        .then(|| Prediction::of(&samples))
-        .filter(|prediction| prediction.bits() < depth as u64 * samples.len() as u64);
-    bits.put(if predicted.is_some() { 31 + ORDER as u32 } else { 1 }, 7);
+    bits.put(kind as u32, 7);
+    // The wasted bits are a flag, and then their count in unary.
     bits.put(u32::from(wasted > 0), 1);
     bits.put(1, wasted);
-    for &sample in &samples[..if predicted.is_some() { ORDER } else { samples.len() }] {
-        bits.put(sample as u32, depth);
-    }
-    if let Some(Prediction { taps, shift, folded, parameter }) = predicted {
-        bits.put(PRECISION - 1, 4);
-        bits.put(shift, 5);
-        taps.iter().for_each(|&tap| bits.put(tap as u32, PRECISION));
-        bits.put(parameter, 2 + 4 + 4);
-        folded.iter().for_each(|&value| bits.rice(parameter, value));
+    as_they_are.iter().for_each(|&sample| bits.put(sample as u32, depth));
+    if let Some(prediction) = prediction {
+        prediction.write(&mut bits);
     }
     let mut bytes = bits.finish();
     bytes.extend(frame_crc(&bytes).to_be_bytes());
@@ -75,6 +77,17 @@ impl Prediction {
         Self { taps, shift, folded, parameter: mean.max(1).ilog2().min(LARGEST_PARAMETER) }
     }
 
+    fn write(&self, bits: &mut BitWriter) {
+        bits.put(PRECISION - 1, 4);
+        bits.put(self.shift, 5);
+        self.taps.iter().for_each(|&tap| bits.put(tap as u32, PRECISION));
+        // Parameters of four bits, and one partition.
+        bits.put(0, 2 + 4);
+        bits.put(self.parameter, 4);
+        self.folded.iter().for_each(|&value| bits.rice(self.parameter, value));
+    }
+
+    /// About what [`write`](Self::write) takes, with the first samples.
     fn bits(&self) -> u64 {
         let codes: u64 =
             self.folded.iter().map(|value| u64::from((value >> self.parameter) + self.parameter + 1)).sum();

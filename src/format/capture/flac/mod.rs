@@ -7,6 +7,7 @@ mod bits;
 mod crc;
 mod encode;
 mod header;
+mod metadata;
 mod predict;
 mod seek;
 mod stream;
@@ -14,6 +15,6 @@ mod subframe;
 
 pub(super) use crc::ogg_crc;
 pub(super) use encode::{BLOCK, encode_frames};
-pub(super) use header::{MAGIC, StreamInfo};
+pub(super) use metadata::{Comments, MAGIC, StreamInfo, skip_metadata};
 pub(super) use seek::Index;
 pub(super) use stream::Decoder;

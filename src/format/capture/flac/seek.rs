@@ -3,18 +3,24 @@
 
 use std::io;
 
-use super::header::{FrameHeader, StreamInfo, find_headers};
-use super::{Decoder, subframe};
+use super::header::{FrameHeader, find_headers};
+use super::{Decoder, StreamInfo, subframe};
+use crate::format::Source;
 use crate::format::capture::ogg::Pages;
-use crate::format::frames::Source;
 
 /// How far to look past damage for a frame.
 const LONGEST_SEARCH: u64 = 16 << 20;
+/// A first frame that counts no more samples than this means that those before it are damaged, not cut off.
+const LONGEST_DAMAGED_START: u64 = 1 << 18;
+/// Bytes in two of the longest Ogg pages.
+const TWO_PAGES: usize = 1 << 17;
+/// Headers that are tried at each end of a window. Chance ones are rare: a file made of them gets no more time.
+const MOST_TRIES: usize = 8;
 
 /// What is known of a file from its first frames.
 #[derive(Clone, Debug)]
 pub struct Index {
-    pub info: StreamInfo,
+    info: StreamInfo,
     pub is_ogg: bool,
     /// The offset of the first frame, or of a page before it.
     start: u64,
@@ -28,8 +34,7 @@ impl Index {
         let mut index = Self { info, is_ogg, start, origin: 0, samples_per_byte: 1.0 };
         let (headers, bytes) = index.frames_at(source, start)?;
         if let Some((first, last)) = headers.first().zip(headers.last()) {
-            // A count that is only a little above 0 means that the first frames are damaged.
-            index.origin = if first.first > 1 << 18 { first.first } else { 0 };
+            index.origin = if first.first > LONGEST_DAMAGED_START { first.first } else { 0 };
             index.samples_per_byte =
                 (last.first.saturating_sub(first.first) + last.samples as u64) as f64 / bytes as f64;
         }
@@ -55,10 +60,10 @@ impl Index {
 
     /// Bytes that are sure to hold a whole frame, even if an Ogg page has only just begun.
     fn window(&self) -> usize {
-        2 * self.info.frame_limit() + (1 << 17)
+        2 * self.info.frame_limit() + TWO_PAGES
     }
 
-    /// The frames in one window that are surely real, and the bytes in the window.
+    /// The first and the last frame in one window that are surely real, and the bytes in the window.
     fn frames_at(&self, source: &mut dyn Source, offset: u64) -> io::Result<(Vec<FrameHeader>, usize)> {
         let (mut bytes, mut payload) = (source.read(offset, self.window())?, Vec::new());
         let length = bytes.len();
@@ -72,12 +77,9 @@ impl Index {
             found.get(index + 1).is_some_and(|(_, next)| header.is_followed_by(next))
                 || subframe::read(&bytes[*at..], header, self.info.depth, &mut vec![0; header.samples]).is_some()
         };
-        // Only the first and the last are used, and chance headers are rare: a file made of them gets no more time.
-        let ends = [
-            (0..found.len()).take(8).find(|&index| is_real(index)),
-            (0..found.len()).rev().take(8).find(|&index| is_real(index)),
-        ];
-        Ok((ends.into_iter().flatten().map(|index| found[index].1).collect(), length))
+        let first = (0..found.len()).take(MOST_TRIES).find(|&index| is_real(index));
+        let last = (0..found.len()).rev().take(MOST_TRIES).find(|&index| is_real(index));
+        Ok((first.into_iter().chain(last).map(|index| found[index].1).collect(), length))
     }
 
     fn position(&self, header: &FrameHeader, offset: u64) -> u64 {

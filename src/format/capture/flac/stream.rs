@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::header::{FrameHeader, LONGEST_HEADER, StreamInfo, find_headers};
+use super::StreamInfo;
+use super::header::{FrameHeader, LONGEST_HEADER, find_headers};
 use super::predict::{self, Job};
 use crate::dsp::simd::LANES;
 use crate::format::capture::Run;
@@ -15,6 +16,12 @@ const BATCH: usize = 1 << 19;
 
 /// A hole up to this long is filled with silence; a longer one is left as a jump in time.
 const LONGEST_FILLED: u64 = 1 << 20;
+
+/// Runs that may wait before holes are no longer filled, so that a file of holes cannot fill the memory.
+const MOST_WAITING: usize = 16;
+
+/// A frame's header, and the bytes that it lies within.
+type Located = (FrameHeader, Range<usize>);
 
 pub struct Decoder {
     info: StreamInfo,
@@ -54,12 +61,7 @@ impl Decoder {
     }
 
     pub fn pull(&mut self, is_finished: bool) -> Option<Run> {
-        let end = if is_finished { self.bytes.len() } else { self.bytes.len().saturating_sub(LONGEST_HEADER) }
-            .max(self.searched);
-        let found =
-            find_headers(&self.bytes[self.searched..], &self.info).map(|(at, header)| (self.searched + at, header));
-        self.headers.extend(found.take_while(|&(offset, _)| offset < end));
-        self.searched = end;
+        self.search(is_finished);
         while self.runs.is_empty() {
             let batch = self.next_batch(is_finished);
             if batch.is_empty() {
@@ -70,43 +72,50 @@ impl Decoder {
         self.runs.pop_front()
     }
 
+    /// Notes the headers that have arrived whole.
+    fn search(&mut self, is_finished: bool) {
+        let unsure = if is_finished { 0 } else { LONGEST_HEADER };
+        let (start, end) = (self.searched, self.bytes.len().saturating_sub(unsure).max(self.searched));
+        let found = find_headers(&self.bytes[start..], &self.info).map(|(at, header)| (start + at, header));
+        self.headers.extend(found.take_while(|&(offset, _)| offset < end));
+        self.searched = end;
+    }
+
     /// Takes the frames that have arrived whole: in full groups if possible, since a group costs the same either way.
-    fn next_batch(&mut self, is_finished: bool) -> Vec<(FrameHeader, Range<usize>)> {
-        let (mut batch, mut samples, mut taken) = (Vec::new(), 0, vec![0]);
-        let mut index = 0;
-        while let Some(&(offset, header)) =
-            self.headers.get(index).filter(|_| samples < BATCH || batch.len() % LANES != 0)
+    fn next_batch(&mut self, is_finished: bool) -> Vec<Located> {
+        // `used[n]` is the number of headers that the first `n` frames use up.
+        let (mut batch, mut used, mut samples) = (Vec::new(), vec![0], 0);
+        while (samples < BATCH || !batch.len().is_multiple_of(LANES))
+            && let Some((frame, next)) = self.frame_at(used[batch.len()], is_finished)
         {
-            let limit = offset + self.info.frame_limit();
-            let mut later = self.headers.range(index + 1..).take(LANES).take_while(|&&(offset, _)| offset <= limit);
-            // Any header between a frame and its successor is chance.
-            let end = match later.position(|(_, next)| header.is_followed_by(next)) {
-                Some(passed) => {
-                    index += passed + 1;
-                    self.headers[index].0
-                }
-                None if is_finished || limit < self.searched => {
-                    index += 1;
-                    limit.min(self.bytes.len())
-                }
-                None => break,
-            };
-            batch.push((header, offset..end));
-            taken.push(index);
-            samples += header.samples;
+            samples += frame.0.samples;
+            batch.push(frame);
+            used.push(next);
         }
-        let is_stalled = self
-            .headers
-            .front()
-            .is_some_and(|&(offset, _)| self.searched - offset > (LANES + 1) * self.info.frame_limit());
+        let waiting = self.headers.front().map_or(0, |&(offset, _)| self.searched - offset);
+        let is_stalled = waiting > (LANES + 1) * self.info.frame_limit();
         if !is_finished && !is_stalled {
             batch.truncate(batch.len() - batch.len() % LANES);
         }
-        self.headers.drain(..taken[batch.len()]);
+        self.headers.drain(..used[batch.len()]);
         batch
     }
 
-    fn decode(&mut self, batch: &[(FrameHeader, Range<usize>)]) {
+    /// The frame of the header with this index, if all of it has arrived, and the index of the header after it.
+    fn frame_at(&self, index: usize, is_finished: bool) -> Option<(Located, usize)> {
+        let &(offset, header) = self.headers.get(index)?;
+        let limit = offset + self.info.frame_limit();
+        let mut later = self.headers.range(index + 1..).take(LANES).take_while(|&&(offset, _)| offset <= limit);
+        // Any header between a frame and its successor is chance.
+        let (end, next) = match later.position(|(_, next)| header.is_followed_by(next)) {
+            Some(passed) => (self.headers[index + 1 + passed].0, index + 1 + passed),
+            None if is_finished || limit < self.searched => (limit.min(self.bytes.len()), index + 1),
+            None => return None,
+        };
+        Some(((header, offset..end), next))
+    }
+
+    fn decode(&mut self, batch: &[Located]) {
         let mut output = vec![0; batch.iter().map(|(header, _)| 2 * header.samples).sum()];
         let mut room = output.as_mut_slice();
         let mut jobs = Vec::with_capacity(batch.len());
@@ -116,14 +125,19 @@ impl Decoder {
         }
         let depth = self.info.depth;
         jobs.par_chunks_mut(LANES).for_each(|group| predict::decode(group, depth));
-        let soundness: Vec<bool> = jobs.iter().map(|job| job.is_sound).collect();
+        let outcomes: Vec<_> = jobs.iter().map(|job| (job.header, job.is_sound)).collect();
+        self.queue_runs(output, &outcomes);
+    }
 
-        // Stretches of `output` whose frames are sound and follow on from one another.
-        let (mut stretches, mut at): (Vec<(Range<u64>, Range<usize>)>, _) = (Vec::new(), 0);
-        for ((header, _), is_sound) in batch.iter().zip(soundness) {
+    /// Makes a run of each stretch of sound frames that follow on from one another, and of the silence between.
+    fn queue_runs(&mut self, mut output: Vec<u8>, frames: &[(FrameHeader, bool)]) {
+        // The samples that are missing before each stretch, and its bytes.
+        let mut stretches: Vec<(Range<u64>, Range<usize>)> = Vec::new();
+        let mut at = 0;
+        for (header, is_sound) in frames {
             let bytes = at..at + 2 * header.samples;
             at = bytes.end;
-            if is_sound {
+            if *is_sound {
                 let hole = self.place(header);
                 match stretches.last_mut() {
                     Some((_, open)) if hole.is_empty() && open.end == bytes.start => open.end = bytes.end,
@@ -133,7 +147,7 @@ impl Decoder {
         }
         for (hole, bytes) in stretches {
             let lost = hole.end - hole.start;
-            if (1..=LONGEST_FILLED).contains(&lost) && self.runs.len() < LANES {
+            if (1..=LONGEST_FILLED).contains(&lost) && self.runs.len() < MOST_WAITING {
                 self.runs.push_back(Run { first: hole.start, bytes: vec![0; 2 * lost as usize], lost: 0 });
             }
             let bytes = if bytes.len() == output.len() { std::mem::take(&mut output) } else { output[bytes].to_vec() };

@@ -3,6 +3,8 @@
 //! Every kind of subframe becomes the same recurrence, in 32-bit words whose top half is the sample:
 //! `sample = (residual + Σ taps × earlier samples) >> 16`. A sample fits in 16 bits, so overflow does no harm.
 
+use std::ops::RangeInclusive;
+
 use super::bits::BitReader;
 use super::crc::frame_crc;
 use super::header::FrameHeader;
@@ -10,7 +12,13 @@ use crate::dsp::simd::*;
 
 pub const MOST_TAPS: usize = 32;
 
-const FIXED: [&[i32]; 5] = [&[], &[1], &[2, -1], &[3, -3, 1], &[4, -6, 4, -1]];
+/// The kinds of subframe. Fixed predictors count up from no taps, and linear ones from one.
+const CONSTANT: usize = 0;
+pub const VERBATIM: usize = 1;
+const FIXED: RangeInclusive<usize> = 8..=12;
+pub const LINEAR: RangeInclusive<usize> = 32..=63;
+
+const FIXED_TAPS: [&[i32]; 5] = [&[], &[1], &[2, -1], &[3, -3, 1], &[4, -6, 4, -1]];
 
 #[derive(Clone, Copy, Default)]
 pub struct Predictor {
@@ -30,11 +38,15 @@ pub fn read(bytes: &[u8], header: &FrameHeader, depth: u32, residual: &mut [u32]
     let depth = depth.checked_sub(wasted).filter(|&depth| depth > 0)?;
     let mut predictor = Predictor { headroom: 16 - depth, ..Predictor::default() };
     match kind {
-        0 => residual.fill((bits.signed(depth) << 16) as u32),
-        1 => residual.fill_with(|| (bits.signed(depth) << 16) as u32),
-        8..=12 | 32..=63 => {
-            predictor.order = if kind < 32 { kind - 8 } else { kind - 31 };
-            read_predicted(&mut bits, depth, FIXED.get(kind - 8).copied(), &mut predictor, residual)?;
+        CONSTANT => residual.fill((bits.signed(depth) << 16) as u32),
+        VERBATIM => residual.fill_with(|| (bits.signed(depth) << 16) as u32),
+        _ if FIXED.contains(&kind) => {
+            predictor.order = kind - FIXED.start();
+            read_predicted(&mut bits, depth, Some(FIXED_TAPS[predictor.order]), &mut predictor, residual)?;
+        }
+        _ if LINEAR.contains(&kind) => {
+            predictor.order = kind - LINEAR.start() + 1;
+            read_predicted(&mut bits, depth, None, &mut predictor, residual)?;
         }
         _ => return None,
     }

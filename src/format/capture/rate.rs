@@ -1,66 +1,21 @@
-//! What a file's name says about it.
+//! Sampling rates as names and headers state them, which is with digits missing.
 
 use std::path::Path;
 
-use crate::format::SampleFormat;
+use crate::signal::USUAL_RATES;
 
-/// How a capture's samples are stored in its file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Container {
-    /// Samples and nothing else.
-    Raw(SampleFormat),
-    /// Four 10-bit samples in five bytes.
-    Lds,
-    /// Three 10-bit samples in four bytes.
-    R30,
-    /// WAV.
-    Wav,
-    /// Bare FLAC.
-    Flac,
-    /// FLAC in Ogg, as in a `.ldf`.
-    OggFlac,
-}
-
-/// Besides these, each sample format's name is an extension, with or without its `le`.
-const EXTENSIONS: &[(&str, Container)] = &[
-    ("lds", Container::Lds),
-    ("r30", Container::R30),
-    ("wav", Container::Wav),
-    ("flac", Container::Flac),
-    ("ldf", Container::OggFlac),
-    ("oga", Container::OggFlac),
-    ("r8", Container::Raw(SampleFormat::U8)),
-    ("r16", Container::Raw(SampleFormat::U16Le)),
-    ("raw", Container::Raw(SampleFormat::S16Le)),
-    ("cfile", Container::Raw(SampleFormat::Cf32Le)),
-];
-
-impl Container {
-    /// The container that a path's extension stands for, in any case.
-    pub fn from_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
-        let listed = EXTENSIONS.iter().find(|(known, _)| *known == extension).map(|(_, container)| *container);
-        listed.or_else(|| extension.parse().or_else(|_| format!("{extension}le").parse()).ok().map(Self::Raw))
-    }
-}
-
-/// Rates that capture hardware and software radios are run at.
-pub(super) const USUAL_RATES: &[u32] = &[
-    40_000_000, 28_636_363, 35_795_454, 14_318_181, 17_734_475, 35_468_950, 17_897_727, 13_500_000, 27_000_000,
-    20_250_000, 54_000_000, 62_500_000, 10_000_000, 12_000_000, 14_000_000, 15_000_000, 16_000_000, 18_000_000,
-    20_000_000, 24_000_000, 25_000_000, 30_000_000, 32_000_000, 48_000_000, 50_000_000, 60_000_000, 80_000_000,
-];
+/// FLAC cannot state rates above a megahertz, so captures state a thousandth of theirs.
+pub const THOUSANDTHS: u32 = 1000;
 
 /// The usual rate that gives this figure when cut or rounded to a multiple of `step`, or else the figure.
-pub(super) fn restore_digits(rate: f64, step: f64) -> u32 {
+pub fn restore_digits(rate: f64, step: f64) -> u32 {
     let fits = |&usual: &u32| (rate - step / 2.0..rate + step).contains(&f64::from(usual));
     let exact = USUAL_RATES.iter().copied().find(|&usual| f64::from(usual) == rate);
     exact.or_else(|| USUAL_RATES.iter().copied().find(fits)).unwrap_or(rate.round() as u32)
 }
 
 /// A rate such as `40msps`, `28.6MHz` or `17_9MSPS` in a file's name.
-pub(super) fn rate_in(path: &Path) -> Option<u32> {
+pub fn rate_in(path: &Path) -> Option<u32> {
     let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
     let mut units = ["msps", "mhz"].into_iter().flat_map(|unit| name.match_indices(unit));
     units.find_map(|(at, _)| {

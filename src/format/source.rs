@@ -1,0 +1,55 @@
+//! Where a reader's bytes come from.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+
+/// Bytes that can be read at any offset.
+pub trait Source {
+    /// `length` bytes from `offset`, or fewer where the data ends. A source that is still waiting for them fails with
+    /// [`io::ErrorKind::WouldBlock`], and the call that wanted them can be made again later.
+    fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]>;
+
+    /// The length of the data now, if any part of it can be read; `None` for a pipe.
+    fn size(&mut self) -> Option<u64>;
+}
+
+impl Source for &[u8] {
+    fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
+        let rest = usize::try_from(offset).ok().and_then(|offset| self.get(offset..)).unwrap_or_default();
+        Ok(&rest[..length.min(rest.len())])
+    }
+
+    fn size(&mut self) -> Option<u64> {
+        Some(self.len() as u64)
+    }
+}
+
+/// A file on the disk, which may be growing.
+#[derive(Debug)]
+pub(crate) struct FileSource {
+    file: File,
+    bytes: Vec<u8>,
+}
+
+impl FileSource {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self { file: File::open(path)?, bytes: Vec::new() })
+    }
+}
+
+impl Source for FileSource {
+    fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
+        self.bytes.clear();
+        if self.size().is_some_and(|size| offset < size) {
+            self.bytes.reserve(length);
+            self.file.seek(SeekFrom::Start(offset))?;
+            (&self.file).take(length as u64).read_to_end(&mut self.bytes)?;
+        }
+        Ok(&self.bytes)
+    }
+
+    fn size(&mut self) -> Option<u64> {
+        self.file.metadata().ok().map(|metadata| metadata.len())
+    }
+}

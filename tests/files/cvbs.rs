@@ -80,13 +80,52 @@ fn other_grids_are_resampled_with_the_sync_edge_at_sample_0() {
 fn wav_sound_is_cut_at_frames() {
     let folder = Folder::new();
     write_meta(&folder, "PAL", "CVBS_U10_4FSC", "composite", None);
-    let mut wav = b"RF64\xFF\xFF\xFF\xFFWAVEJUNK\x03\0\0\0odd\0fmt \x10\0\0\0\x01\0\x02\0\x80\xBB\0\0\0\x65\x04\0\x06\0\x18\0data\xFF\xFF\xFF\xFF".to_vec();
+    let mut wav = b"RF64\xFF\xFF\xFF\xFFWAVEJUNK\x03\0\0\0odd\0\
+        fmt \x10\0\0\0\x01\0\x02\0\x80\xBB\0\0\0\x65\x04\0\x06\0\x18\0data\xFF\xFF\xFF\xFF"
+        .to_vec();
     wav.extend((0..3840).flat_map(|n: i32| [n, -n]).flat_map(|sample| (sample << 8).to_le_bytes().into_iter().take(3)));
     folder.write("a_audio_00.wav", wav);
     let mut recording = read(&folder.write("a.composite", vec![0; 4 * 709_379])).unwrap();
     assert_eq!(recording.reader.sound_rate(), Some(48_000));
     assert!(recording.reader.sound(1).unwrap().into_iter().eq((1920..3840).map(|n| [n, -n])));
     assert_eq!(recording.frames[1].info.fields[0].sound[441], [2400, -2400], "50 ms in, at 44.1 kHz");
+}
+
+#[test]
+fn efm_is_shared_out_by_an_index_with_gaps() {
+    let folder = Folder::new();
+    write_meta(&folder, "NTSC", "CVBS_U10_4FSC", "composite", None);
+    let index = "CREATE TABLE efm_frame (frame_id, t_value_count);
+        INSERT INTO efm_frame VALUES (749999, 9), (3, 2), (1, 3), (1e18, 9), (-1, 9);";
+    Connection::open(folder.path("a.efm.meta")).unwrap().execute_batch(index).unwrap();
+    folder.write("a.efm", [3, 4, 5, 6, 7, 8]);
+    let frames = read(&folder.write("a.cvbs", vec![0; 4 * 2 * 477_750])).unwrap().frames;
+    let runs: Vec<_> = frames.iter().flat_map(|frame| &frame.info.fields).map(|field| &field.efm[..]).collect();
+    assert_eq!(runs, [&[][..], &[], &[3], &[4, 5], &[], &[], &[6], &[7]]);
+}
+
+/// Puts a disc code on a line of NTSC: 24 cells of 2 µs, in the middle of which a one rises and a zero falls.
+fn put_code(line: &mut [f32], word: u32) {
+    for (x, sample) in line.iter_mut().enumerate() {
+        let cells = (x as f64 / 14.318 - 11.0) / 2.0;
+        if (0.0..24.0).contains(&cells) {
+            let is_one = word >> (23 - cells as u32) & 1 == 1;
+            *sample = f32::from(is_one == (cells.fract() >= 0.5));
+        }
+    }
+}
+
+#[test]
+fn chapters_are_found_on_the_frames() {
+    let (folder, mut frame, mut stored) = (Folder::new(), bars(Standard::Ntsc, 1).remove(0), Vec::new());
+    for chapter in [[4; 7].as_slice(), &[5; 10], &[6; 3]].concat() {
+        for line in [279, 280] {
+            put_code(frame.line_mut(line), 0x88_0DDD + (chapter << 12));
+        }
+        stored.extend(words(frame.samples().iter().map(|sample| 240.0 + 560.0 * sample)));
+    }
+    write_meta(&folder, "NTSC", "CVBS_U10_4FSC", "composite", None);
+    assert_eq!(read(&folder.write("a.cvbs", stored)).unwrap().chapters, [(4, 0), (5, 7), (6, 17)]);
 }
 
 #[test]

@@ -4,14 +4,16 @@
 mod support;
 
 mod cvbs;
+mod databases;
 mod metadata;
+mod released;
 mod tbc;
 mod writing;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use backporch::color::{Encoder, EncoderOptions, FieldPicture};
+use backporch::color::{Encode, Encoder, EncoderOptions, FieldPicture};
 use backporch::composite::{Frame, FrameFormat};
 use backporch::format::frames::{Error, Options, Reader};
 use backporch::standard::Standard;
@@ -80,10 +82,19 @@ impl Folder {
     }
 }
 
+/// A `.tbc` of one NTSC frame, with no metadata yet.
+fn ntsc_file() -> (Folder, PathBuf, Vec<Frame>) {
+    let (folder, frames) = (Folder::new(), bars(Standard::Ntsc, 1));
+    let path = folder.write("a.tbc", fields(&frames, usual_levels(Standard::Ntsc)).concat());
+    (folder, path, frames)
+}
+
 /// All that a reader gives.
 #[derive(Debug)]
 struct Recording {
     frames: Vec<Frame>,
+    /// Each one's number and first frame.
+    chapters: Vec<(u8, u64)>,
     warnings: Vec<String>,
     reader: Reader,
 }
@@ -102,7 +113,8 @@ fn read_with(mut bytes: &[u8], options: &Options) -> Result<Recording, Error> {
         reader.add_sound(frames.len() as u64, &mut frame.info)?;
         frames.push(frame);
     }
-    Ok(Recording { frames, warnings: reader.take_warnings(), reader })
+    let chapters = reader.find_chapters(&mut bytes)?.iter().map(|chapter| (chapter.number, chapter.start)).collect();
+    Ok(Recording { frames, chapters, warnings: reader.take_warnings(), reader })
 }
 
 fn difference(a: &[f32], b: &[f32]) -> f32 {

@@ -2,20 +2,14 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rusqlite::Connection;
 
 use super::*;
-
-fn ntsc_file() -> (Folder, PathBuf, Vec<Frame>) {
-    let (folder, frames) = (Folder::new(), bars(Standard::Ntsc, 1));
-    let path = folder.write("a.tbc", fields(&frames, usual_levels(Standard::Ntsc)).concat());
-    (folder, path, frames)
-}
 
 #[test]
 fn input_01_json_of_any_age_and_encoding_gives_the_same_frames() {
     let (folder, path, frames) = ntsc_file();
-    let old = "{\r\n \"fields\": [{\"isFirstField\": 1, \"vitsMetrics\": {\"bPSNR\": Infinity, \"wSNR\": NaN}, \"vbi\": null},\r\n\
+    let old = "{\r\n \"fields\": [\r\n\
+        {\"isFirstField\": 1, \"vitsMetrics\": {\"bPSNR\": Infinity, \"wSNR\": NaN}, \"vbi\": null},\r\n\
         {\"isFirstField\": false, \"syncConf\": -Infinity, \"later\": [{\"é\": \"C:\\users\"}]}],\r\n\
         \"videoParameters\": {\"isSourcePal\": false, \"fieldWidth\": 910.0, \"fieldHeight\": \"263\",\r\n\
         \"black16bIre\": 18048.0, \"white16bIre\": 5.12e4}}\r\n";
@@ -29,17 +23,6 @@ fn input_01_json_of_any_age_and_encoding_gives_the_same_frames() {
 }
 
 #[test]
-fn input_01_sqlite_may_lack_tables_and_columns() {
-    let (folder, path, frames) = ntsc_file();
-    let schema = "CREATE TABLE capture (system, field_width, field_height, white_16b_ire, black_16b_ire, later);
-        INSERT INTO capture VALUES ('NTSC', 910.0, 263, 51200, 18048, 'x');
-        CREATE TABLE field_record (field_id, is_first_field); INSERT INTO field_record VALUES (1, 0), (0, 1);
-        CREATE VIEW vbi AS WITH RECURSIVE n(field_id) AS (SELECT 1 UNION ALL SELECT 1 FROM n) SELECT * FROM n ORDER BY 1;";
-    Connection::open(folder.path("a.tbc.db")).unwrap().execute_batch(schema).unwrap();
-    assert_frames(&read(&path).unwrap().frames, &frames, 1e-4);
-}
-
-#[test]
 fn input_01_both_spellings_of_pal_m_name_it_when_there_is_no_burst() {
     let blank = fields(&[Frame::new(FrameFormat::new(Standard::PalM))], usual_levels(Standard::PalM));
     for name in ["PAL-M", "PAL_M"] {
@@ -50,20 +33,13 @@ fn input_01_both_spellings_of_pal_m_name_it_when_there_is_no_burst() {
 }
 
 #[test]
-fn a_damaged_database_gives_way_to_the_json() {
-    let (folder, path, frames) = ntsc_file();
-    folder.write("a.tbc.db", b"SQLite format 3\0 and no more");
-    assert!(read(&path).unwrap_err().to_string().contains("a.tbc.db"));
-    folder.write("a.tbc.json", clean_json(Standard::Ntsc, 2).to_string());
-    let recording = read(&path).unwrap();
-    assert_frames(&recording.frames, &frames, 1e-4);
-    assert!(recording.warnings[0].contains("a.tbc.db"));
-}
-
-#[test]
 fn input_06_dropouts_are_clamped_to_the_field() {
     let mut json = clean_json(Standard::Ntsc, 2);
-    json["fields"][0]["dropOuts"] = json!({ "fieldLine": [0, 1, 263, 264, 1e12, 50, 60], "startx": [1, -5, 900, 1, 1, 30, 5000], "endx": [9, 9, 1e9, 9, 9, 20, 6000] });
+    json["fields"][0]["dropOuts"] = json!({
+        "fieldLine": [0, 1, 263, 264, 1e12, 50, 60],
+        "startx": [1, -5, 900, 1, 1, 30, 5000],
+        "endx": [9, 9, 1e9, 9, 9, 20, 6000],
+    });
     json["fields"][1]["dropOuts"] = json!({ "fieldLine": [1, 263, 7], "startx": [3, 3], "endx": [4, 4] });
     let recording = Folder::new().read_tbc(&fields(&bars(Standard::Ntsc, 1), usual_levels(Standard::Ntsc)), &json);
     let dropouts: Vec<_> =
@@ -95,6 +71,17 @@ fn input_08_what_is_not_video_is_refused_by_name_and_cause() {
 }
 
 #[test]
+fn input_08_the_picture_plays_on_beyond_the_limit_on_fields() {
+    let (folder, path, frames) = ntsc_file();
+    let video = &clean_json(Standard::Ntsc, 2)["videoParameters"];
+    let listed = vec!["{}"; 1_500_001].join(",");
+    folder.write("a.tbc.json", format!(r#"{{"fields":[{listed}],"videoParameters":{video}}}"#));
+    let recording = read(&path).unwrap();
+    assert_frames(&recording.frames, &frames, 1e-4);
+    assert!(recording.warnings[0].contains("only the first 1500000 fields"));
+}
+
+#[test]
 fn input_18_black_and_blanking_are_kept_apart() {
     let stored = fields(&bars(Standard::Ntsc, 1), usual_levels(Standard::Ntsc));
     for (black, setup, has_blanking) in [(15_360, 0.0, true), (15_360, 0.0, false), (18_048, 0.075, false)] {
@@ -116,8 +103,7 @@ fn chapters_need_two_frames_to_agree() {
         json["fields"][2 * frame + 1]["vbi"] = json!({ "vbiData": [0, 0, 0x88_0DDD + (number << 12)] });
     }
     let recording = Folder::new().read_tbc(&fields(&bars(Standard::Ntsc, 1), usual_levels(Standard::Ntsc)), &json);
-    let chapters: Vec<_> = recording.reader.chapters().iter().map(|chapter| (chapter.number, chapter.frame)).collect();
-    assert_eq!(chapters, [(1, 0), (2, 4)]);
+    assert_eq!(recording.chapters, [(1, 0), (2, 4)]);
 }
 
 #[test]

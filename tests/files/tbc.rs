@@ -1,7 +1,7 @@
 //! The samples of a `.tbc`, and the files beside it.
 
-use backporch::composite::Layout;
 use backporch::composite::codes::Codes;
+use backporch::composite::{FieldOrder, Layout};
 
 use super::*;
 
@@ -88,6 +88,14 @@ fn input_07_files_are_found_under_any_name_in_any_case() {
 }
 
 #[test]
+fn input_07_the_files_of_a_recording_with_a_name_in_another_case_are_left_alone() {
+    let (folder, path, _) = ntsc_file();
+    fs::rename(path, folder.path("side_a.tbc")).unwrap();
+    folder.write("side_A.pcm", [1; 8000]);
+    assert_eq!(read(&folder.path("side_a.tbc")).unwrap().reader.sound_rate(), None);
+}
+
+#[test]
 fn input_22_the_burst_overrules_the_metadata() {
     for standard in [Standard::PalM, Standard::PalN, Standard::Pal60, Standard::Ntsc443] {
         let recording =
@@ -105,13 +113,14 @@ fn input_26_pictures_are_paired_by_their_numbers_unless_overruled() {
     }
     let paired = folder.read_tbc(&stored, &json).frames;
     assert_eq!(paired.iter().map(|frame| Codes::of(&frame.info).picture).collect::<Vec<_>>(), [Some(1), Some(2)]);
+    assert!(paired.iter().all(|frame| frame.info.second_field_first));
     assert!(
         difference(paired[0].line(400), frames[0].line(400)).max(difference(paired[0].line(100), frames[1].line(100)))
             < 1e-4
     );
 
     let mut options = Options::default();
-    (options.metadata, options.second_field_first) = (Some(folder.path("a.tbc.json")), Some(false));
+    (options.metadata, options.field_order) = (Some(folder.path("a.tbc.json")), FieldOrder::First);
     assert_frames(&read_with(&stored.concat(), &options).unwrap().frames, &frames, 1e-4);
 }
 

@@ -1,5 +1,6 @@
 //! What the writer leaves on the disk.
 
+use backporch::color::Encode;
 use backporch::composite::{Dropout, Layout};
 use backporch::format::frames::Writer;
 use rusqlite::Connection;
@@ -69,9 +70,12 @@ fn every_standard_and_layout_comes_back_as_it_was() {
         (format.layout, format.widescreen) = (Layout::LumaChroma, true);
         let mut frame = Frame::new(format);
         frame.planes_mut().1.unwrap().fill(-0.25);
+        (frame.info.progressive, frame.info.second_field_first) = (true, true);
         let frames = [frame];
         write(&folder.path(name), &frames).finish().unwrap();
-        assert_frames(&read(&folder.path(name)).unwrap().frames, &frames, 2e-3);
+        let got = read(&folder.path(name)).unwrap().frames;
+        assert_frames(&got, &frames, 2e-3);
+        assert!(got[0].info.progressive && got[0].info.second_field_first);
     }
 }
 
@@ -92,10 +96,30 @@ fn input_19_full_bars_do_not_clip() {
 
 #[test]
 fn nothing_is_replaced_unasked_and_nothing_stale_is_left() {
-    let folder = Folder::new();
-    let sound = folder.write("a.pcm", "precious");
-    assert!(matches!(Writer::create(&folder.path("a.tbc"), false), Err(Error::Exists(path)) if path == sound));
-    assert_eq!(fs::read(&sound).unwrap(), b"precious");
-    Writer::create(&folder.path("a.tbc"), true).unwrap().write(&bars(Standard::Ntsc, 1)[0]).unwrap();
-    assert_eq!(read(&folder.path("a.tbc")).unwrap().reader.sound_rate(), None);
+    for (video, sound) in [("a.tbc", "a.pcm"), ("a.cvbs", "a_audio_0.wav"), ("a.cvbs", "a_audio_01.wav")] {
+        let folder = Folder::new();
+        let (video, sound) = (folder.path(video), folder.write(sound, "precious"));
+        assert!(matches!(Writer::create(&video, false), Err(Error::Exists(path)) if path == sound));
+        assert_eq!(fs::read(&sound).unwrap(), b"precious");
+        Writer::create(&video, true).unwrap().write(&bars(Standard::Ntsc, 1)[0]).unwrap();
+        let recording = read(&video).unwrap();
+        assert_eq!((recording.reader.sound_rate(), recording.warnings.len()), (None, 0));
+    }
+}
+
+#[test]
+fn sound_that_comes_apart_is_cut_or_padded_to_the_picture() {
+    let frames = bars(Standard::Pal, 2);
+    for (name, rate) in [("a.tbc", 44_100), ("a.cvbs", 48_000)] {
+        for (milliseconds, at_the_end) in [(60, [0, 0]), (200, [900, -900])] {
+            let folder = Folder::new();
+            let mut writer = write(&folder.path(name), &frames);
+            writer.write_sound(32_000, &vec![[900, -900]; 32 * milliseconds]).unwrap();
+            writer.finish().unwrap();
+            let mut reader = read(&folder.path(name)).unwrap().reader;
+            let [last, beyond] = [1, 2].map(|frame| reader.sound(frame).unwrap());
+            assert_eq!((reader.sound_rate(), last[0], last[last.len() - 1]), (Some(rate), [900, -900], at_the_end));
+            assert!(beyond.iter().all(|&pair| pair == [0, 0]));
+        }
+    }
 }

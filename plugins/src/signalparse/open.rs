@@ -1,7 +1,7 @@
 //! Finding what the input holds, with the help of its name and of what downstream takes.
 
+use backporch::format::Source;
 use backporch::format::capture::{Capture, Error, Options};
-use backporch::format::frames::Source;
 use backporch::signal::Modulation;
 use gst::prelude::*;
 

@@ -3,8 +3,8 @@
 use std::io;
 use std::ops::Range;
 
+use backporch::format::Source;
 use backporch::format::capture::{Capture, Error, Unpacker};
-use backporch::format::frames::Source;
 use backporch::signal::SignalFormat;
 use gst::prelude::*;
 use gst::subclass::prelude::*;

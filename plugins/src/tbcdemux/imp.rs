@@ -1,5 +1,6 @@
 use std::sync::Mutex;
 
+use backporch::composite::FieldOrder;
 use backporch::format::frames::Reader;
 use backporch::standard::Standard;
 use gst::prelude::*;
@@ -7,27 +8,21 @@ use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError, SeekFlags, SeekType, glib};
 
 use super::stream::{Stream, first_frame};
-use crate::common::choices::AnyStandard;
+use crate::common::choices::{AnyStandard, FieldOrderChoice};
 use crate::common::context::Margins;
 use crate::common::element::{self, describe_element};
 use crate::common::parser::{self, Parse, Parser};
-use crate::common::property::{self, Property, choice, settings_properties};
+use crate::common::property::{self, Property, settings_properties};
 use crate::common::sound::{disc, sound_template};
 use crate::common::time::{FRAME, frame_at, frame_time};
 use crate::common::window::{TimeSegment, Window};
 use crate::common::{caps, lock};
 
-choice!(FieldOrder("GstBackporchTbcFieldOrder"): Option<bool> {
-    Auto("auto", "As the disc's picture numbers show") => None,
-    First("first", "Each picture starts on a first field") => Some(false),
-    Second("second", "Each picture starts on a second field") => Some(true),
-});
-
 #[derive(Clone, Default)]
 pub struct Settings {
     pub metadata: Option<String>,
     pub standard: Option<Standard>,
-    pub second_field_first: Option<bool>,
+    pub field_order: FieldOrder,
     pub sound: disc::Settings,
 }
 
@@ -40,8 +35,8 @@ impl property::Settings for Settings {
                 |s| &mut s.metadata,
             ),
             Property::choice::<AnyStandard>("standard", "Overrules the metadata and the burst", |s| &mut s.standard),
-            Property::choice::<FieldOrder>("field-order", "Which fields make up a picture", |s| {
-                &mut s.second_field_first
+            Property::choice::<FieldOrderChoice>("field-order", "Which fields make up a picture", |s| {
+                &mut s.field_order
             }),
         ];
         own.into_iter().chain(property::of_part(|s: &mut Self| &mut s.sound)).collect()

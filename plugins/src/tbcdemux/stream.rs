@@ -2,7 +2,8 @@
 
 use std::io;
 
-use backporch::format::frames::{Error, Options, Reader, Source};
+use backporch::format::Source;
+use backporch::format::frames::{Error, Options, Reader};
 use backporch::standard::Standard;
 use gst::FlowError;
 use gst::prelude::*;
@@ -148,7 +149,7 @@ impl Stream {
         options.path = parser.pads.path();
         options.metadata = settings.metadata.as_ref().map(Into::into);
         options.standard = settings.standard;
-        options.second_field_first = settings.second_field_first;
+        options.field_order = settings.field_order;
         options.preferred = Standard::ALL.iter().copied().filter(is_accepted).collect();
         let mut reader = Reader::open(source, &options)?;
         if let Some(size) = source.size() {
@@ -164,8 +165,9 @@ impl Stream {
         let frames = parser.size().map(|size| reader.frames_in(size));
         let (time, (numerator, denominator)) =
             (|frame| frame_time(format.standard, frame), format.standard.scanning().frame_rate);
-        let within = reader.chapters().into_iter().filter(|chapter| frames.is_none_or(|frames| chapter.frame < frames));
-        let starts: Vec<_> = within.map(|chapter| (time(chapter.frame), chapter.number)).collect();
+        let found = reader.find_chapters(source)?;
+        let within = found.iter().filter(|chapter| frames.is_none_or(|frames| chapter.start < frames));
+        let starts: Vec<_> = within.map(|chapter| (time(chapter.start), chapter.number)).collect();
         let mut shared = lock(&parser.shared);
         (shared.rate, shared.duration) = (Some((numerator as u64, denominator as u64)), frames.map(time));
         drop(shared);

@@ -5,7 +5,7 @@
 use std::io;
 
 use backporch::format::capture::Capture;
-use backporch::format::frames::{self, Source};
+use backporch::format::{Source, frames};
 use gst::{Rank, TypeFind, TypeFindProbability, glib};
 
 use crate::signalparse::CAPTURE;
@@ -16,15 +16,11 @@ const FRAMES: &str = "video/x-tbc";
 type Test = fn(&mut dyn Source) -> bool;
 
 pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
-    let has_frames: Test = |source| {
-        frames::line_probes(source.size())
-            .any(|at| source.read(at, frames::RECOGNIZABLE_BYTES).is_ok_and(frames::has_lines))
-    };
     let finders: [(&str, Rank, &str, &str, Test); 3] = [
         // Ahead of the finders for Ogg, FLAC and WAV, which would be certain that a capture is theirs.
         ("backporch-audio-file", Rank::PRIMARY + 1, "ldf,flac,oga,ogg,wav", CAPTURE, Capture::is_in_audio_file),
         // These have no magic, so they come last, and cost nothing for a file that another finder is sure of.
-        ("backporch-frames", Rank::MARGINAL, "tbc,cvbs,composite,cvbsy,y", FRAMES, has_frames),
+        ("backporch-frames", Rank::MARGINAL, "tbc,cvbs,composite,cvbsy,y", FRAMES, frames::is_in),
         (
             "backporch-raw",
             Rank::MARGINAL - 1,

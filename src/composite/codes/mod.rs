@@ -14,6 +14,7 @@ use std::fmt;
 pub use biphase::slice;
 pub(crate) use biphase::{first_line, write};
 pub use chapters::{Chapter, Chapters};
+pub(crate) use search::Search;
 pub use sequence::Sequence;
 use words::Word;
 

@@ -18,6 +18,18 @@ pub enum Container {
 const CVBS_EXTENSIONS: [[&str; 3]; 2] = [["cvbs", "cvbsy", "cvbsc"], ["composite", "y", "c"]];
 const CHROMA_SUFFIX: &str = "_chroma";
 
+/// Endings that take the place of the video file's extension.
+pub const EFM: &str = ".efm";
+pub const CVBS_METADATA: &str = ".meta";
+pub const CVBS_DROPOUTS: &str = ".dropouts.meta";
+pub const CVBS_EFM_INDEX: &str = ".efm.meta";
+/// Endings that follow the extension of a `.tbc`.
+pub const TBC_DATABASE: &str = ".db";
+pub const TBC_JSON: &str = ".json";
+
+/// Pairs of sound channels that a CVBS recording may have.
+const CVBS_CHANNEL_PAIRS: usize = 8;
+
 impl Container {
     /// The container that a file's extension names, in any case.
     pub fn from_path(path: &Path) -> Option<Self> {
@@ -31,7 +43,7 @@ impl Container {
 
 /// The files of a recording, whether or not they exist.
 #[derive(Clone, Debug)]
-pub(super) struct Names {
+pub struct Names {
     /// The composite or luma file.
     pub video: PathBuf,
     /// The chroma file, unless the name says that the recording is composite.
@@ -41,6 +53,7 @@ pub(super) struct Names {
 }
 
 impl Names {
+    /// The names of the recording that an existing file is part of.
     pub fn of(path: &Path) -> Self {
         match luma_beside(path).filter(|_| extension_of(path) == "tbc") {
             Some(video) => Self { video, chroma: Some(path.into()), named_by_chroma: true },
@@ -76,14 +89,29 @@ impl Names {
     pub fn all(&self) -> Vec<PathBuf> {
         let mut all = vec![self.video.clone()];
         all.extend(self.pair().into_iter().filter(|path| *path != self.video));
-        all.push(self.beside(".efm"));
-        match Container::from_path(&self.video) {
-            Some(Container::Cvbs) => {
-                all.extend([".meta", ".dropouts.meta", ".efm.meta", "_audio_0.wav"].map(|ending| self.beside(ending)));
-            }
-            _ => all.extend([self.after(".json"), self.after(".db"), self.beside(".pcm")]),
-        }
+        let container = self.container();
+        all.extend(match container {
+            Container::Tbc => vec![self.after(TBC_JSON), self.after(TBC_DATABASE)],
+            Container::Cvbs => [CVBS_METADATA, CVBS_DROPOUTS, CVBS_EFM_INDEX].map(|ending| self.beside(ending)).into(),
+        });
+        all.extend(self.sound(container));
+        all.push(self.beside(EFM));
         all
+    }
+
+    /// The container that the name stands for: any that is not one of CVBS's is a `.tbc`.
+    pub fn container(&self) -> Container {
+        Container::from_path(&self.video).unwrap_or(Container::Tbc)
+    }
+
+    /// The names that the sound may have, the one to write leading.
+    pub fn sound(&self, container: Container) -> Vec<PathBuf> {
+        // Earlier versions of the CVBS format give the number two digits.
+        let wav = |pair| [format!("_audio_{pair}.wav"), format!("_audio_{pair:02}.wav")];
+        match container {
+            Container::Tbc => vec![self.beside(".pcm")],
+            Container::Cvbs => (0..CVBS_CHANNEL_PAIRS).flat_map(wav).map(|ending| self.beside(&ending)).collect(),
+        }
     }
 
     /// The recording that a metadata file describes, for video that arrives through a pipe.
@@ -107,32 +135,44 @@ impl Names {
 
     /// The metadata files that exist, the one to try first leading.
     pub fn metadata(&self) -> Vec<PathBuf> {
-        let tbc = [self.after(".db"), self.after(".json"), self.beside(".tbc.db"), self.beside(".tbc.json")];
-        let candidates = match Container::from_path(&self.video) {
-            Some(Container::Cvbs) => vec![self.beside(".meta")],
-            _ if extension_of(&self.video) == "tbc" => tbc[..2].to_vec(),
-            _ => tbc.to_vec(),
+        let candidates = match self.container() {
+            Container::Cvbs => vec![self.beside(CVBS_METADATA)],
+            Container::Tbc => {
+                // The metadata of `x.tbcy` may be named after `x.tbc`.
+                let mut videos = vec![self.video.clone()];
+                videos.extend((extension_of(&self.video) != "tbc").then(|| self.beside(".tbc")));
+                videos.iter().flat_map(|video| [TBC_DATABASE, TBC_JSON].map(|ending| appended(video, ending))).collect()
+            }
         };
-        candidates.iter().filter_map(|path| find(path)).collect()
+        candidates.iter().filter_map(|path| self.find(path)).collect()
     }
 
     /// The chroma file of a CVBS recording whose metadata says that it is a pair.
     pub fn find_cvbs_chroma(&self) -> Option<PathBuf> {
-        CVBS_EXTENSIONS.iter().find_map(|[_, _, chroma]| find(&self.video.with_extension(chroma)))
+        CVBS_EXTENSIONS.iter().find_map(|[_, _, chroma]| self.find(&self.video.with_extension(chroma)))
+    }
+
+    /// One of the recording's files, if it exists with its ending in any case.
+    pub fn find(&self, path: &Path) -> Option<PathBuf> {
+        find(path, self.video.file_stem()?)
     }
 }
 
-/// The file of this name, or of one that differs from it only in the case of its ending.
-pub(super) fn find(path: &Path) -> Option<PathBuf> {
+/// The file that has this ending, in any case, in place of another's extension.
+pub fn find_beside(other: &Path, ending: &str) -> Option<PathBuf> {
+    find(&appended(&other.with_extension(""), ending), other.file_stem()?)
+}
+
+/// The file of this name, or of one that differs from it only in case after `stem`: `side_a.tbc` and `side_A.tbc` are
+/// different recordings.
+fn find(path: &Path, stem: &OsStr) -> Option<PathBuf> {
     if path.is_file() {
         return Some(path.into());
     }
     let name = path.file_name()?;
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // `a.tbc` and `A.tbc` are different recordings, so the part that the user chose must match exactly.
-    let chosen = name.as_encoded_bytes().iter().position(|byte| b"._".contains(byte)).unwrap_or(0);
     let is_same = |other: &OsStr| {
-        other.eq_ignore_ascii_case(name) && other.as_encoded_bytes()[..chosen] == name.as_encoded_bytes()[..chosen]
+        other.eq_ignore_ascii_case(name) && other.as_encoded_bytes().starts_with(stem.as_encoded_bytes())
     };
     let found = fs::read_dir(folder).ok()?.flatten().find(|entry| is_same(&entry.file_name()))?;
     Some(found.path()).filter(|path| path.is_file())
@@ -142,14 +182,15 @@ pub(super) fn find(path: &Path) -> Option<PathBuf> {
 fn luma_beside(path: &Path) -> Option<PathBuf> {
     let stem = path.file_stem()?.to_str()?;
     let (base, suffix) = stem.split_at_checked(stem.len().checked_sub(CHROMA_SUFFIX.len())?)?;
-    suffix.eq_ignore_ascii_case(CHROMA_SUFFIX).then(|| find(&path.with_file_name(format!("{base}.tbc"))))?
+    let luma = path.with_file_name(format!("{base}.tbc"));
+    suffix.eq_ignore_ascii_case(CHROMA_SUFFIX).then(|| find(&luma, base.as_ref()))?
 }
 
 fn extension_of(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
-fn appended(path: &Path, ending: &str) -> PathBuf {
+pub fn appended(path: &Path, ending: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(ending);
     name.into()

@@ -1,22 +1,38 @@
 //! What the samples of a file tell about it: line length, sync position, levels and field order.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::Container;
-use super::raster::{Encoding, Levels, Raster};
-use crate::composite::Frame;
-use crate::standard::{ColorSystem, Pulse, Scanning, Standard};
+use super::levels::{Encoding, Levels};
+use super::raster::Raster;
+use crate::dsp::statistics::{mean, median};
+use crate::format::Source;
+use crate::standard::{Pulse, Standard};
 
 /// Rows that are clear of field sync in either field, and few enough to be read quickly.
-const ROWS: Range<usize> = 24..88;
+pub const ROWS: Range<usize> = 24..88;
 const LONGEST_LINE: usize = 1135;
-/// The bytes that are needed to find lines.
+/// The bytes at the start of a file that are enough for [`is_in`], unless it opens with noise.
 pub const RECOGNIZABLE_BYTES: usize = 2 * (ROWS.end + 2) * LONGEST_LINE;
 /// A standard for each line length that is found without metadata.
 const CANDIDATES: [Standard; 5] = [Standard::Pal, Standard::Ntsc, Standard::PalM, Standard::PalN, Standard::Pal60];
 /// Inside the burst of every standard.
-const BURST: Range<f64> = 6.0e-6..7.6e-6;
+pub const BURST: Range<f64> = 6.0e-6..7.6e-6;
+/// The flat parts of the sync pulse and of the back porch.
+const TIP: Range<f64> = 1.0e-6..3.8e-6;
+const PORCH: Range<f64> = 5.8e-6..8.8e-6;
+/// Inside a broad pulse, and after the end of any other.
+const BROAD_PULSE: Range<f64> = 12e-6..24e-6;
+/// The rows at the top of a field that hold its field sync.
+const FIELD_SYNC_ROWS: usize = 8;
+/// The bytes at the start of a stream that [`container`] needs: a padded frame, and the next field sync.
+pub const CONTAINER_BYTES: usize = 2 * (626 + FIELD_SYNC_ROWS) * LONGEST_LINE;
+
+/// Whether a file holds 16-bit video that is locked to the line rate, as `.tbc` and CVBS do.
+pub fn is_in(source: &mut dyn Source) -> bool {
+    line_probes(source.size())
+        .any(|at| source.read(at, RECOGNIZABLE_BYTES).is_ok_and(|bytes| find_lines(bytes).is_some()))
+}
 
 /// Whether a file that starts with these bytes holds 16-bit video locked to the line rate, as `.tbc` and CVBS do.
 pub fn has_lines(head: &[u8]) -> bool {
@@ -31,7 +47,7 @@ pub fn line_probes(size: Option<u64>) -> impl Iterator<Item = u64> {
 
 /// The line sync of a field, in the units of its samples.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sync {
+pub struct LineSync {
     /// Position of the edge of the first line: negative if it comes before the first sample.
     pub edge: f64,
     pub tip: f32,
@@ -39,23 +55,17 @@ pub(super) struct Sync {
 }
 
 /// What is found in a file that has no metadata.
-pub(super) struct Lines {
+pub struct Lines {
     /// A standard with this line length; the colour system is not looked at.
     pub like: Standard,
     pub levels: Levels,
 }
 
-pub(super) fn codes(bytes: &[u8], levels: Levels) -> Vec<f32> {
-    let mut samples = vec![0.0; bytes.len() / 2];
-    levels.unpack(bytes, &mut samples);
-    samples
-}
-
-pub(super) fn find_lines(head: &[u8]) -> Option<Lines> {
+pub fn find_lines(head: &[u8]) -> Option<Lines> {
     let head = &head[..head.len().min(RECOGNIZABLE_BYTES)];
     // Read with the wrong signedness, a signal leaps whenever it crosses the wrap.
     let travel = |samples: &[f32]| samples.windows(2).map(|pair| f64::from((pair[1] - pair[0]).abs())).sum::<f64>();
-    let [unsigned, signed] = [false, true].map(|signed| codes(head, Levels::raw(signed)));
+    let [unsigned, signed] = [false, true].map(|signed| Levels::raw(signed).samples(head));
     let is_signed = travel(&signed) < travel(&unsigned);
     let samples = if is_signed { signed } else { unsigned };
     CANDIDATES.into_iter().find_map(|like| {
@@ -68,7 +78,7 @@ pub(super) fn find_lines(head: &[u8]) -> Option<Lines> {
 
 /// Sync depth is a poor guide to white: discs and tapes are often 20% out. So usual levels are believed where blanking
 /// is in their place, unless sync and burst agree on another gain.
-fn levels_from(like: Standard, sync: &Sync, burst: f32, signed: bool) -> Levels {
+fn levels_from(like: Standard, sync: &LineSync, burst: f32, signed: bool) -> Levels {
     let span = (sync.tip - sync.porch) / like.scanning().sync_level;
     let span_by_burst = like.spec().burst.as_ref().map_or(0.0, |nominal| burst / nominal.amplitude);
     let is_confirmed = (span_by_burst / span - 1.0).abs() < 0.04;
@@ -87,7 +97,7 @@ fn levels_from(like: Standard, sync: &Sync, burst: f32, signed: bool) -> Levels 
 }
 
 /// Finds line sync in the mean of some lines of a field; `None` if most of them do not have it there.
-pub(super) fn find_sync(field: &[f32], raster: &Raster) -> Option<Sync> {
+pub fn find_sync(field: &[f32], raster: &Raster) -> Option<LineSync> {
     let width = raster.width;
     let lines: Vec<&[f32]> = ROWS.map(|row| field.get(row * width..(row + 2) * width)).collect::<Option<_>>()?;
     let mean_line: Vec<f32> =
@@ -99,7 +109,7 @@ pub(super) fn find_sync(field: &[f32], raster: &Raster) -> Option<Sync> {
     let pulse = |start: usize| level(&mean_line, start, 0.0..raster.scanning.line_sync);
     // The search starts a little way in, so that there are samples before any edge.
     let (start, _) = (width / 8..width / 8 + width).map(|x| (x, pulse(x))).min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let levels = |line: &[f32]| (level(line, start, 1.0e-6..3.8e-6), level(line, start, 5.8e-6..8.8e-6));
+    let levels = |line: &[f32]| (level(line, start, TIP), level(line, start, PORCH));
     let (tip, porch) = levels(&mean_line);
     let depth = porch - tip;
     let highest = mean_line.iter().copied().fold(porch, f32::max);
@@ -114,51 +124,30 @@ pub(super) fn find_sync(field: &[f32], raster: &Raster) -> Option<Sync> {
     let crossing = before as f64 + f64::from((mean_line[before] - half) / (mean_line[before] - mean_line[before + 1]));
     let drift = (raster.line_len() - width as f64) * (ROWS.start + ROWS.end) as f64 / 2.0;
     let edge = (crossing - drift + width as f64 / 2.0).rem_euclid(width as f64) - width as f64 / 2.0;
-    Some(Sync { edge, tip, porch })
+    Some(LineSync { edge, tip, porch })
 }
 
 /// Half the peak-to-peak burst of a field's typical line.
-pub(super) fn burst_amplitude(field: &[f32], raster: &Raster) -> f32 {
+pub fn burst_amplitude(field: &[f32], raster: &Raster) -> f32 {
     let amplitude = |row: usize| {
-        let burst = field.get(window(raster, row, &BURST))?;
+        let burst = field.get(raster.window(row, BURST))?;
         let centre = mean(burst);
         Some((2.0 * burst.iter().map(|sample| (sample - centre).powi(2)).sum::<f32>() / burst.len() as f32).sqrt())
     };
-    let mut amplitudes: Vec<f32> = ROWS.filter_map(amplitude).collect();
-    amplitudes.sort_by(f32::total_cmp);
-    amplitudes.get(amplitudes.len() / 2).copied().unwrap_or(0.0)
+    median(ROWS.filter_map(amplitude))
 }
 
-/// The frame's place in its standard's colour sequence, from 0, going by the burst; `None` if that does not tell.
-pub(super) fn sequence_place(frame: &Frame) -> Option<u64> {
-    let standard = frame.standard();
-    let frames =
-        Some(standard.spec().sequence_frames).filter(|&frames| frames <= 4 && standard.spec().burst.is_some())?;
-    let raster = Raster::usual(Container::Tbc, standard);
-    let likeness = |place: u64| -> f64 {
-        let swing = |line| if standard.color_system() == ColorSystem::Pal { standard.v_sign(place, line) } else { 0.0 };
-        let samples = ROWS.take(8).flat_map(|line| window(&raster, 0, &BURST).map(move |x| (line, x)));
-        let product = |(line, x): (usize, usize)| {
-            let turns =
-                standard.subcarrier_phase(place, line) + x as f64 * standard.subcarrier() / standard.sample_rate();
-            let (sine, cosine) = (TAU * turns).sin_cos();
-            f64::from(frame.chroma_line(line)[x]) * (f64::from(swing(line)) * cosine - sine)
-        };
-        samples.map(product).sum()
-    };
-    let (place, best) = (0..frames).map(|place| (place, likeness(place))).max_by(|a, b| a.1.total_cmp(&b.1))?;
-    (best > 1.0).then_some(place)
+/// The bytes at the top of a field that [`parity`] needs.
+pub fn field_sync_bytes(raster: &Raster) -> usize {
+    2 * FIELD_SYNC_ROWS * raster.width
 }
-
-/// The rows at the top of a field that [`parity`] reads.
-pub(super) const FIELD_SYNC_ROWS: usize = 8;
 
 /// Whether the broad pulses at the top of a field are those of a first (0) or a second (1) one, if they are either.
-pub(super) fn parity(top: &[f32], raster: &Raster) -> Option<usize> {
-    let scanning: &Scanning = raster.scanning;
+pub fn parity(top: &[f32], raster: &Raster) -> Option<usize> {
+    let scanning = raster.scanning;
     let is_low = |half_line: usize| {
         let start = (half_line % 2) as f64 * scanning.line_period() / 2.0;
-        let middle = top.get(window(raster, half_line / 2, &(start + 12e-6..start + 24e-6)));
+        let middle = top.get(raster.window(half_line / 2, start + BROAD_PULSE.start..start + BROAD_PULSE.end));
         middle.is_some_and(|middle| mean(middle) < scanning.sync_level / 2.0)
     };
     (0..2).find(|&parity| {
@@ -169,24 +158,10 @@ pub(super) fn parity(top: &[f32], raster: &Raster) -> Option<usize> {
 }
 
 /// For a stream without a name: whether its field sync comes again after a whole frame, or after a padded one.
-pub(super) fn container(head: &[u8], lines: &Lines) -> Container {
+pub fn container(head: &[u8], lines: &Lines) -> Container {
     let cvbs = Raster::usual(Container::Cvbs, lines.like);
-    let (frame, top) = (cvbs.offset(2) as usize, 2 * FIELD_SYNC_ROWS * cvbs.width);
-    let parity_at = |at: usize| head.get(at..at + top).and_then(|bytes| parity(&codes(bytes, lines.levels), &cvbs));
-    let is_cvbs = lines.levels.signed || head.len() == frame || parity_at(frame) == Some(0);
+    let (frame, top) = (cvbs.frame_size() as usize, field_sync_bytes(&cvbs));
+    let next_parity = head.get(frame..frame + top).and_then(|bytes| parity(&lines.levels.samples(bytes), &cvbs));
+    let is_cvbs = lines.levels.signed || head.len() == frame || next_parity == Some(0);
     if is_cvbs { Container::Cvbs } else { Container::Tbc }
-}
-
-/// The bytes at the start of a stream that [`container`] needs.
-pub(super) const CONTAINER_BYTES: usize = 2 * (626 + FIELD_SYNC_ROWS) * LONGEST_LINE;
-
-/// The samples of a row between two times from its sync edge.
-fn window(raster: &Raster, row: usize, span: &Range<f64>) -> Range<usize> {
-    let place =
-        |time: f64| (raster.edge + (row as f64 + time * raster.scanning.line_rate) * raster.line_len()) as usize;
-    place(span.start)..place(span.end)
-}
-
-fn mean(samples: &[f32]) -> f32 {
-    samples.iter().sum::<f32>() / samples.len().max(1) as f32
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use backporch::format::frames::Source;
+use backporch::format::Source;
 use gst::prelude::*;
 
 /// Pulls what is asked for from a pad.

@@ -1,28 +1,28 @@
 //! What the metadata beside a file of frames says, whichever form it has.
 
 mod cvbs;
-mod json;
+mod notes;
+mod records;
 mod sqlite;
 mod tbc;
-mod text;
 
-use std::fmt;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use super::raster::{Levels, Raster};
+pub use notes::Notes;
+pub use records::FieldRecord;
+use records::Records;
+use sqlite::Database;
+
+use super::levels::Levels;
+use super::raster::Raster;
 use super::{Container, Error};
 use crate::standard::Standard;
 
-/// About seven hours. Later fields play as if they had no metadata.
-const MOST_FIELDS: usize = 1_500_000;
-/// Later dropouts are left out.
-const MOST_DROPOUTS: usize = 8_000_000;
-
 /// A whole metadata file.
 #[derive(Debug)]
-pub(super) struct Metadata {
+pub struct Metadata {
     pub container: Container,
     /// The standard that it names, which the burst may overrule.
     pub standard: Standard,
@@ -36,60 +36,34 @@ pub(super) struct Metadata {
     pub is_pair: Option<bool>,
     pub widescreen: bool,
     pub progressive: bool,
+    /// In each stored frame, the second field is the earlier.
+    pub second_field_first: bool,
     pub stated_fields: Option<f64>,
     pub sound_rate: Option<f64>,
     pub records: Records,
     pub warnings: Vec<String>,
 }
 
-/// What is listed field by field.
-#[derive(Debug, Default)]
-pub(super) struct Records {
-    pub fields: Vec<FieldRecord>,
-    /// In the order of their fields.
-    dropouts: Vec<DropoutRecord>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct FieldRecord {
-    pub is_first: Option<bool>,
-    pub filler: bool,
-    pub codes: [u32; 3],
-    pub black_snr: Option<f32>,
-    pub white_snr: Option<f32>,
-    pub sync_confidence: Option<f32>,
-    pub capture_position: Option<u64>,
-    pub sound_samples: u32,
-    pub efm_runs: u32,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct DropoutRecord {
-    field: u32,
-    /// From 0.
-    pub row: u16,
-    pub start: u16,
-    pub end: u16,
-}
-
 impl Metadata {
     /// Reads JSON or either kind of SQLite file, going by its content.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let mut file = BufReader::new(File::open(path).map_err(Error::io(path))?);
-        let metadata = if file.fill_buf().map_err(Error::io(path))?.starts_with(sqlite::MAGIC) {
-            sqlite::open(path).and_then(|database| {
-                if sqlite::has_table(&database, "cvbs_file") {
-                    cvbs::read(&database, path)
-                } else {
-                    tbc::read(&database)
-                }
-            })
-        } else {
-            json::read(file)
-        };
+        let is_sqlite = file.fill_buf().map_err(Error::io(path))?.starts_with(sqlite::MAGIC);
+        let metadata = if is_sqlite { Self::read_sqlite(path) } else { tbc::json::read(file) };
         let mut metadata = metadata.map_err(|reason| Error::invalid(path, reason))?;
-        metadata.records.dropouts.sort_by_key(|dropout| dropout.field);
+        metadata.warnings.extend(metadata.records.finish());
         Ok(metadata)
+    }
+
+    fn read_sqlite(path: &Path) -> Result<Self, String> {
+        let database = Database::open(path)?;
+        if database.has_table(cvbs::TABLE) {
+            cvbs::read(&database, path)
+        } else if database.has_table(tbc::database::TABLE) {
+            tbc::database::read(&database)
+        } else {
+            Err("not .tbc or CVBS metadata: it has no capture or cvbs_file table".into())
+        }
     }
 
     /// The least that can be said of a file.
@@ -104,6 +78,7 @@ impl Metadata {
             is_pair: None,
             widescreen: false,
             progressive: false,
+            second_field_first: false,
             stated_fields: None,
             sound_rate: None,
             records: Records::default(),
@@ -111,55 +86,18 @@ impl Metadata {
         }
     }
 
-    fn apply_notes(&mut self, notes: &str) {
-        for word in notes.strip_prefix(Notes::HEADING).unwrap_or_default().split_whitespace() {
-            match word.parse::<Standard>() {
-                Ok(standard) if standard.scanning() == self.raster.scanning => self.standard = standard,
-                _ => {
-                    self.widescreen |= word == "widescreen";
-                    self.progressive |= word == "progressive";
-                }
-            }
-        }
+    fn apply_notes(&mut self, text: &str) {
+        let notes = Notes::parse(text);
+        let standard = notes.standard.filter(|standard| standard.scanning() == self.raster.scanning);
+        self.standard = standard.unwrap_or(self.standard);
+        self.widescreen |= notes.widescreen;
+        (self.progressive, self.second_field_first) = (notes.progressive, notes.second_field_first);
     }
 }
 
-/// What the formats have no place for, kept in their free-form notes.
-pub(super) struct Notes {
-    pub standard: Standard,
-    pub widescreen: bool,
-    pub progressive: bool,
-}
-
-impl Notes {
-    const HEADING: &str = "backporch:";
-}
-
-impl fmt::Display for Notes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let widescreen = if self.widescreen { " widescreen" } else { "" };
-        let progressive = if self.progressive { " progressive" } else { "" };
-        write!(f, "{} {}{widescreen}{progressive}", Self::HEADING, self.standard)
-    }
-}
-
-impl Records {
-    pub fn field(&self, index: u64) -> Option<&FieldRecord> {
-        self.fields.get(usize::try_from(index).ok()?)
-    }
-
-    pub fn dropouts(&self, field: u64) -> &[DropoutRecord] {
-        let after = |field: u64| self.dropouts.partition_point(|dropout| u64::from(dropout.field) < field);
-        &self.dropouts[after(field)..after(field + 1)]
-    }
-
-    /// Takes a dropout with its line counted from 1. Casts clamp what lies outside.
-    fn add_dropout(&mut self, field: usize, line: f64, start: f64, end: f64) {
-        if line >= 1.0 && field < MOST_FIELDS && self.dropouts.len() < MOST_DROPOUTS {
-            let (field, row) = (field as u32, line as u16 - 1);
-            self.dropouts.push(DropoutRecord { field, row, start: start as u16, end: end as u16 });
-        }
-    }
+/// A number that was stored as text.
+fn finite_number(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
 }
 
 /// The standard of a system's name, in any of its spellings.

@@ -2,16 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Options, Planes, Reader, parity_of};
+use super::efm::EfmFile;
+use super::pairing::{Pairing, SoundClock};
+use super::planes::{CHROMA, Planes, VIDEO};
+use super::side_file::SideFile;
+use super::sound::SoundFile;
+use super::{Options, Reader};
 use crate::composite::identify::identify;
 use crate::composite::{FrameFormat, Layout};
+use crate::format::Source;
 use crate::format::frames::metadata::Metadata;
-use crate::format::frames::names::{Names, find};
-use crate::format::frames::pairing::{Pairing, SoundClock};
-use crate::format::frames::raster::{Raster, Regrid};
-use crate::format::frames::sound::{DISC_RATE, EfmFile, SoundFile};
-use crate::format::frames::source::SideFile;
-use crate::format::frames::{Container, Error, Source, survey};
+use crate::format::frames::names::Names;
+use crate::format::frames::raster::Raster;
+use crate::format::frames::regrid::Regrid;
+use crate::format::frames::{Container, Error, survey};
+use crate::sound::RATE as DISC_RATE;
 use crate::standard::Standard;
 
 /// Places along a file at which sync and colour are looked for: a lead-in is often noise or monochrome.
@@ -41,21 +46,14 @@ impl Reader {
         format.widescreen = metadata.widescreen;
         let raster = metadata.raster;
         let first_parity = match metadata.container {
-            Container::Tbc => parity_of(&mut planes, source, &metadata, 0)?.unwrap_or(0),
+            Container::Tbc => planes.parity(source, &metadata, 0)?.unwrap_or(0),
             Container::Cvbs => 0,
         };
 
-        let (mut sound, mut efm) = (None, None);
-        if let Some(names) = &names {
-            let fields = source.size().map(|size| raster.fields_in(size));
-            let opened = (SoundFile::open(names, &metadata), EfmFile::open(names, &metadata, fields));
-            let mut leave_out = |error| metadata.warnings.push(format!("the sound is left out: {error}"));
-            (sound, efm) =
-                (opened.0.map_err(&mut leave_out).ok().flatten(), opened.1.map_err(leave_out).ok().flatten());
-        }
-        let clock =
-            SoundClock { rate: sound.as_ref().map_or(DISC_RATE, |sound| sound.pcm.rate), scanning: raster.scanning };
-        let pairing = Pairing::new(&metadata.records.fields, first_parity, options.second_field_first, clock);
+        let fields = source.size().map(|size| raster.fields_in(size));
+        let (sound, efm) = names.map_or((None, None), |names| open_sound(&names, &mut metadata, fields));
+        let clock = SoundClock { rate: sound.as_ref().map_or(DISC_RATE, SoundFile::rate), scanning: raster.scanning };
+        let pairing = Pairing::new(&metadata.records.fields, first_parity, options.field_order, clock);
         for (count, fate) in [(pairing.lost(), "lost, and filled in"), (pairing.doubled, "doubled, and left out")] {
             metadata.warnings.extend((count > 0).then(|| format!("fields {fate}: {count}")));
         }
@@ -83,10 +81,18 @@ fn read_metadata(options: &Options, names: Option<&Names>) -> Result<Option<Meta
     failure.map_or(Ok(None), Err)
 }
 
+/// The sound and the EFM of a recording of so many fields. One that cannot be read costs only a warning.
+fn open_sound(names: &Names, metadata: &mut Metadata, fields: Option<u64>) -> (Option<SoundFile>, Option<EfmFile>) {
+    let (sound, efm) = (SoundFile::open(names, metadata), EfmFile::open(names, metadata, fields));
+    let failures = sound.as_ref().err().into_iter().chain(efm.as_ref().err());
+    metadata.warnings.extend(failures.map(|error| format!("the sound is left out: {error}")));
+    (sound.unwrap_or_default(), efm.unwrap_or_default())
+}
+
 /// The half of a luma and chroma pair that the caller does not supply, and its plane.
 fn other_half(names: &Names, metadata: Option<&Metadata>) -> Result<Option<(usize, SideFile)>, Error> {
     if names.named_by_chroma {
-        return Ok(Some((0, SideFile::open(&find(&names.video).unwrap_or(names.video.clone()))?)));
+        return Ok(Some((VIDEO, SideFile::open(&names.find(&names.video).unwrap_or(names.video.clone()))?)));
     }
     let chroma = match metadata.and_then(|metadata| metadata.is_pair) {
         Some(false) => None,
@@ -96,22 +102,22 @@ fn other_half(names: &Names, metadata: Option<&Metadata>) -> Result<Option<(usiz
             };
             Some(names.find_cvbs_chroma().ok_or_else(missing)?)
         }
-        None => names.chroma.as_deref().and_then(find),
+        None => names.chroma.as_deref().and_then(|path| names.find(path)),
     };
-    chroma.map(|path| Ok((1, SideFile::open(&path)?))).transpose()
+    chroma.map(|path| Ok((CHROMA, SideFile::open(&path)?))).transpose()
 }
 
 /// What metadata would have said.
 fn deduce(planes: &mut Planes, source: &mut dyn Source, path: Option<&Path>) -> Result<Metadata, Error> {
     let named = path.and_then(Container::from_path);
     let places = survey::line_probes(source.size());
-    let find_lines = |at| Ok(survey::find_lines(planes.read(source, 0, at, survey::RECOGNIZABLE_BYTES)?));
+    let find_lines = |at| Ok(survey::find_lines(planes.read(source, VIDEO, at, survey::RECOGNIZABLE_BYTES)?));
     let lines = first_found(places, find_lines)?.ok_or_else(|| {
         Error::invalid(&planes.name, "not a .tbc or CVBS file: it has no metadata, and no line sync is found in it")
     })?;
     let container = match named {
         Some(container) => container,
-        None => survey::container(planes.read(source, 0, 0, survey::CONTAINER_BYTES)?, &lines),
+        None => survey::container(planes.read(source, VIDEO, 0, survey::CONTAINER_BYTES)?, &lines),
     };
     let mut metadata = Metadata::plain(container, lines.like, Raster::usual(container, lines.like), lines.levels);
     if container == Container::Tbc {
@@ -139,7 +145,7 @@ fn frame_probes(raster: Raster, size: Option<u64>) -> impl Iterator<Item = u64> 
 fn calibrate(planes: &mut Planes, source: &mut dyn Source, metadata: &mut Metadata) -> Result<(), Error> {
     let raster = metadata.raster;
     let sync = first_found(frame_probes(raster, source.size()), |at| {
-        let field = survey::codes(planes.read(source, 0, at, raster.size(0) / 2)?, metadata.levels);
+        let field = metadata.levels.samples(planes.read(source, VIDEO, at, raster.size(0) / 2)?);
         Ok(survey::find_sync(&field, &raster))
     })?;
     if let Some(edge) = sync.map(|sync| sync.edge) {
@@ -154,7 +160,7 @@ fn calibrate(planes: &mut Planes, source: &mut dyn Source, metadata: &mut Metada
         let setup = Standard::Ntsc.spec().setup;
         let blanking_under_black = -setup / (1.0 - setup);
         if sync.is_none_or(|sync| sync.porch < blanking_under_black / 2.0) {
-            metadata.levels.blanking += blanking_under_black * metadata.levels.span();
+            metadata.levels.blanking = metadata.levels.code(blanking_under_black);
         }
     }
     Ok(())
@@ -169,17 +175,15 @@ fn choose_standard(
 ) -> Result<Standard, Error> {
     let Metadata { raster, levels, standard: named, .. } = *metadata;
     if let Some(standard) = options.standard {
-        let reason = format!("the file has {} lines, so it cannot be {standard}", raster.scanning.lines);
-        return if standard.scanning() == raster.scanning {
-            Ok(standard)
-        } else {
-            Err(Error::invalid(&planes.name, reason))
-        };
+        if standard.scanning() != raster.scanning {
+            let reason = format!("the file has {} lines, so it cannot be {standard}", raster.scanning.lines);
+            return Err(Error::invalid(&planes.name, reason));
+        }
+        return Ok(standard);
     }
-    let plane = usize::from(planes.other.is_some());
-    let levels = if plane == 0 { levels } else { levels.of_chroma() };
+    let (plane, levels) = if planes.other.is_some() { (CHROMA, levels.of_chroma()) } else { (VIDEO, levels) };
     let found = first_found(frame_probes(raster, source.size()), |at| {
-        let field = survey::codes(planes.read(source, plane, at, raster.size(0))?, levels);
+        let field = levels.samples(planes.read(source, plane, at, raster.size(0))?);
         let lines = field.get(raster.edge.rem_euclid(raster.width as f64) as usize..).unwrap_or_default();
         Ok(identify(lines, raster.width, raster.scanning))
     })?;

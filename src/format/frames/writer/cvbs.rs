@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use rusqlite::params;
 
-use super::output::Database;
-use super::{Description, Index, nearest_system};
+use super::description::Description;
+use super::output::{Database, created, execute};
+use super::video::Index;
 use crate::composite::{Frame, Layout};
 use crate::format::frames::Error;
-use crate::format::frames::names::Names;
+use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_EFM_INDEX, CVBS_METADATA, Names};
 
 /// Version 10 of the specification's schema.
 const SCHEMA: &str = "
@@ -32,7 +33,7 @@ const EFM_SCHEMA: &str = "
         cvbs_file_id INTEGER NOT NULL, frame_id INTEGER NOT NULL, t_value_offset INTEGER NOT NULL,
         t_value_count INTEGER NOT NULL, PRIMARY KEY (cvbs_file_id, frame_id));";
 
-pub(super) struct CvbsIndex {
+pub struct CvbsIndex {
     database: Database,
     dropouts: Extension,
     efm: Extension,
@@ -48,30 +49,27 @@ struct Extension {
 
 impl Extension {
     fn database(&mut self) -> Result<&mut Database, Error> {
-        match &mut self.database {
-            Some(database) => Ok(database),
-            absent => Ok(absent.insert(Database::create(&self.path, self.schema)?)),
-        }
+        created(&mut self.database, || Database::create(&self.path, self.schema))
     }
 }
 
 impl CvbsIndex {
     pub fn create(names: &Names, description: &Description) -> Result<Self, Error> {
-        let Description { format, levels, black, notes, .. } = description;
-        let (system, preset) = nearest_system(format.standard);
-        let usual_black = levels.blanking + system.spec().setup * levels.span();
+        let Description { format, system, levels, black, notes, .. } = description;
+        let usual_black = levels.code(system.spec().setup);
         let black = ((black - usual_black).abs() >= 0.5).then_some(black.round() as i64);
         let signal_type = if format.layout == Layout::Composite { "composite" } else { "yc" };
-        let mut database = Database::create(&names.beside(".meta"), SCHEMA)?;
+        let mut database = Database::create(&names.beside(CVBS_METADATA), SCHEMA)?;
         // Unlocked, because sampling follows the sync edge and not the burst's phase.
-        let insert = "INSERT INTO cvbs_file
-            VALUES (1, ?, 'CVBS_U10_4FSC', 'STANDARD_TBC_UNLOCKED', ?, 'other', NULL, NULL, NULL, ?, NULL, ?)";
-        database.change(|database| database.execute(insert, params![preset, signal_type, black, notes]).map(drop))?;
+        let insert = "INSERT INTO cvbs_file (
+            cvbs_file_id, sample_encoding_preset, signal_state_preset, decoder, preset, signal_type, black_level,
+            capture_notes) VALUES (1, 'CVBS_U10_4FSC', 'STANDARD_TBC_UNLOCKED', 'other', ?, ?, ?, ?)";
+        database.execute(insert, params![description.system_name(), signal_type, black, notes])?;
         let extension = |ending, schema| Extension { path: names.beside(ending), schema, database: None };
         Ok(Self {
             database,
-            dropouts: extension(".dropouts.meta", DROPOUT_SCHEMA),
-            efm: extension(".efm.meta", EFM_SCHEMA),
+            dropouts: extension(CVBS_DROPOUTS, DROPOUT_SCHEMA),
+            efm: extension(CVBS_EFM_INDEX, EFM_SCHEMA),
             efm_runs: 0,
         })
     }
@@ -83,31 +81,24 @@ impl Index for CvbsIndex {
         if !info.dropouts.is_empty() {
             let (width, line_len) = (frame.standard().samples_per_line() as f64, description.raster.line_len());
             self.dropouts.database()?.change(|database| {
-                let mut insert =
-                    database.prepare_cached("INSERT OR IGNORE INTO dropout_run VALUES (1, ?, ?, ?, 100)")?;
                 info.dropouts.iter().try_for_each(|run| {
                     let place = |x: usize| ((run.line as f64 + x as f64 / width) * line_len).round() as i64;
                     let start = place(run.samples.start);
-                    insert.execute([number, start, (place(run.samples.end) - start).max(1)]).map(drop)
+                    let row = [number, start, (place(run.samples.end) - start).max(1)];
+                    execute(database, "INSERT OR IGNORE INTO dropout_run VALUES (1, ?, ?, ?, 100)", row)
                 })
             })?;
         }
         let runs = info.fields.iter().map(|field| field.efm.len() as i64).sum();
         if self.efm_runs + runs > 0 {
             let row = [number, self.efm_runs, runs];
-            self.efm
-                .database()?
-                .change(|database| database.execute("INSERT INTO efm_frame VALUES (1, ?, ?, ?)", row).map(drop))?;
+            self.efm.database()?.execute("INSERT INTO efm_frame VALUES (1, ?, ?, ?)", row)?;
             self.efm_runs += runs;
         }
-        self.database.change(|database| {
-            database.execute("UPDATE cvbs_file SET number_of_sequential_frames = ?", [number + 1]).map(drop)
-        })
+        self.database.execute("UPDATE cvbs_file SET number_of_sequential_frames = ?", [number + 1])
     }
 
     fn add_sound(&mut self) -> Result<(), Error> {
-        self.database.change(|database| {
-            database.execute("INSERT OR IGNORE INTO audio_channel_pair VALUES (0, NULL)", []).map(drop)
-        })
+        self.database.execute("INSERT INTO audio_channel_pair VALUES (0, NULL)", [])
     }
 }

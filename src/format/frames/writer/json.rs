@@ -9,7 +9,7 @@ use crate::format::frames::Error;
 
 const OPENING: &str = "{\"fields\":[";
 
-pub(super) struct GrowingJson {
+pub struct GrowingJson {
     file: Output,
     /// Where the list of fields ends.
     end: u64,

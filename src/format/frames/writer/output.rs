@@ -4,12 +4,20 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Params, Transaction};
 
 use crate::format::frames::Error;
 
+/// What is in `slot`, created now if this is the first need of it.
+pub fn created<T>(slot: &mut Option<T>, create: impl FnOnce() -> Result<T, Error>) -> Result<&mut T, Error> {
+    match slot {
+        Some(present) => Ok(present),
+        absent => Ok(absent.insert(create()?)),
+    }
+}
+
 /// A file that is written without buffering.
-pub(super) struct Output {
+pub struct Output {
     path: PathBuf,
     file: File,
 }
@@ -39,7 +47,7 @@ impl Output {
     }
 }
 
-pub(super) struct Database {
+pub struct Database {
     path: PathBuf,
     connection: Connection,
 }
@@ -58,11 +66,21 @@ impl Database {
         Ok(Self { path: path.into(), connection })
     }
 
+    /// Runs one statement.
+    pub fn execute(&mut self, statement: &str, values: impl Params) -> Result<(), Error> {
+        self.change(|database| execute(database, statement, values))
+    }
+
     /// Makes all of a change, or none of it.
     pub fn change(&mut self, work: impl FnOnce(&Transaction) -> rusqlite::Result<()>) -> Result<(), Error> {
         let transaction = self.connection.transaction().map_err(failure(&self.path))?;
         work(&transaction).and_then(|()| transaction.commit()).map_err(failure(&self.path))
     }
+}
+
+/// Runs one statement as part of a [`Database::change`].
+pub fn execute(database: &Transaction, statement: &str, values: impl Params) -> rusqlite::Result<()> {
+    database.prepare_cached(statement)?.execute(values).map(drop)
 }
 
 fn failure(path: &Path) -> impl Fn(rusqlite::Error) -> Error {

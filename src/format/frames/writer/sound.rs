@@ -2,20 +2,22 @@
 
 use std::path::PathBuf;
 
-use super::output::Output;
+use super::output::{Output, created};
 use crate::composite::FrameInfo;
 use crate::dsp::rate::Resampler;
 use crate::format::frames::names::Names;
-use crate::format::frames::pairing::SoundClock;
-use crate::format::frames::sound::DISC_RATE;
-use crate::format::frames::{Container, Error, wav};
+use crate::format::frames::{Container, Error, PCM_FORMAT};
+use crate::format::riff;
+use crate::sound::RATE as DISC_RATE;
 use crate::standard::Scanning;
 
-/// The only rate that the CVBS format allows; its samples have 24 bits.
+/// The only rate and samples that the CVBS format allows.
 const CVBS_RATE: u32 = 48_000;
+const CVBS_FORMAT: riff::Format = riff::Format { tag: riff::PCM, channels: 2, bits: 24 };
+/// Longer than a field, and than a resampler's reach.
 const SILENCE: [[i16; 2]; 4096] = [[0; 2]; 4096];
 
-pub(super) struct SoundWriter {
+pub struct SoundWriter {
     path: PathBuf,
     is_wav: bool,
     file: Option<Output>,
@@ -28,9 +30,8 @@ pub(super) struct SoundWriter {
 }
 
 impl SoundWriter {
-    pub fn new(container: Container, names: &Names) -> Self {
-        let is_wav = container == Container::Cvbs;
-        let path = names.beside(if is_wav { "_audio_0.wav" } else { ".pcm" });
+    pub fn new(names: &Names) -> Self {
+        let (path, is_wav) = (names.sound(names.container()).swap_remove(0), names.container() == Container::Cvbs);
         Self { path, is_wav, file: None, length: 0, conversion: None, is_apart: false }
     }
 
@@ -48,22 +49,17 @@ impl SoundWriter {
     }
 
     /// Writes the sound that a frame carries, or silence for a field that lacks it. Gives each field's samples.
-    pub fn write_carried(
-        &mut self,
-        scanning: &'static Scanning,
-        number: u64,
-        info: &FrameInfo,
-    ) -> Result<[usize; 2], Error> {
+    pub fn write_carried(&mut self, scanning: &Scanning, number: u64, info: &FrameInfo) -> Result<[usize; 2], Error> {
         let mut counts = [0; 2];
         if self.is_apart || (!self.has_begun() && info.fields.iter().all(|field| field.sound.is_empty())) {
             return Ok(counts);
         }
         // Only a `.tbc` can say that its first fields have no sound.
         if self.is_wav && !self.has_begun() {
-            self.pad_to(SoundClock { rate: CVBS_RATE, scanning }.samples(2 * number).start)?;
+            self.pad_to(scanning.field_samples(CVBS_RATE, 2 * number).start)?;
         }
         for ((index, field), count) in (2 * number..).zip(&info.fields).zip(&mut counts) {
-            let usual = SoundClock { rate: DISC_RATE, scanning }.samples(index).count();
+            let usual = scanning.field_samples(DISC_RATE, index).count();
             let samples = if field.sound.is_empty() { &SILENCE[..usual] } else { &field.sound };
             self.write(DISC_RATE, samples)?;
             *count = samples.len();
@@ -71,25 +67,27 @@ impl SoundWriter {
         Ok(counts)
     }
 
-    /// Gives whether there is any sound.
-    pub fn finish(&mut self, scanning: &'static Scanning, frames: u64) -> Result<bool, Error> {
+    /// Cuts or pads the sound to the length of so many frames.
+    pub fn finish(&mut self, scanning: &Scanning, frames: u64) -> Result<(), Error> {
         // The metadata of a `.tbc` has counted each sample that came with the frames.
-        if self.has_begun() && (self.is_wav || self.is_apart) {
-            if let Some((rate, _)) = self.conversion {
-                self.write(rate, &SILENCE)?;
-            }
-            let length = match self.is_wav {
-                // The specification rounds to the nearest sample (after SMPTE 272M).
-                true => (frames as f64 * scanning.frame_period() * f64::from(CVBS_RATE)).round() as u64,
-                false => SoundClock { rate: DISC_RATE, scanning }.samples(2 * frames).start,
-            };
-            self.pad_to(length)?;
-            self.length = length;
-            self.store(&[])?;
-            let end = self.offset();
-            self.file.iter_mut().for_each(|file| file.cut(end));
+        if !self.has_begun() || !(self.is_wav || self.is_apart) {
+            return Ok(());
         }
-        Ok(self.has_begun())
+        if let Some((rate, _)) = self.conversion {
+            // This brings out what the resamplers still hold.
+            self.write(rate, &SILENCE)?;
+        }
+        let length = if self.is_wav {
+            // The specification rounds to the nearest sample (after SMPTE 272M).
+            (frames as f64 * scanning.frame_period() * f64::from(CVBS_RATE)).round() as u64
+        } else {
+            scanning.field_samples(DISC_RATE, 2 * frames).start
+        };
+        self.pad_to(length)?;
+        self.length = length;
+        let end = self.end();
+        self.file()?.cut(end);
+        self.update_header()
     }
 
     fn pad_to(&mut self, length: u64) -> Result<(), Error> {
@@ -125,20 +123,27 @@ impl SoundWriter {
         } else {
             values.flat_map(|value| (value.round() as i16).to_le_bytes()).collect()
         };
-        let offset = self.offset();
-        let file = match &mut self.file {
-            Some(file) => file,
-            absent => absent.insert(Output::create(&self.path)?),
-        };
-        file.write_at(offset, &bytes)?;
+        let end = self.end();
+        self.file()?.write_at(end, &bytes)?;
         self.length += samples.len() as u64;
+        self.update_header()
+    }
+
+    fn update_header(&mut self) -> Result<(), Error> {
         if self.is_wav {
-            file.write_at(0, &wav::header(CVBS_RATE, 6 * self.length))?;
+            let header = CVBS_FORMAT.header(CVBS_RATE, self.end() - riff::WRITTEN_HEADER);
+            self.file()?.write_at(0, &header)?;
         }
         Ok(())
     }
 
-    fn offset(&self) -> u64 {
-        if self.is_wav { wav::header(CVBS_RATE, 0).len() as u64 + 6 * self.length } else { 4 * self.length }
+    fn file(&mut self) -> Result<&mut Output, Error> {
+        created(&mut self.file, || Output::create(&self.path))
+    }
+
+    /// The offset after the last sample.
+    fn end(&self) -> u64 {
+        let (start, format) = if self.is_wav { (riff::WRITTEN_HEADER, CVBS_FORMAT) } else { (0, PCM_FORMAT) };
+        start + self.length * format.block_size() as u64
     }
 }

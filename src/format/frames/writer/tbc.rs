@@ -2,16 +2,18 @@
 
 use std::ops::Range;
 
-use rusqlite::{Transaction, params};
+use rusqlite::Transaction;
 use serde_json::{Value, json};
 
+use super::description::Description;
 use super::json::GrowingJson;
-use super::output::Database;
-use super::{Description, Index, nearest_system};
+use super::output::{Database, execute};
+use super::phase::field_phases;
+use super::video::Index;
 use crate::composite::{FieldInfo, Frame};
-use crate::format::frames::names::Names;
-use crate::format::frames::sound::DISC_RATE;
+use crate::format::frames::names::{Names, TBC_DATABASE, TBC_JSON};
 use crate::format::frames::{Error, survey};
+use crate::sound::RATE as DISC_RATE;
 use crate::standard::Standard;
 
 /// The tables and columns of ld-decode's version 1. Its tools expect even those that stay empty.
@@ -47,7 +49,20 @@ const SCHEMA: &str = "
         capture_id INTEGER NOT NULL, field_id INTEGER NOT NULL, data0 INTEGER, data1 INTEGER,
         PRIMARY KEY (capture_id, field_id));";
 
-pub(super) struct TbcIndex {
+/// The tools know only two decoders, and ld-decode is the one whose conventions apply.
+const NEW_CAPTURE: &str = "
+    INSERT INTO capture (
+        capture_id, decoder, git_branch, git_commit, number_of_sequential_fields, is_mapped, is_subcarrier_locked,
+        system, video_sample_rate, field_width, field_height, is_widescreen, capture_notes)
+    VALUES (1, 'ld-decode', '', '', 0, 0, 0, ?, ?, ?, ?, ?, ?)";
+
+const NEW_FIELD: &str = "
+    INSERT INTO field_record (
+        capture_id, field_id, is_first_field, sync_conf, pad, field_phase_id, median_burst_ire, audio_samples,
+        efm_t_values, file_loc)
+    VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+
+pub struct TbcIndex {
     database: Database,
     json: GrowingJson,
     /// The JSON but for its fields.
@@ -67,47 +82,35 @@ struct Field<'a> {
 
 impl TbcIndex {
     pub fn create(names: &Names, description: &Description) -> Result<Self, Error> {
-        let Description { format, raster, levels, black, notes } = description;
-        let (system, height) = (nearest_system(format.standard).1, (raster.stored[0] / raster.width) as i64);
+        let Description { format, raster, levels, black, notes, .. } = description;
+        let (system, wide) = (description.system_name(), format.widescreen);
+        let [width, height] = [raster.width, raster.stored[0] / raster.width].map(|size| size as i64);
         let [burst, active] = windows(format.standard);
         let [white, black, blanking] = [levels.white, *black, levels.blanking].map(|code| code.round() as i64);
         // The tools take the subcarrier to be a quarter of this, and treat PAL's 100 Hz of difference on their own.
-        let rate = if raster.width == 1135 { 4.0 * Standard::Pal.subcarrier() } else { format.standard.sample_rate() };
+        let is_like_pal = raster.width == Standard::Pal.samples_per_line();
+        let rate = if is_like_pal { 4.0 * Standard::Pal.subcarrier() } else { format.standard.sample_rate() };
         let parameters = json!({
             "pcmAudioParameters": { "bits": 16, "isLittleEndian": true, "isSigned": true, "sampleRate": DISC_RATE },
             "videoParameters": {
                 "system": system.replace('_', "-"), "numberOfSequentialFields": 0, "sampleRate": rate,
-                "fieldWidth": raster.width, "fieldHeight": height, "isSubcarrierLocked": false, "isMapped": false,
-                "isWidescreen": format.widescreen, "white16bIre": white, "black16bIre": black, "blanking16bIre": blanking,
+                "fieldWidth": width, "fieldHeight": height, "isSubcarrierLocked": false, "isMapped": false,
+                "white16bIre": white, "black16bIre": black, "blanking16bIre": blanking, "isWidescreen": wide,
                 "colourBurstStart": burst.start, "colourBurstEnd": burst.end,
                 "activeVideoStart": active.start, "activeVideoEnd": active.end, "captureNotes": notes,
             },
         });
-        let mut database = Database::create(&names.after(".db"), SCHEMA)?;
+        let mut database = Database::create(&names.after(TBC_DATABASE), SCHEMA)?;
         database.change(|database| {
-            database.execute("INSERT INTO pcm_audio_parameters VALUES (1, 16, 1, 1, ?)", [DISC_RATE])?;
-            // The tools know only two decoders, and this is the one whose conventions apply.
-            let insert =
-                "INSERT INTO capture VALUES (1, ?, 'ld-decode', '', '', ?, ?, ?, ?, ?, 0, ?, ?, 0, 0, ?, ?, ?, ?, ?)";
-            let (width, wide) = (raster.width as i64, format.widescreen);
-            let values = params![
-                system,
-                rate,
-                active.start,
-                active.end,
-                width,
-                height,
-                burst.start,
-                burst.end,
-                wide,
-                white,
-                black,
-                blanking,
-                notes
-            ];
-            database.execute(insert, values).map(drop)
+            execute(database, "INSERT INTO pcm_audio_parameters VALUES (1, 16, 1, 1, ?)", [DISC_RATE])?;
+            execute(database, NEW_CAPTURE, (system, rate, width, height, wide, notes))?;
+            let levels = "UPDATE capture SET white_16b_ire = ?, black_16b_ire = ?, blanking_16b_ire = ?";
+            execute(database, levels, [white, black, blanking])?;
+            let windows = "UPDATE capture
+                SET colour_burst_start = ?, colour_burst_end = ?, active_video_start = ?, active_video_end = ?";
+            execute(database, windows, [burst.start, burst.end, active.start, active.end])
         })?;
-        Ok(Self { database, json: GrowingJson::create(&names.after(".json"), &parameters)?, parameters })
+        Ok(Self { database, json: GrowingJson::create(&names.after(TBC_JSON), &parameters)?, parameters })
     }
 }
 
@@ -124,9 +127,7 @@ fn windows(standard: Standard) -> [Range<i64>; 2] {
 impl Index for TbcIndex {
     fn add(&mut self, description: &Description, number: u64, frame: &Frame, sound: [usize; 2]) -> Result<(), Error> {
         let raster = &description.raster;
-        let sequence = if nearest_system(frame.standard()).0 == Standard::Ntsc { 2 } else { 4 };
-        // ld-decode's NTSC field 1 is the one whose subcarrier, at sample 0, is nearer that of the standard's field 3.
-        let place = (survey::sequence_place(frame).unwrap_or(number) + u64::from(sequence == 2)) % sequence;
+        let phases = field_phases(frame, number, description.system);
         let (composite, chroma) = frame.planes();
         let fields = [0, 1].map(|parity| {
             let lines = raster.scanning.field_lines(parity);
@@ -135,7 +136,7 @@ impl Index for TbcIndex {
             Field {
                 id: 2 * number as i64 + parity as i64,
                 info: &frame.info.fields[parity],
-                phase: 2 * place as i64 + parity as i64 + 1,
+                phase: phases[parity],
                 burst_ire: rounded(100.0 * burst),
                 sound_samples: sound[parity] as i64,
                 dropouts: dropouts
@@ -147,7 +148,7 @@ impl Index for TbcIndex {
         self.parameters["videoParameters"]["numberOfSequentialFields"] = count.into();
         self.database.change(|database| {
             fields.iter().try_for_each(|field| field.insert(database))?;
-            database.prepare_cached("UPDATE capture SET number_of_sequential_fields = ?")?.execute([count]).map(drop)
+            execute(database, "UPDATE capture SET number_of_sequential_fields = ?", [count])
         })?;
         self.json.add(&fields.each_ref().map(Field::to_json), &self.parameters)
     }
@@ -197,35 +198,21 @@ impl Field<'_> {
     }
 
     fn insert(&self, database: &Transaction) -> rusqlite::Result<()> {
-        let (id, info) = (self.id, self.info);
-        let insert = "INSERT INTO field_record (
-            capture_id, field_id, is_first_field, sync_conf, pad, field_phase_id, median_burst_ire, audio_samples,
-            efm_t_values, file_loc) VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let Self { id, info, phase, burst_ire, sound_samples, .. } = *self;
+        let (is_first, sync) = (self.is_first(), self.sync_percent());
         let (efm_runs, position) = (info.efm.len() as i64, info.capture_position.map(|position| position as i64));
-        database.prepare_cached(insert)?.execute(params![
-            id,
-            self.is_first(),
-            self.sync_percent(),
-            info.filler,
-            self.phase,
-            self.burst_ire,
-            self.sound_samples,
-            efm_runs,
-            position
-        ])?;
+        let row = (id, is_first, sync, info.filler, phase, burst_ire, sound_samples, efm_runs, position);
+        execute(database, NEW_FIELD, row)?;
         if info.black_snr.or(info.white_snr).is_some() {
             let [black, white] = [info.black_snr, info.white_snr].map(|snr| snr.map_or(0.0, rounded));
-            database
-                .prepare_cached("INSERT INTO vits_metrics VALUES (1, ?, ?, ?)")?
-                .execute(params![id, black, white])?;
+            execute(database, "INSERT INTO vits_metrics VALUES (1, ?, ?, ?)", (id, black, white))?;
         }
         if info.codes != [0; 3] {
             let [line_16, line_17, line_18] = info.codes;
-            database
-                .prepare_cached("INSERT INTO vbi VALUES (1, ?, ?, ?, ?)")?
-                .execute(params![id, line_16, line_17, line_18])?;
+            execute(database, "INSERT INTO vbi VALUES (1, ?, ?, ?, ?)", (id, line_16, line_17, line_18))?;
         }
-        let mut insert = database.prepare_cached("INSERT OR IGNORE INTO drop_outs VALUES (1, ?, ?, ?, ?)")?;
-        self.dropouts.iter().try_for_each(|&[line, start, end]| insert.execute([id, line, start, end]).map(drop))
+        self.dropouts.iter().try_for_each(|&[line, start, end]| {
+            execute(database, "INSERT OR IGNORE INTO drop_outs VALUES (1, ?, ?, ?, ?)", [id, line, start, end])
+        })
     }
 }

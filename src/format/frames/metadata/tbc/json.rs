@@ -6,14 +6,13 @@ use std::io::{BufRead, BufReader};
 use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::tbc::{FieldNumbers, Video};
+use super::lenient::{Number, Numbers};
 use super::text::PlainJson;
-use super::{MOST_FIELDS, Metadata, Records};
+use super::{FieldNumbers, Video};
+use crate::format::frames::metadata::Metadata;
+use crate::format::frames::metadata::records::{MOST_FIELDS, Records};
 
-/// More than the dropouts that a field can usefully have.
-const LONGEST_LIST: usize = 4096;
-
-pub(super) fn read(file: impl BufRead) -> Result<Metadata, String> {
+pub fn read(file: impl BufRead) -> Result<Metadata, String> {
     let text = BufReader::new(PlainJson::new(file).map_err(|error| error.to_string())?);
     let mut document = Document::default();
     let outcome = serde_json::Deserializer::from_reader(text).deserialize_map(&mut document);
@@ -24,7 +23,8 @@ pub(super) fn read(file: impl BufRead) -> Result<Metadata, String> {
         (None, Ok(())) => return Err("not .tbc metadata: it has no videoParameters".into()),
         (_, Err(error)) => return Err(format!("neither SQLite nor valid JSON metadata: {error}")),
     };
-    let mut metadata = video.into_video().into_metadata(records)?;
+    let mut metadata = video.into_video().into_metadata()?;
+    metadata.records = records;
     metadata.sound_rate = sound.and_then(|sound| sound.sample_rate.0);
     if outcome.is_err() {
         metadata.warnings.push(format!("the metadata is cut short after {} fields", metadata.records.fields.len()));
@@ -117,7 +117,7 @@ struct Dropouts {
 }
 
 impl Records {
-    fn add(&mut self, field: Field) {
+    fn add_field(&mut self, field: Field) {
         let dropouts = field.drop_outs.unwrap_or_default();
         for ((line, start), end) in dropouts.field_line.0.into_iter().zip(dropouts.startx.0).zip(dropouts.endx.0) {
             self.add_dropout(self.fields.len(), line, start, end);
@@ -180,84 +180,9 @@ impl<'de> Visitor<'de> for &mut Records {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
         while let Some(field) = list.next_element::<Option<Field>>()? {
             if self.fields.len() < MOST_FIELDS {
-                self.add(field.unwrap_or_default());
+                self.add_field(field.unwrap_or_default());
             }
         }
         Ok(())
-    }
-}
-
-/// A number, a truth value, or either in quotes; `None` for `null`.
-#[derive(Default)]
-struct Number(Option<f64>);
-
-/// A list of [`Number`]s, with 0 for each that is missing.
-#[derive(Default)]
-struct Numbers(Vec<f64>);
-
-impl<'de> Deserialize<'de> for Number {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Self(None))
-    }
-}
-
-impl Visitor<'_> for Number {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a number")
-    }
-
-    fn visit_unit<E>(self) -> Result<Self, E> {
-        Ok(self)
-    }
-
-    fn visit_bool<E>(self, value: bool) -> Result<Self, E> {
-        Ok(Self(Some(value.into())))
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Self, E> {
-        Ok(Self(Some(value as f64)))
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<Self, E> {
-        Ok(Self(Some(value as f64)))
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Self, E> {
-        Ok(Self(Some(value)))
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<Self, E> {
-        let text = text.trim().to_ascii_lowercase();
-        let number = text.parse().ok().filter(|number: &f64| number.is_finite());
-        Ok(Self(number.or(text.parse::<bool>().ok().map(f64::from))))
-    }
-}
-
-impl<'de> Deserialize<'de> for Numbers {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Self::default())
-    }
-}
-
-impl<'de> Visitor<'de> for Numbers {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a list of numbers")
-    }
-
-    fn visit_unit<E>(self) -> Result<Self, E> {
-        Ok(self)
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
-        while let Some(Number(number)) = list.next_element()? {
-            if self.0.len() < LONGEST_LIST {
-                self.0.push(number.unwrap_or(0.0));
-            }
-        }
-        Ok(self)
     }
 }

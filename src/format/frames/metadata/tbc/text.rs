@@ -7,15 +7,23 @@ use std::io::{self, BufRead, Read};
 const LONGEST_STRING: usize = 256;
 
 /// Drops a byte-order mark, narrows UTF-16, and gives `null` for `NaN` and `Infinity`.
-pub(super) struct PlainJson<R> {
+pub struct PlainJson<R> {
     input: R,
-    /// Bytes in a code unit, and which of them is the low one.
-    unit: (usize, usize),
-    /// The code unit being gathered: its bytes so far, its low byte, and whether the others were zero.
-    partial: (usize, u8, bool),
+    narrower: Narrower,
     scanner: Scanner,
 }
 
+/// Makes one ASCII byte of each code unit.
+struct Narrower {
+    /// Bytes in a code unit, and which of them is the low one.
+    width: usize,
+    low: usize,
+    /// The code unit being gathered, and its bytes so far.
+    unit: [u8; 4],
+    filled: usize,
+}
+
+/// Mends the text, a character at a time.
 #[derive(Default)]
 struct Scanner {
     place: Place,
@@ -28,24 +36,25 @@ enum Place {
     Between,
     AfterMinus,
     InNonNumber,
+    /// With the characters kept so far.
     InString(usize),
     AfterBackslash(usize),
 }
 
 impl<R: BufRead> PlainJson<R> {
     pub fn new(mut input: R) -> io::Result<Self> {
-        let (mark, unit) = match input.fill_buf()? {
-            [0xEF, 0xBB, 0xBF, ..] => (3, (1, 0)),
-            [0xFF, 0xFE, 0, 0, ..] => (4, (4, 0)),
-            [0, 0, 0xFE, 0xFF, ..] => (4, (4, 3)),
-            [0xFF, 0xFE, ..] => (2, (2, 0)),
-            [0xFE, 0xFF, ..] => (2, (2, 1)),
-            [_, 0, ..] => (0, (2, 0)),
-            [0, _, ..] => (0, (2, 1)),
-            _ => (0, (1, 0)),
+        let (mark, width, low) = match input.fill_buf()? {
+            [0xEF, 0xBB, 0xBF, ..] => (3, 1, 0),
+            [0xFF, 0xFE, 0, 0, ..] => (4, 4, 0),
+            [0, 0, 0xFE, 0xFF, ..] => (4, 4, 3),
+            [0xFF, 0xFE, ..] => (2, 2, 0),
+            [0xFE, 0xFF, ..] => (2, 2, 1),
+            [_, 0, ..] => (0, 2, 0),
+            [0, _, ..] => (0, 2, 1),
+            _ => (0, 1, 0),
         };
         input.consume(mark);
-        Ok(Self { input, unit, partial: (0, 0, true), scanner: Scanner::default() })
+        Ok(Self { input, narrower: Narrower { width, low, unit: [0; 4], filled: 0 }, scanner: Scanner::default() })
     }
 }
 
@@ -57,22 +66,23 @@ impl<R: BufRead> Read for PlainJson<R> {
             if length == 0 {
                 break;
             }
-            for &byte in bytes {
-                let (count, low, is_narrow) = &mut self.partial;
-                if *count == self.unit.1 {
-                    *low = byte;
-                } else {
-                    *is_narrow &= byte == 0;
-                }
-                *count += 1;
-                if *count == self.unit.0 {
-                    self.scanner.take(if *is_narrow && low.is_ascii() { *low } else { b'?' });
-                    self.partial = (0, 0, true);
-                }
-            }
+            bytes.iter().filter_map(|&byte| self.narrower.take(byte)).for_each(|byte| self.scanner.take(byte));
             self.input.consume(length);
         }
         self.scanner.output.read(buffer)
+    }
+}
+
+impl Narrower {
+    /// Gives a character when its last byte has come: `?` for any that is not ASCII.
+    fn take(&mut self, byte: u8) -> Option<u8> {
+        self.unit[self.filled] = byte;
+        self.filled += 1;
+        (self.filled == self.width).then(|| {
+            self.filled = 0;
+            let low = std::mem::take(&mut self.unit[self.low]);
+            if low.is_ascii() && self.unit == [0; 4] { low } else { b'?' }
+        })
     }
 }
 

@@ -1,17 +1,18 @@
 //! Which fields of a file make up each frame, and where their sound is.
 
-use std::ops::Range;
-
-use super::metadata::FieldRecord;
+use crate::composite::FieldOrder;
 use crate::composite::codes::Codes;
+use crate::format::frames::metadata::FieldRecord;
 use crate::standard::Scanning;
 
 /// Sound is read without a break until it is this far, in seconds, from its field.
 const GREATEST_SLIP: f64 = 0.001;
+/// Far more than any file holds, and few enough for offsets and times not to overflow.
+pub const MOST_FRAMES: u64 = 1 << 36;
 
 /// One field of the output.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Slot {
+pub struct Slot {
     /// The field of the file that it shows.
     pub field: u64,
     /// That field is borrowed, to stand in for a lost one.
@@ -24,24 +25,21 @@ pub(super) struct Slot {
 
 /// Sound samples at a steady rate, shared out among fields.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct SoundClock {
+pub struct SoundClock {
     pub rate: u32,
     pub scanning: &'static Scanning,
 }
 
 impl SoundClock {
-    /// The samples that belong to a field.
-    pub fn samples(self, field: u64) -> Range<u64> {
-        let (frames, seconds) = self.scanning.frame_rate;
-        let start =
-            |field: u64| (u128::from(field) * u128::from(self.rate) * seconds as u128).div_ceil(2 * frames as u128);
-        start(field) as u64..start(field + 1) as u64
+    /// The first sample that belongs to a field.
+    fn start(self, field: usize) -> u64 {
+        self.scanning.field_samples(self.rate, field as u64).start
     }
 }
 
 /// The output's fields in order of time. Past the fields that have metadata, the file is taken to go on regularly.
 #[derive(Debug)]
-pub(super) struct Pairing {
+pub struct Pairing {
     slots: Vec<Slot>,
     /// What follows the last of `slots`.
     next: Slot,
@@ -55,66 +53,54 @@ pub(super) struct Pairing {
 
 impl Pairing {
     /// `first_parity` is that of the file's first field, for when the metadata does not give it.
-    pub fn new(
-        fields: &[FieldRecord],
-        first_parity: usize,
-        second_field_first: Option<bool>,
-        clock: SoundClock,
-    ) -> Self {
+    pub fn new(fields: &[FieldRecord], first_parity: usize, order: FieldOrder, clock: SoundClock) -> Self {
         let progressive = fields.len() > 3
             && fields.iter().all(|field| field.is_first.is_some() && field.is_first == fields[0].is_first);
-        let mut expected = if progressive { 0 } else { first_parity };
-        let mut parities: Vec<usize> = Vec::with_capacity(fields.len().max(1));
-        for field in fields {
-            let parity = field.is_first.filter(|_| !progressive).map_or(expected, |is_first| usize::from(!is_first));
-            parities.push(parity);
-            expected = 1 - parity;
-        }
-        let leading_parity = usize::from(second_field_first.unwrap_or_else(|| starts_on_second(fields, &parities)));
-
+        let parities = parities(fields, first_parity, progressive);
+        let leading_parity = match order {
+            FieldOrder::Auto => usize::from(starts_on_second(fields, &parities)),
+            FieldOrder::First => 0,
+            FieldOrder::Second => 1,
+        };
         let next = Slot { field: 0, borrowed: false, sound_shift: 0, silent: false };
         let mut pairing = Self { slots: Vec::new(), next, leading_parity, progressive, doubled: 0 };
+
         let is_counted = fields.iter().any(|field| field.sound_samples > 0);
         let mut sound = 0;
-        for (index, &parity) in parities.iter().enumerate() {
+        for (index, (field, &parity)) in fields.iter().zip(&parities).enumerate() {
             let is_due = parity == (pairing.slots.len() + leading_parity) % 2;
-            if !is_due && index > 0 && repeats(&fields[index - 1], &fields[index]) {
+            if !is_due && index > 0 && repeats(&fields[index - 1], field) {
                 pairing.doubled += 1;
             } else if is_due || !pairing.slots.is_empty() {
                 if !is_due {
-                    // The nearest field of the lost one's kind has the right sync, and nearly the right picture.
-                    let mut near = [index.wrapping_sub(2), index + 1].into_iter();
-                    let like = near.find(|&near| parities.get(near).is_some_and(|&other| other != parity));
-                    pairing.slots.push(Slot { field: like.unwrap_or(index) as u64, borrowed: true, ..pairing.next });
+                    pairing.slots.push(Slot { field: stand_in(&parities, index), borrowed: true, ..pairing.next });
                 }
-                pairing.aim(index as u64, sound, clock);
-                pairing.slots.push(Slot { silent: is_counted && fields[index].sound_samples == 0, ..pairing.next });
+                pairing.aim(index, sound, clock);
+                pairing.slots.push(Slot { silent: is_counted && field.sound_samples == 0, ..pairing.next });
             }
-            sound = if is_counted {
-                sound + u64::from(fields[index].sound_samples)
-            } else {
-                clock.samples(index as u64).end
-            };
+            sound = if is_counted { sound + u64::from(field.sound_samples) } else { clock.start(index + 1) };
         }
-        let mut field = fields.len() as u64;
-        if pairing.slots.is_empty() && expected != leading_parity {
-            (field, sound) = (field + 1, clock.samples(field).end);
+        let unlisted_parity = parities.last().map_or(first_parity, |last| 1 - last);
+        if pairing.slots.is_empty() && unlisted_parity != leading_parity {
+            pairing.aim(fields.len() + 1, clock.start(fields.len() + 1), clock);
+        } else {
+            pairing.aim(fields.len(), sound, clock);
         }
-        pairing.aim(field, sound, clock);
         pairing
     }
 
     /// Makes the next slot show this field, whose sound starts at `sound` in the file.
-    fn aim(&mut self, field: u64, sound: u64, clock: SoundClock) {
-        let shift = sound as i64 - clock.samples(self.slots.len() as u64).start as i64;
+    fn aim(&mut self, field: usize, sound: u64, clock: SoundClock) {
+        let shift = sound as i64 - clock.start(self.slots.len()) as i64;
         if shift.abs_diff(self.next.sound_shift) as f64 > GREATEST_SLIP * f64::from(clock.rate) {
             self.next.sound_shift = shift;
         }
-        self.next.field = field;
+        self.next.field = field as u64;
     }
 
     /// A frame's fields, the earlier first.
     pub fn frame(&self, frame: u64) -> [Slot; 2] {
+        let frame = frame.min(MOST_FRAMES);
         [2 * frame, 2 * frame + 1].map(|index| match index.checked_sub(self.slots.len() as u64) {
             None => self.slots[index as usize],
             Some(beyond) => Slot { field: self.next.field + beyond, ..self.next },
@@ -130,9 +116,44 @@ impl Pairing {
         slots / 2
     }
 
+    /// Fields that another stands in for.
     pub fn lost(&self) -> usize {
         self.slots.iter().filter(|slot| slot.borrowed).count()
     }
+}
+
+/// Mends a frame's slots in a file whose fields are not listed: after one was lost or doubled, each frame starts a field
+/// earlier than counting says. `is_leading` tells, of the field before the frame and of its own two, whether the sync
+/// is of the kind that starts a frame.
+pub fn realigned([earlier, later]: [Slot; 2], is_leading: [Option<bool>; 3]) -> [Slot; 2] {
+    let borrowed = |field: u64, slot: Slot| Slot { field, borrowed: true, ..slot };
+    match is_leading {
+        [Some(true), Some(false), Some(true) | None] => {
+            [earlier, later].map(|slot| Slot { field: slot.field - 1, ..slot })
+        }
+        [Some(false), Some(true), Some(true)] => [earlier, borrowed(earlier.field - 1, later)],
+        [Some(true), Some(false), Some(false)] => [borrowed(earlier.field - 1, earlier), later],
+        [Some(false), Some(false), Some(true)] => [borrowed(later.field, later), earlier],
+        _ => [earlier, later],
+    }
+}
+
+/// Whether each field is a first (0) or a second (1) one. Those that do not say, or all say the same, alternate.
+fn parities(fields: &[FieldRecord], first_parity: usize, progressive: bool) -> Vec<usize> {
+    let mut expected = if progressive { 0 } else { first_parity };
+    let parity = |field: &FieldRecord| {
+        let parity = field.is_first.filter(|_| !progressive).map_or(expected, |is_first| usize::from(!is_first));
+        expected = 1 - parity;
+        parity
+    };
+    fields.iter().map(parity).collect()
+}
+
+/// The field to show for the one lost before `index`: the nearest of its kind has the right sync, and nearly the right
+/// picture.
+fn stand_in(parities: &[usize], index: usize) -> u64 {
+    let mut near = index.checked_sub(2).into_iter().chain([index + 1]);
+    near.find(|&near| parities.get(near).is_some_and(|&other| other != parities[index])).unwrap_or(index) as u64
 }
 
 /// Film on NTSC discs starts on either field in turn; only a disc that nearly always starts on the second is re-paired.
@@ -168,7 +189,7 @@ mod tests {
             }
         };
         let fields: Vec<_> = pattern.chars().map(record).collect();
-        Pairing::new(&fields, 0, None, SoundClock { rate: 44_100, scanning: Standard::Pal.scanning() })
+        Pairing::new(&fields, 0, FieldOrder::Auto, SoundClock { rate: 44_100, scanning: Standard::Pal.scanning() })
     }
 
     fn fields(pattern: &str, numbered: char) -> Vec<[u64; 2]> {

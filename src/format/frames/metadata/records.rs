@@ -1,0 +1,75 @@
+//! What metadata lists field by field.
+
+/// About seven hours. Later fields play as if they had no metadata.
+pub const MOST_FIELDS: usize = 1_500_000;
+/// Later dropouts are left out.
+pub const MOST_DROPOUTS: usize = 8_000_000;
+
+#[derive(Debug, Default)]
+pub struct Records {
+    pub fields: Vec<FieldRecord>,
+    dropouts: Vec<DropoutRecord>,
+    /// Fields and their counts of EFM runs, in a format that has no records of fields.
+    efm: Vec<(u32, u32)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct FieldRecord {
+    pub is_first: Option<bool>,
+    pub filler: bool,
+    pub codes: [u32; 3],
+    pub black_snr: Option<f32>,
+    pub white_snr: Option<f32>,
+    pub sync_confidence: Option<f32>,
+    pub capture_position: Option<u64>,
+    pub sound_samples: u32,
+    pub efm_runs: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct DropoutRecord {
+    field: u32,
+    /// From 0.
+    pub row: u16,
+    pub start: u16,
+    pub end: u16,
+}
+
+impl Records {
+    pub fn field(&self, index: u64) -> Option<&FieldRecord> {
+        self.fields.get(usize::try_from(index).ok()?)
+    }
+
+    pub fn dropouts(&self, field: u64) -> &[DropoutRecord] {
+        let before = |field: u64| self.dropouts.partition_point(|dropout| u64::from(dropout.field) < field);
+        &self.dropouts[before(field)..before(field + 1)]
+    }
+
+    /// The fields that are listed, in order, with their counts of EFM runs.
+    pub fn efm_runs(&self) -> impl Iterator<Item = (u32, u32)> {
+        (0..).zip(self.fields.iter().map(|field| field.efm_runs)).chain(self.efm.iter().copied())
+    }
+
+    /// Takes a dropout with its line counted from 1. Casts clamp what lies outside.
+    pub(super) fn add_dropout(&mut self, field: usize, line: f64, start: f64, end: f64) {
+        if line >= 1.0 && field < MOST_FIELDS && self.dropouts.len() < MOST_DROPOUTS {
+            let (field, row) = (field as u32, line as u16 - 1);
+            self.dropouts.push(DropoutRecord { field, row, start: start as u16, end: end as u16 });
+        }
+    }
+
+    pub(super) fn add_efm_runs(&mut self, field: usize, runs: u32) {
+        if field < MOST_FIELDS {
+            self.efm.push((field as u32, runs));
+        }
+    }
+
+    /// Puts what was added in the order of its fields, and gives a warning for each limit that was reached.
+    pub(super) fn finish(&mut self) -> impl Iterator<Item = String> {
+        self.dropouts.sort_unstable_by_key(|dropout| dropout.field);
+        self.efm.sort_unstable();
+        let counts = [(self.fields.len(), MOST_FIELDS, "fields"), (self.dropouts.len(), MOST_DROPOUTS, "dropouts")];
+        let reached = counts.into_iter().filter(|(count, most, _)| count >= most);
+        reached.map(|(_, most, things)| format!("only the first {most} {things} of the metadata are read"))
+    }
+}

@@ -4,9 +4,21 @@
 
 use std::sync::LazyLock;
 
-use backporch_fuzz::Recording;
+use backporch_fuzz::recording::Recording;
+use backporch_fuzz::seed;
 
-const FILES: &[&str] = &["a.tbc.json", "a.tbc.db"];
-static RECORDING: LazyLock<Recording> = LazyLock::new(|| Recording::new("a.tbc"));
+static RECORDING: LazyLock<Recording> = LazyLock::new(|| Recording::new("a.tbc", &["a.tbc.json", "a.tbc.db"]));
 
-libfuzzer_sys::fuzz_target!(init: RECORDING.seed("tbc", FILES), |input: &[u8]| RECORDING.read_with(FILES, input));
+/// What other programs write, and ours does not.
+const OLD_JSON: &str = r#"{"videoParameters": {"isSourcePal": true, "fieldWidth": 1135.0, "fieldHeight": "313",
+    "isSubcarrierLocked": 1, "black16bIre": 1.6e4}, "pcmAudioParameters": {"sampleRate": 48000}, "path": "C:\a",
+    "fields": [{"isFirstField": 0, "audioSamples": 4000000000}, null, {"isFirstField": 1, "fileLoc": 9},
+    {"isFirstField": 1, "fileLoc": 9, "vitsMetrics": {"bPSNR": NaN, "wSNR": -Infinity}}, {"isFirstField": 1}]}"#;
+
+fn seed_corpus() {
+    LazyLock::force(&RECORDING);
+    seed("tbc", "old", 0, OLD_JSON.as_bytes());
+    seed("tbc", "utf-16", 0, &OLD_JSON.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+}
+
+libfuzzer_sys::fuzz_target!(init: seed_corpus(), |input: &[u8]| RECORDING.read_with(input));

@@ -14,7 +14,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,27 +41,38 @@ def capture(name: str, properties: str = "") -> str:
     return f"filesrc location={name} ! signalparse {properties}"
 
 
-def record(source: str, encoder: str, name: str, caps: str = AT_40_MHZ) -> str:
-    return f"{source} ! {encoder} name=r ! {caps} ! filesink location={name} {SOUND}"
+def play(signal: str, player: str, rest: str) -> str:
+    return f"{signal} ! {player} name=p p.src ! queue ! {rest} ! fakesink {HEAR}"
 
 
-def play(name: str, player: str, rest: str) -> str:
-    return f"{capture(name)} ! {player} name=p p.src ! queue ! {rest} ! fakesink {HEAR}"
+@dataclass
+class Recording:
+    """Pictures and a tone on their way to a signal."""
 
+    source: str
+    recorder: str
+    caps: str = AT_40_MHZ
+
+    def into(self, sink: str) -> str:
+        return f"{self.source} ! {self.recorder} name=r ! {self.caps} ! {sink} {SOUND}"
+
+
+RECORDINGS = {
+    "pal.s16": Recording(frames("pal"), "laserdiscenc"),
+    "ntsc.s16": Recording(frames("ntsc"), "laserdiscenc sound=digital"),
+    "two-carrier.s16": Recording(pictures("pal"), "twocarrierenc"),
+    "color-under.s16": Recording(frames("pal"), "colorunderenc"),
+    "ced.s16": Recording(f"{pictures('ntsc')} ! buriedsubenc ! queue", "cedenc"),
+    "channel.cs16": Recording(frames("pal"), "broadcastenc system=i", "video/x-signal,rate=20000000,format=cs16le"),
+}
 
 # The launch line that makes each input. It names the inputs that it needs in turn.
 INPUTS = {
-    **{f"{s}.tbc": f"{pictures(s)} ! {s}enc ! tbcsink location={s}.tbc" for s in RASTERS},
+    "pal.tbc": f"{pictures('pal')} ! palenc ! tbcsink location=pal.tbc",
+    "ntsc.tbc": f"{pictures('ntsc')} ! ntscenc ! tbcsink location=ntsc.tbc",
     "secam.tbc": f"{pictures('pal')} ! secamenc ! tbcsink location=secam.tbc",
-    "pal.s16": record(frames("pal"), "laserdiscenc", "pal.s16"),
-    "ntsc.s16": record(frames("ntsc"), "laserdiscenc sound=digital", "ntsc.s16"),
     "baseband.s16": f"{frames('pal')} ! signalrender ! {AT_40_MHZ} ! filesink location=baseband.s16",
-    "two-carrier.s16": record(pictures("pal"), "twocarrierenc", "two-carrier.s16"),
-    "color-under.s16": record(frames("pal"), "colorunderenc", "color-under.s16"),
-    "ced.s16": record(f"{pictures('ntsc')} ! buriedsubenc ! queue", "cedenc", "ced.s16"),
-    "channel.cs16": record(
-        frames("pal"), "broadcastenc system=i", "channel.cs16", "video/x-signal,rate=20000000,format=cs16le"
-    ),
+    **{name: recording.into(f"filesink location={name}") for name, recording in RECORDINGS.items()},
 }
 
 PIPELINES = {
@@ -77,26 +87,24 @@ PIPELINES = {
     "timebase, 40 MHz PAL": f"{capture('baseband.s16')} ! timebase ! fakesink",
     **{
         f"LaserDisc {system} .{kind} to picture and sound": play(
-            f"{system}.{kind}", "laserdiscdec", f"dropoutfix ! {system}dec"
+            capture(f"{system}.{kind}"), "laserdiscdec", f"dropoutfix ! {system}dec"
         )
         for system in RASTERS
         for kind in ("s16", "ldf")
     },
     "signalparse, PAL .ldf": f"{capture('pal.ldf')} ! fakesink",
-    "laserdiscenc, PAL": INPUTS["pal.s16"].replace("filesink location=pal.s16", "fakesink"),
-    "twocarrierenc": INPUTS["two-carrier.s16"].replace("filesink location=two-carrier.s16", "fakesink"),
-    "twocarrierdec": play("two-carrier.s16", "twocarrierdec", "video/x-composite"),
-    "colorunderenc, PAL": INPUTS["color-under.s16"].replace("filesink location=color-under.s16", "fakesink"),
-    "colorunderdec, PAL": play("color-under.s16", "colorunderdec", "video/x-composite"),
-    "buriedsubenc and cedenc": INPUTS["ced.s16"].replace("filesink location=ced.s16", "fakesink"),
+    "laserdiscenc, PAL": RECORDINGS["pal.s16"].into("fakesink"),
+    "twocarrierenc": RECORDINGS["two-carrier.s16"].into("fakesink"),
+    "twocarrierdec": play(capture("two-carrier.s16"), "twocarrierdec", "video/x-composite"),
+    "colorunderenc, PAL": RECORDINGS["color-under.s16"].into("fakesink"),
+    "colorunderdec, PAL": play(capture("color-under.s16"), "colorunderdec", "video/x-composite"),
+    "buriedsubenc and cedenc": RECORDINGS["ced.s16"].into("fakesink"),
     **{
-        f"ceddec and buriedsubdec {method}": play("ced.s16", "ceddec", f"buriedsubdec method={method}")
+        f"ceddec and buriedsubdec {method}": play(capture("ced.s16"), "ceddec", f"buriedsubdec method={method}")
         for method in ("best", "baseband", "envelope")
     },
-    "broadcastenc, 20 MHz": INPUTS["channel.cs16"].replace("filesink location=channel.cs16", "fakesink"),
-    "broadcastdec, 20 MHz": play("channel.cs16", "broadcastdec system=i", "video/x-signal").replace(
-        "signalparse", "signalparse rate=20000000"
-    ),
+    "broadcastenc, 20 MHz": RECORDINGS["channel.cs16"].into("fakesink"),
+    "broadcastdec, 20 MHz": play(capture("channel.cs16", "rate=20000000"), "broadcastdec system=i", "video/x-signal"),
 }
 
 VSANALOG = "import vsanalog; [0 for _ in vsanalog.decode_4fsc_video('{}.tbc', decoder='{}').frames(close=True)]"
@@ -125,8 +133,17 @@ def measure(command: list[str]) -> Result:
     return Result(time.perf_counter() - start, usage.ru_maxrss / 1024)
 
 
+def has_vscomposite() -> bool:
+    probe = [sys.executable, "-c", "import vapoursynth; vapoursynth.core.composite"]
+    return subprocess.run(probe, capture_output=True, check=False).returncode == 0
+
+
 def launch(line: str) -> list[str]:
     return ["gst-launch-1.0", "-q", *line.split()]
+
+
+def files_read_by(line: str) -> list[str]:
+    return re.findall(r"filesrc location=(\S+)", line)
 
 
 class Bench:
@@ -145,64 +162,50 @@ class Bench:
             measure(["ffmpeg", *source, *shape, name])
         elif kind == "ldf":
             # Real captures have ten bits and noise, and FLAC is slower on those.
-            noisy = f"{capture(f'{stem}.s16')} ! signalchannel snr=35 ! filesink location=noisy.raw"
-            measure(self.prepared(noisy))
+            self.run(f"{capture(f'{stem}.s16')} ! signalchannel snr=35 ! filesink location=noisy.raw")
             ten_bits = ["-af", "aeval=round(val(0)*512)/512", "-sample_fmt", "s16", "-c:a", "flac", "-f", "ogg"]
             measure(["ffmpeg", "-f", "s16le", "-ar", "40000", "-i", "noisy.raw", *ten_bits, name])
             Path("noisy.raw").unlink()
         else:
-            measure(self.prepared(INPUTS[name]))
+            self.run(INPUTS[name])
 
-    def prepared(self, line: str) -> list[str]:
-        for part in line.split("filesrc location=")[1:]:
-            self.make(part.split()[0])
-        return launch(line)
-
-    def report(self, name: str, command: Callable[[], list[str]], count: int = FRAMES, runs: int = 2) -> None:
-        """Prints the best of some runs, each of `count` frames."""
-        if not re.search(self.only, name):
-            return
-        words = command()
-        best = min((measure(words) for _ in range(runs)), key=lambda result: result.seconds)
-        print(f"| {name} | {count / best.seconds:.1f} fps | {best.megabytes:.0f} MB |", flush=True)
-
-    def needing(self, name: str, command: list[str]) -> Callable[[], list[str]]:
-        def prepare() -> list[str]:
+    def run(self, line: str) -> None:
+        for name in files_read_by(line):
             self.make(name)
-            return command
+        measure(launch(line))
 
-        return prepare
+    def report(self, row: str, command: list[str], inputs: list[str], count: int = FRAMES, runs: int = 1) -> None:
+        """Prints the best of some runs, each of `count` frames."""
+        if not re.search(self.only, row):
+            return
+        for name in inputs:
+            self.make(name)
+        best = min((measure(command) for _ in range(runs)), key=lambda result: result.seconds)
+        print(f"| {row} | {count / best.seconds:.1f} fps | {best.megabytes:.0f} MB |", flush=True)
 
     def ours(self) -> None:
-        for name, line in PIPELINES.items():
-            self.report(name, lambda line=line: self.prepared(line))  # type: ignore[misc]
+        for row, line in PIPELINES.items():
+            self.report(row, launch(line), files_read_by(line), runs=2)
         chain = "signalparse format=s16le rate=40000000 modulation=laserdisc ! laserdiscdec ! dropoutfix ! paldec"
         long_pipe = f"for i in $(seq 10); do cat pal.s16; done | gst-launch-1.0 -q fdsrc ! {chain} ! fakesink"
-        name = "LaserDisc pal, ten times as long, from a pipe"
-        self.report(name, self.needing("pal.s16", ["sh", "-c", long_pipe]), 10 * FRAMES, runs=1)
+        self.report("LaserDisc pal, ten times as long, from a pipe", ["sh", "-c", long_pipe], ["pal.s16"], 10 * FRAMES)
 
     def peers(self) -> None:
         if importlib.util.find_spec("vsanalog"):
             for system, decoder in (("pal", "pal2d"), ("ntsc", "ntsc2d"), ("secam", "secam")):
                 command = [sys.executable, "-c", VSANALOG.format(system, decoder)]
-                self.report(f"peer: vsanalog {decoder}", self.needing(f"{system}.tbc", command), runs=1)
-        if importlib.util.find_spec("vapoursynth") and self.has_vscomposite():
+                self.report(f"peer: vsanalog {decoder}", command, [f"{system}.tbc"])
+        if has_vscomposite():
             for system, (rows, _) in RASTERS.items():
                 for dimensions in (2, 3):
                     script = VSCOMPOSITE.format(rows=rows, system=system, frames=FRAMES, dimensions=dimensions)
                     command = [sys.executable, "-c", script]
-                    self.report(f"peer: vapoursynth-composite {system} {dimensions}D", command.copy, runs=1)
+                    self.report(f"peer: vapoursynth-composite {system} {dimensions}D", command, [])
         if shutil.which("ld-decode"):
             for system, kind in (("pal", "s16"), ("pal", "ldf"), ("ntsc", "s16")):
                 options = [f"--{system}", "--threads", str(os.cpu_count()), "--noEFM"]
                 command = ["ld-decode", *options, f"{system}.{kind}", f"peer-{time.time_ns()}"]
-                name = f"peer: ld-decode, LaserDisc {system} .{kind} to .tbc"
-                self.report(name, self.needing(f"{system}.{kind}", command), runs=1)
-
-    @staticmethod
-    def has_vscomposite() -> bool:
-        probe = [sys.executable, "-c", "import vapoursynth; vapoursynth.core.composite"]
-        return subprocess.run(probe, capture_output=True, check=False).returncode == 0
+                self.report(f"peer: ld-decode, LaserDisc {system} .{kind} to .tbc", command, [f"{system}.{kind}"])
 
 
 def main() -> None:

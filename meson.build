@@ -1,4 +1,9 @@
-project('backporch', 'c', version: '0.1.0', license: 'MIT', meson_version: '>= 0.60', default_options: ['buildtype=release'])
+project('backporch', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 0.60',
+  default_options: ['buildtype=release'],
+)
 
 cargo = find_program('cargo')
 gstreamer = dependency('gstreamer-1.0', version: '>= 1.20')
@@ -17,7 +22,7 @@ endif
 plugin = host_machine.system() == 'darwin' ? 'libgstbackporch.dylib' : 'libgstbackporch.so'
 profile = get_option('buildtype') == 'debug' ? 'dev' : 'release'
 
-custom_target('backporch',
+built = custom_target('backporch',
   output: [plugin, 'backporch'],
   command: [find_program('scripts/meson-cargo'), cargo, profile, '@OUTPUT@'],
   build_by_default: true,
@@ -26,6 +31,21 @@ custom_target('backporch',
   install: true,
   install_dir: [plugin_dir, get_option('bindir')],
 )
+
+completions = {
+  'bash': 'bash-completion/completions/backporch.bash',
+  'zsh': 'zsh/site-functions/_backporch',
+  'fish': 'fish/vendor_completions.d/backporch.fish',
+}
+fs = import('fs')
+foreach shell, path : completions
+  custom_target(output: fs.name(path),
+    command: [built[1], 'completions', shell],
+    capture: true,
+    install: true,
+    install_dir: get_option('datadir') / fs.parent(path),
+  )
+endforeach
 
 test('cargo', cargo,
   args: ['test', '--locked', '--manifest-path', meson.project_source_root() / 'Cargo.toml'],

@@ -6,10 +6,10 @@ use backporch::standard::Standard;
 use gst_video::VideoFormat;
 
 use crate::failure::Result;
-use crate::input::Frame;
-use crate::stage::{Filter, Picture, frames_in};
+use crate::frame::{Frame, Picture, frames_in};
+use crate::pipeline::{Filter, elements};
+use crate::system;
 use crate::tuning::Tuning;
-use crate::{elements, system};
 
 /// Decodes frames of whatever standard they turn out to have.
 pub struct ColorDecoder {
@@ -35,7 +35,7 @@ impl ColorDecoder {
 
     /// Takes a frame, and gives the wanted pictures that are ready.
     pub fn push(&mut self, frame: &Frame, is_wanted: bool) -> Result<Vec<Picture>> {
-        if frame.is_picture() {
+        if frame.content.is_decoded() {
             return Ok(is_wanted.then(|| frame.content.clone()).into_iter().collect());
         }
         let changes = self.run.as_ref().is_some_and(|run| run.standard != frame.standard);
@@ -45,7 +45,8 @@ impl ColorDecoder {
             None => self.run.insert(self.start(frame.standard)?),
         };
         if is_wanted {
-            run.wanted = if run.wanted.is_empty() { run.pushed } else { run.wanted.start }..run.pushed + 1;
+            let first = if run.wanted.is_empty() { run.pushed } else { run.wanted.start };
+            run.wanted = first..run.pushed + 1;
         }
         let decoded = run.filter.push(frame.content.timed(run.standard, run.pushed), &frame.content.caps)?;
         run.pushed += 1;
@@ -61,7 +62,7 @@ impl ColorDecoder {
     fn start(&self, standard: Standard) -> Result<Run> {
         let concealer = self.conceals_dropouts.then_some("dropoutfix");
         let mut row = self.tuning.make_all(&[concealer.as_slice(), system::color_decoders(standard)].concat())?;
-        row.push(elements::filter(&gst_video::VideoCapsBuilder::new().format(self.format).build())?);
+        row.push(elements::caps_filter(&gst_video::VideoCapsBuilder::new().format(self.format).build())?);
         Ok(Run { standard, filter: Filter::new(row)?, pushed: 0, wanted: 0..0 })
     }
 }

@@ -2,15 +2,14 @@
 
 use std::path::Path;
 
-use backporch::format::Modulation;
+use backporch::signal::Modulation;
 
-use crate::args::{self, Decode, Encode, Look, Picture, Play};
+use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play};
 use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
 use crate::job::Job;
-use crate::output::{Plan, signal_caps};
-use crate::part::Place;
+use crate::output::{Plan, modulation_to_make};
 use crate::progress::Progress;
 use crate::tuning::Tuning;
 
@@ -19,63 +18,62 @@ const STILL_LENGTH: Place = Place::Seconds(1.0);
 
 pub fn play(args: &Play) -> Result<()> {
     let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_reading(&args.reading, false);
+    tuning.add_reading(&args.reading);
     tuning.add_picture(&args.picture, "2d")?;
     let plan = Plan::window(&args.video_sink, &args.audio_sink, &tuning)?;
     let input = Input::capture(&args.input, &args.signal, &args.reading, &tuning, plan.wanted())?;
-    Job::new(input, &plan, color_decoder(&plan, &tuning, &args.picture), Progress::new(false)).run(&args.part)
+    let color = color_decoder(&plan, &tuning, &args.picture);
+    Job::new(input, plan, color, Progress::new(args.quiet)).run(args.part)
 }
 
 pub fn decode(args: &Decode) -> Result<()> {
-    let progress = Progress::new(args.target.manner.quiet);
     let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_reading(&args.reading, true);
+    tuning.add_reading(&args.reading);
+    tuning.keep_both_soundtracks(&args.reading);
     tuning.add_picture(&args.picture, "3d")?;
-    let plan = Plan::pictures(&args.input, &args.target, &tuning)?;
-    let part = plan.limit(&args.part)?;
+    let plan = Plan::pictures(&args.input, &args.output, args.part, &tuning)?;
     let input = Input::capture(&args.input, &args.signal, &args.reading, &tuning, plan.wanted())?;
-    Job::new(input, &plan, color_decoder(&plan, &tuning, &args.picture), progress).run(&part)
+    let color = color_decoder(&plan, &tuning, &args.picture);
+    Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(args.part)
 }
 
 pub fn encode(args: &Encode) -> Result<()> {
-    let progress = Progress::new(args.manner.quiet);
-    let modulation = Plan::modulation(&args.output, &args.signal)?;
+    let part = part_of_video(&args.input, args.part)?;
+    let modulation = modulation_to_make(&args.output, &args.signal)?;
     let standard = args.signal.standard_to_make(modulation)?;
     let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_recording(&args.recording, standard, args.setup.as_ref());
+    tuning.add_recording(&args.recording, standard, &args.setup);
     let plan = Plan::signal(args, modulation, &tuning)?;
     let input = Input::video(&args.input, &tuning, standard, modulation)?;
-    Job::new(input, &plan, None, progress).run(&bounded(&args.input, &args.part)?)
+    Job::new(input, plan, None, Progress::new(args.common.quiet)).run(part)
 }
 
 pub fn look(args: &Look) -> Result<()> {
-    let progress = Progress::new(args.target.manner.quiet);
+    let part = part_of_video(&args.input, args.part)?;
     let usual = if args.signal.country.is_some() { Modulation::Broadcast } else { Modulation::Baseband };
     let modulation = args.signal.modulation().unwrap_or(usual);
     let standard = args.signal.standard_to_make(modulation)?;
     let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_recording(&args.recording, standard, args.picture.setup.as_ref());
+    tuning.add_recording(&args.recording, standard, &args.picture.setup);
     tuning.add_picture(&args.picture, "notch")?;
     tuning.add(&["timebase"], "standard", Some(standard));
-    let plan = Plan::pictures(&args.input, &args.target, &tuning)?;
-    let part = bounded(&args.input, &plan.limit(&args.part)?)?;
-    let wanted = if args.signal.named_standard().is_some() { Wanted::Frames } else { plan.wanted() };
-    let signal = signal_caps(args.signal.format.as_deref(), args.signal.rate);
-    let input = Input::round_trip(&args.input, &tuning, standard, &signal, modulation, wanted)?;
-    Job::new(input, &plan, color_decoder(&plan, &tuning, &args.picture), progress).run(&part)
+    let plan = Plan::pictures(&args.input, &args.output, args.part, &tuning)?;
+    let input = Input::round_trip(&args.input, &args.signal, &tuning, modulation, plan.wanted())?;
+    let color = color_decoder(&plan, &tuning, &args.picture);
+    Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(part)
 }
 
-fn color_decoder(plan: &Plan, tuning: &Tuning, picture: &Picture) -> Option<ColorDecoder> {
+fn color_decoder(plan: &Plan, tuning: &Tuning, picture: &PictureOptions) -> Option<ColorDecoder> {
     match plan.wanted() {
         Wanted::Pictures(format) => Some(ColorDecoder::new(tuning, format, !picture.keep_dropouts)),
-        _ => None,
+        Wanted::Frames | Wanted::FramesWithSound => None,
     }
 }
 
 /// The part of a video, which has an end even if the video has none.
-fn bounded(input: &Path, part: &args::Part) -> Result<args::Part> {
+fn part_of_video(input: &Path, part: PartOptions) -> Result<PartOptions> {
     if [part.start, part.length].iter().any(|place| matches!(place, Some(Place::Pictures(_)))) {
         return Err(Failure::Usage("a video has no picture numbers: give a frame or a time".into()));
     }
-    Ok(args::Part { start: part.start, length: part.length.or(Input::is_endless(input).then_some(STILL_LENGTH)) })
+    Ok(PartOptions { length: part.length.or(Input::is_endless(input).then_some(STILL_LENGTH)), ..part })
 }

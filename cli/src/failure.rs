@@ -7,12 +7,16 @@ pub type Result<T> = std::result::Result<T, Failure>;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Failure {
+    /// The input cannot be read or decoded.
     #[error("{0}")]
     Input(String),
+    /// The arguments are wrong.
     #[error("{0}")]
     Usage(String),
+    /// The output exists or cannot be written.
     #[error("{0}")]
     Output(String),
+    /// GStreamer lacks an element.
     #[error("{0}")]
     Missing(String),
     #[error("interrupted")]

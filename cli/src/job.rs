@@ -1,169 +1,152 @@
-//! Carrying a part of the input to an output, and saying how it went.
+//! Carrying a part of the input to an output.
 
 use backporch::standard::Standard;
 
-use crate::args;
+use crate::args::PartOptions;
 use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
-use crate::input::{Frame, Input, SoundFormat};
+use crate::frame::{Frame, Picture};
+use crate::input::{Input, SoundFormat};
 use crate::output::{Opening, Output, Plan};
 use crate::part::{Part, Relation};
 use crate::progress::Progress;
-use crate::stage::{frame_time, frames_in};
-use crate::tally::{self, Tally};
+use crate::summary;
+use crate::tally::Tally;
 
-pub struct Job<'a> {
+pub struct Job {
     input: Input,
-    plan: &'a Plan,
+    plan: Plan,
     /// Absent if the output takes frames as they are.
     color: Option<ColorDecoder>,
     progress: Progress,
+    /// Absent until the part's first frame, so that no file is touched before there is something to put in it.
     open: Option<Open>,
     tally: Tally,
-    /// Frames that were repeated where the signal was lost.
-    repeated: u64,
 }
 
-/// The output, from its first frame on.
+/// The output, and what it was opened for.
 struct Open {
     output: Box<dyn Output>,
     standard: Standard,
     sound: Vec<SoundFormat>,
-    last: Option<Frame>,
+    /// The disc's pictures start on a second field, which the decoders still call top field first.
+    second_field_first: bool,
 }
 
-impl<'a> Job<'a> {
-    pub fn new(input: Input, plan: &'a Plan, color: Option<ColorDecoder>, progress: Progress) -> Self {
-        Self { input, plan, color, progress, open: None, tally: Tally::default(), repeated: 0 }
+impl Open {
+    fn write_all(&mut self, pictures: &[Picture]) -> Result<()> {
+        pictures.iter().try_for_each(|picture| match self.second_field_first {
+            true => self.output.write(&picture.bottom_field_first()),
+            false => self.output.write(picture),
+        })
+    }
+}
+
+impl Job {
+    pub fn new(input: Input, plan: Plan, color: Option<ColorDecoder>, progress: Progress) -> Self {
+        Self { input, plan, color, progress, open: None, tally: Tally::default() }
     }
 
     /// However the work ends, what has been written is closed properly.
-    pub fn run(mut self, part: &args::Part) -> Result<()> {
+    pub fn run(mut self, part: PartOptions) -> Result<()> {
         let carried = self.carry(part);
-        let news = self.input.news();
-        self.progress.warn(news.warnings);
+        self.progress.warn(self.input.take_warnings());
         let Some(mut open) = self.open.take() else { return carried };
-        let rest = self.color.as_mut().map_or(Ok(Vec::new()), ColorDecoder::drain);
-        let drained = rest.and_then(|pictures| pictures.iter().try_for_each(|picture| open.output.write(picture)));
-        let written = drained.and(open.output.finish(&self.tally.chapters));
-        if written.is_ok() && !matches!(carried, Err(Failure::Output(_) | Failure::ReaderLeft)) {
-            let summary = self.summary(&open, news.efm.as_ref());
-            self.progress.finish(&summary);
+        let closed = self.close(&mut open);
+        if closed.is_ok() && !matches!(carried, Err(Failure::Output(_) | Failure::ReaderLeft)) {
+            self.sum_up(&open);
         }
         match carried {
-            Err(Failure::Interrupted) | Ok(()) => written.and(carried),
+            Ok(()) | Err(Failure::Interrupted) => closed.and(carried),
             failed => failed,
         }
     }
 
-    fn carry(&mut self, wanted: &args::Part) -> Result<()> {
+    fn carry(&mut self, wanted: PartOptions) -> Result<()> {
         let mut part = Part::find(&mut self.input, wanted)?;
-        let end = [part.end, self.input.length()].into_iter().flatten().min();
-        self.progress.expect(end.map(|end| end.saturating_sub(part.start)));
-        while let Some(frame) = self.input.next()? {
-            self.progress.warn(self.input.news().warnings);
-            match (part.relation_of(&frame), &mut self.color) {
-                (Relation::Within, _) => self.take(frame, &mut part)?,
-                (Relation::Neighbor, Some(color)) => {
-                    let pictures = color.push(&frame, false)?;
-                    self.open
-                        .iter_mut()
-                        .try_for_each(|open| pictures.iter().try_for_each(|picture| open.output.write(picture)))?;
-                }
-                _ if frame.number < part.start => {}
-                _ => break,
-            }
+        if self.plan.holds_one_picture() {
+            part = part.first_frame();
         }
-        if self.open.is_none() { Err(part.is_past_the_end(&self.input)) } else { Ok(()) }
+        self.progress.expect(part.expected_frames(&self.input));
+        let mut last = None;
+        while let Some(frame) = self.input.next_after(last.as_ref())? {
+            self.progress.warn(self.input.take_warnings());
+            match part.relation_of(&frame) {
+                Relation::Within => self.write(&frame)?,
+                Relation::JustBefore | Relation::JustAfter if self.color.is_some() => self.show_neighbor(&frame)?,
+                Relation::Before | Relation::JustBefore => {}
+                Relation::JustAfter | Relation::After => break,
+            }
+            let jump = self.open.as_mut().map_or(0, |open| open.output.take_jump());
+            if jump != 0 && self.input.seek(frame.number().saturating_add_signed(jump), None) {
+                part = Part::WHOLE;
+            }
+            last = self.plan.keeps_time().then_some(frame);
+        }
+        if self.open.is_none() { Err(part.why_empty(&self.input)) } else { Ok(()) }
     }
 
-    fn take(&mut self, frame: Frame, part: &mut Part) -> Result<()> {
-        let mut open = match self.open.take() {
+    /// Gives the colour decoder a frame outside the part, which may complete pictures within it.
+    fn show_neighbor(&mut self, frame: &Frame) -> Result<()> {
+        let pictures = self.color.as_mut().map_or(Ok(Vec::new()), |color| color.push(frame, false))?;
+        self.open.as_mut().map_or(Ok(()), |open| open.write_all(&pictures))
+    }
+
+    fn write(&mut self, frame: &Frame) -> Result<()> {
+        let second_field_first = frame.info().second_field_first;
+        let open = match &mut self.open {
             Some(open) => open,
-            None => {
+            closed => {
                 let sound = self.input.sound_formats();
-                let output = self.plan.open(&Opening { first: &frame, sound: &sound })?;
-                Open { output, standard: frame.standard, sound, last: None }
+                let output = self.plan.open(&Opening { first: frame, sound: &sound })?;
+                self.progress.warn(output.warning());
+                closed.insert(Open { output, standard: frame.standard, sound, second_field_first })
             }
         };
-        let sent = self.send_after_gap(&mut open, frame, part);
-        self.open = Some(open);
-        sent
-    }
-
-    /// Time stays true: where the signal was lost, the last picture stands still.
-    fn send_after_gap(&mut self, open: &mut Open, frame: Frame, part: &mut Part) -> Result<()> {
         if frame.standard.scanning() != open.standard.scanning() {
-            let (name, number, standard) = (&self.input.name, frame.number, frame.standard);
-            let advice = format!("one file cannot hold both, so take the rest with --start {number}");
-            return Err(Failure::Input(format!("{name} changes from {} to {standard}: {advice}", open.standard)));
+            let (name, old, new) = (&self.input.name, open.standard, frame.standard);
+            let advice = format!("one file cannot hold both, so take the rest with --start {}", frame.number());
+            return Err(Failure::Input(format!("{name} changes from {old} to {new}: {advice}")));
         }
-        if let Some(mut last) = open.last.take().filter(|_| self.plan.keeps_time()) {
-            for _ in 1..frames_in(frame.standard, frame.time.saturating_sub(last.time)) {
-                crate::interrupt::check()?;
-                last.time += frame_time(last.standard, 1);
-                self.send(open, &last)?;
-                self.repeated += 1;
-            }
+        if second_field_first != open.second_field_first && self.color.is_some() {
+            let advice = "the output keeps that of its first frame; --start or --field-order chooses";
+            self.progress.warn([format!("the field order changes along {}: {advice}", self.input.name)]);
         }
-        self.tally.add(self.tally.frames + self.repeated, &frame.info());
-        self.send(open, &frame)?;
-        let jump = open.output.take_jump();
-        if jump != 0 && self.input.seek(frame.number.saturating_add_signed(jump)) {
-            part.start = 0;
-        }
-        open.last = Some(frame);
-        Ok(())
-    }
-
-    fn send(&mut self, open: &mut Open, frame: &Frame) -> Result<()> {
+        self.tally.add(self.tally.length(), frame);
         for (track, format) in open.sound.iter().enumerate() {
-            open.output.write_sound(track, self.input.take_sound(format, frame.standard, frame.time))?;
+            open.output.write_sound(track, self.input.take_sound(format, frame))?;
         }
         match &mut self.color {
-            Some(color) => color.push(frame, true)?.iter().try_for_each(|picture| open.output.write(picture))?,
+            Some(color) => open.write_all(&color.push(frame, true)?)?,
             None => open.output.write(&frame.content)?,
+        }
+        if self.tally.length() == 1 {
+            self.progress.warn(self.plan.idle_options());
         }
         self.progress.advance(frame.standard);
         Ok(())
     }
 
-    fn summary(&mut self, open: &Open, efm: Option<&gst::Structure>) -> Vec<String> {
-        let Self { tally, progress, plan, .. } = self;
-        let (frames, standard) = (tally.frames + self.repeated, open.standard);
-        let length = tally::clock(frames as f64 * standard.scanning().frame_period());
-        let mut lines = vec![format!(
-            "{}: {} of {standard} ({length}) in {:.1} s: {}",
-            plan.name(),
-            tally::count(frames, "frame"),
-            progress.seconds(),
-            progress.speed(frames, standard),
-        )];
-        let mut add = |label: &str, parts: &[Option<String>]| {
-            let parts: Vec<_> = parts.iter().flatten().map(String::as_str).collect();
-            lines.extend((!parts.is_empty()).then(|| format!("  {label:<8}{}", parts.join(", "))));
-        };
-        let some = |number: u64, thing: &str| (number > 0).then(|| tally::count(number, thing));
-        add("disc", &[tally.span(), some(tally.chapters.len() as u64, "chapter")]);
-        add(
-            "signal",
-            &[
-                tally.black_snr.get().map(|snr| format!("{snr:.1} dB black SNR")),
-                some(tally.dropouts, "dropout"),
-                some(tally.filler_fields, "filler field"),
-                some(self.repeated, "repeated frame").map(|count| format!("{count} where it was lost")),
-            ],
-        );
-        if plan.has_sound() {
-            let name = |track: &SoundFormat| track.title.clone().or(Some(format!("{} Hz", track.rate)));
-            add("sound", &open.sound.iter().map(name).collect::<Vec<_>>());
-            add("EFM", &[efm.map(tally::efm_errors)]);
-            if self.input.sound_formats().len() > open.sound.len() && plan.keeps_time() {
-                progress.warn([
-                    "a soundtrack began after the first frames and is left out: a later --start keeps it".into()
-                ]);
+    fn close(&mut self, open: &mut Open) -> Result<()> {
+        let held = self.color.as_mut().map_or(Ok(Vec::new()), ColorDecoder::drain);
+        let drained = held.and_then(|pictures| open.write_all(&pictures));
+        let finished = open.output.finish(self.tally.chapters());
+        drained.and(finished)
+    }
+
+    fn sum_up(&mut self, open: &Open) {
+        let (mut sound, mut efm) = (&[][..], None);
+        if self.plan.has_sound() {
+            (sound, efm) = (&open.sound, self.input.news().efm);
+            if self.input.sound_formats().len() > sound.len() && self.plan.keeps_time() {
+                let late = "a soundtrack began after the first frames and is left out: a later --start keeps it";
+                self.progress.warn([late.into()]);
             }
         }
-        lines
+        self.progress.finish();
+        self.progress.say(&summary::headline(&self.plan.name(), self.tally.length(), open.standard, &self.progress));
+        for line in summary::details(&self.tally, sound, efm) {
+            self.progress.say(&line);
+        }
     }
 }

@@ -6,19 +6,21 @@
 mod args;
 mod color;
 mod commands;
-mod elements;
 mod failure;
+mod frame;
 mod info;
 mod input;
 mod interrupt;
 mod job;
 mod output;
 mod part;
+mod pipeline;
 mod progress;
-mod stage;
+mod summary;
 mod system;
 mod tally;
 mod tuning;
+mod words;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -54,7 +56,7 @@ fn run(command: Command) -> Result<()> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Args::command(), "backporch", &mut script);
-            io::stdout().write_all(&script).map_err(Failure::writing("-".as_ref()))
+            io::stdout().write_all(&script).map_err(Failure::writing("standard output".as_ref()))
         }
     }
 }

@@ -2,18 +2,21 @@
 
 use std::collections::HashSet;
 use std::io::{self, Write};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use backporch::standard::Standard;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 /// Warnings after these are not shown.
 const MOST_WARNINGS: usize = 20;
+/// How often a log, where no bar can be drawn, gets a line.
+const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
 pub struct Progress {
     /// It draws itself only on a terminal.
     bar: ProgressBar,
     started: Instant,
+    logged: Instant,
     is_quiet: bool,
     warned: HashSet<String>,
 }
@@ -21,23 +24,36 @@ pub struct Progress {
 impl Progress {
     pub fn new(is_quiet: bool) -> Self {
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
-        Self { bar, started: Instant::now(), is_quiet, warned: HashSet::new() }
+        Self { bar, started: Instant::now(), logged: Instant::now(), is_quiet, warned: HashSet::new() }
     }
 
     /// Sets the frames that there are to do, if that is known.
     pub fn expect(&self, frames: Option<u64>) {
-        let template = match frames {
-            Some(_) => "{wide_bar} {percent:>3}%  frame {pos} of {len}  {msg}  {eta} left",
-            None => "{spinner} frame {pos}  {msg}",
-        };
+        let template = if frames.is_some() { "{wide_bar} {percent:>3}%  {msg}" } else { "{spinner} {msg}" };
         self.bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
-        frames.into_iter().for_each(|frames| self.bar.set_length(frames));
+        if let Some(frames) = frames {
+            self.bar.set_length(frames);
+        }
     }
 
-    pub fn advance(&self, standard: Standard) {
+    /// One more frame is done.
+    pub fn advance(&mut self, standard: Standard) {
         self.bar.inc(1);
         if !self.bar.is_hidden() {
-            self.bar.set_message(self.speed(self.bar.position(), standard));
+            self.bar.set_message(self.status(standard));
+        } else if self.logged.elapsed() >= LOG_INTERVAL {
+            self.logged = Instant::now();
+            self.say(&self.status(standard));
+        }
+    }
+
+    fn status(&self, standard: Standard) -> String {
+        let (done, speed) = (self.bar.position(), self.speed(standard));
+        match self.bar.length() {
+            Some(all) => {
+                format!("frame {done} of {}, {speed}, {:#} left", all.max(done), HumanDuration(self.bar.eta()))
+            }
+            None => format!("frame {done}, {speed}"),
         }
     }
 
@@ -45,9 +61,9 @@ impl Progress {
         self.started.elapsed().as_secs_f64()
     }
 
-    pub fn speed(&self, frames: u64, standard: Standard) -> String {
-        let rate = frames as f64 / self.seconds();
-        format!("{rate:.1} fps, {:.2} times real time", rate * standard.scanning().frame_period())
+    pub fn speed(&self, standard: Standard) -> String {
+        let rate = self.bar.position() as f64 / self.seconds();
+        format!("{rate:.1} fps ({:.2}x)", rate * standard.scanning().frame_period())
     }
 
     /// Shows each warning once, even when quiet.
@@ -59,17 +75,21 @@ impl Progress {
         }
     }
 
-    /// Takes the bar away, and prints these lines in its place.
-    pub fn finish(&self, lines: &[String]) {
+    /// Takes the bar away.
+    pub fn finish(&self) {
         self.bar.finish_and_clear();
-        for line in lines.iter().filter(|_| !self.is_quiet) {
-            let _ = writeln!(io::stderr(), "{line}");
+    }
+
+    /// Prints text, unless quiet.
+    pub fn say(&self, text: &str) {
+        if !self.is_quiet {
+            let _ = writeln!(io::stderr(), "{text}");
         }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.bar.finish_and_clear();
+        self.finish();
     }
 }

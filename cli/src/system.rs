@@ -1,99 +1,16 @@
 //! The systems that carry a picture, and the elements that record and play each.
 
-use std::sync::LazyLock;
-
-use backporch::broadcast;
-use backporch::format::Modulation;
+use backporch::signal::{Modulation, SampleFormat};
 use backporch::standard::{ColorSystem, Standard};
-use clap::ValueEnum;
-use clap::builder::PossibleValue;
 
-use crate::args::Signal;
-use crate::failure::{Failure, Result};
-
-/// What `--system` can name.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum System {
-    Carrier(Modulation),
-    Broadcast(broadcast::System),
-    /// Composite video in this standard.
-    Standard(Standard),
-}
-
-impl ValueEnum for System {
-    fn value_variants<'a>() -> &'a [Self] {
-        static ALL: LazyLock<Vec<System>> = LazyLock::new(|| {
-            let carriers = Modulation::ALL.iter().copied().map(System::Carrier);
-            let broadcasts = broadcast::System::ALL.iter().copied().map(System::Broadcast);
-            carriers.chain(broadcasts).chain(Standard::ALL.iter().copied().map(System::Standard)).collect()
-        });
-        &ALL
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(match *self {
-            Self::Carrier(Modulation::Baseband) => PossibleValue::new("composite").alias("baseband"),
-            Self::Carrier(modulation) => PossibleValue::new(modulation.name()),
-            Self::Broadcast(system) => PossibleValue::new(system.name()),
-            Self::Standard(standard) => PossibleValue::new(standard.name()).hide(true),
-        })
-    }
-}
-
-impl Signal {
-    /// The modulation that `--system` names.
-    pub fn modulation(&self) -> Option<Modulation> {
-        self.system.map(|system| match system {
-            System::Carrier(modulation) => modulation,
-            System::Broadcast(_) => Modulation::Broadcast,
-            System::Standard(_) => Modulation::Baseband,
-        })
-    }
-
-    pub fn broadcast_system(&self) -> Option<broadcast::System> {
-        match self.system {
-            Some(System::Broadcast(system)) => Some(system),
-            _ => self.country.map(|country| country.system),
-        }
-    }
-
-    /// The standard that the options name in any of their ways.
-    pub fn named_standard(&self) -> Option<Standard> {
-        match self.system {
-            Some(System::Standard(standard)) => self.standard.or(Some(standard)),
-            _ => self.standard.or(self.country.map(|country| country.standard)),
-        }
-    }
-
-    /// The standard of a signal that is to be made.
-    pub fn standard_to_make(&self, modulation: Modulation) -> Result<Standard> {
-        let usual = match modulation {
-            Modulation::Ced => Standard::Buried,
-            _ => self.broadcast_system().map_or(Standard::Pal, broadcast::System::usual_standard),
-        };
-        let possible: &[Standard] = match modulation {
-            Modulation::Laserdisc => &[Standard::Pal, Standard::Ntsc],
-            Modulation::TwoCarrier => &[Standard::Pal, Standard::Secam],
-            Modulation::ColorUnder => &[Standard::Pal, Standard::Ntsc, Standard::Secam],
-            Modulation::Ced => &[Standard::Buried, Standard::Ntsc],
-            _ => Standard::ALL,
-        };
-        match self.named_standard().unwrap_or(usual) {
-            // These two discs store colour in a form of their own, and their players make the standard.
-            standard
-                if possible.contains(&standard) && [Modulation::TwoCarrier, Modulation::Ced].contains(&modulation) =>
-            {
-                Ok(possible[0])
-            }
-            standard if possible.contains(&standard) => Ok(standard),
-            standard => {
-                let names: Vec<_> = possible.iter().map(|standard| standard.name()).collect();
-                Err(Failure::Usage(format!(
-                    "{modulation} cannot carry {standard}: use --standard {}",
-                    names.join(" or ")
-                )))
-            }
-        }
+/// The standards that a system can be recorded from or played as.
+pub fn standards(modulation: Modulation) -> &'static [Standard] {
+    match modulation {
+        Modulation::Laserdisc => &[Standard::Pal, Standard::Ntsc],
+        Modulation::TwoCarrier => &[Standard::Pal, Standard::Secam],
+        Modulation::ColorUnder => &[Standard::Pal, Standard::Ntsc, Standard::Secam],
+        Modulation::Ced => &[Standard::Buried, Standard::Ntsc],
+        _ => Standard::ALL,
     }
 }
 
@@ -127,6 +44,12 @@ pub fn recorder(modulation: Modulation) -> &'static str {
         Modulation::Broadcast => "broadcastenc",
         _ => "signalrender",
     }
+}
+
+/// Signals in this format and at this rate, as far as either is given.
+pub fn signal_caps(format: Option<SampleFormat>, rate: Option<u32>) -> gst::Caps {
+    let (format, rate) = (format.map(SampleFormat::name), rate.map(|rate| rate as i32));
+    gst::Caps::builder("video/x-signal").field_if_some("format", format).field_if_some("rate", rate).build()
 }
 
 /// The elements that make frames from a signal. Any sound comes from the first.

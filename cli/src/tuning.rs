@@ -1,55 +1,45 @@
 //! The properties that the options set, on whichever elements come to be made.
 
-use std::str::FromStr;
+use std::collections::{BTreeSet, HashSet};
+use std::sync::{Arc, Mutex};
 
 use backporch::standard::Standard;
 
-use crate::args::{Picture, Reading, Recording, Signal};
-use crate::elements;
+use crate::args::{PictureOptions, ReadingOptions, RecordingOptions, Setting, SignalOptions};
 use crate::failure::{Failure, Result};
+use crate::pipeline::{elements, property};
+use crate::{lock, system};
 
 const COLOR_DECODERS: &[&str] = &["paldec", "ntscdec", "secamdec"];
 const DISC_READERS: &[&str] = &["tbcdemux", "laserdiscdec"];
+const FRAME_FINDERS: &[&str] = &["tbcdemux", "timebase", "laserdiscdec", "twocarrierdec", "colorunderdec"];
 const CHANNEL: &str = "signalchannel";
 
-#[derive(Clone, Debug)]
-pub struct Setting {
-    element: String,
-    property: String,
-    value: String,
-}
-
-impl FromStr for Setting {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let parts = text.split_once('=').and_then(|(name, value)| Some((name.split_once('.')?, value)));
-        let ((element, property), value) = parts.ok_or("write it as element.property=value")?;
-        Ok(Self { element: element.into(), property: property.into(), value: value.into() })
-    }
-}
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Default)]
 pub struct Tuning {
     from_options: Vec<Setting>,
     /// From `--set`, which has the last word.
     explicit: Vec<Setting>,
+    /// Options that the user gave, each with an element that it acts on.
+    given: Vec<(String, String)>,
+    /// The elements that any copy of this has made.
+    made: Arc<Mutex<HashSet<String>>>,
 }
 
 impl Tuning {
-    pub fn new(signal: &Signal) -> Result<Self> {
+    pub fn new(signal: &SignalOptions) -> Result<Self> {
+        let mut tuning = Self { explicit: signal.set.clone(), ..Self::default() };
         for Setting { element, property, value } in &signal.set {
             let unknown = |_| Failure::Usage(format!("--set: there is no element {element}"));
-            elements::set(&elements::make(element).map_err(unknown)?, property, value)?;
+            property::set(&elements::make(element).map_err(unknown)?, property, value)?;
+            tuning.given.push((format!("--set {element}.{property}"), element.clone()));
         }
-        let mut tuning = Self { from_options: Vec::new(), explicit: signal.set.clone() };
-        tuning.add(&["colorunderenc", "colorunderdec"], "plan", signal.plan.as_ref());
+        tuning.add_option(&["colorunderenc", "colorunderdec"], "plan", &signal.plan);
         tuning.add(&["broadcastenc", "broadcastdec"], "system", signal.broadcast_system().map(|system| system.name()));
-        tuning.add(&["signalparse"], "format", signal.format.as_ref());
+        tuning.add(&["signalparse"], "format", signal.format);
         tuning.add(&["signalparse"], "rate", signal.rate);
         tuning.add(&["signalparse"], "modulation", signal.modulation());
-        let readers = ["tbcdemux", "timebase", "laserdiscdec", "twocarrierdec", "colorunderdec"];
-        tuning.add(&readers, "standard", signal.named_standard());
+        tuning.add(FRAME_FINDERS, "standard", signal.named_standard());
         Ok(tuning)
     }
 
@@ -61,56 +51,63 @@ impl Tuning {
         self.from_options.extend(elements.iter().map(setting));
     }
 
-    /// With `keep_both`, a disc that has two soundtracks gives both, unless one is asked for.
-    pub fn add_reading(&mut self, reading: &Reading, keep_both: bool) {
-        let sound = reading.sound.as_deref().unwrap_or("auto");
-        self.add(&["tbcdemux"], "metadata", reading.metadata.as_ref());
-        self.add(DISC_READERS, "sound", Some(sound).filter(|&sound| sound != "none"));
-        self.add(DISC_READERS, "both-soundtracks", Some(keep_both && sound == "auto"));
-        self.add(DISC_READERS, "cx", reading.cx.as_ref());
-        self.add(DISC_READERS, "channel", reading.channel.as_ref());
-        self.add(DISC_READERS, "field-order", reading.field_order.as_ref());
+    /// [`add`](Self::add), for an option that has its property's name.
+    fn add_option(&mut self, elements: &[&str], name: &str, value: &Option<String>) {
+        self.add(elements, name, value.as_ref());
+        if value.is_some() {
+            self.given.extend(elements.iter().map(|&element| (format!("--{name}"), element.into())));
+        }
     }
 
-    pub fn add_picture(&mut self, picture: &Picture, usual_separation: &str) -> Result<()> {
-        let Picture { separation, setup, saturation, hue, brightness, contrast, .. } = picture;
-        self.add(COLOR_DECODERS, "separation", Some(separation.as_deref().unwrap_or(usual_separation)));
+    pub fn add_reading(&mut self, reading: &ReadingOptions) {
+        self.add_option(&["tbcdemux"], "metadata", &reading.metadata);
+        if reading.wants_sound() {
+            self.add_option(DISC_READERS, "sound", &reading.sound);
+        }
+        self.add_option(DISC_READERS, "cx", &reading.cx);
+        self.add_option(DISC_READERS, "channel", &reading.channel);
+        self.add_option(DISC_READERS, "field-order", &reading.field_order);
+    }
+
+    /// Makes a disc that has two soundtracks give both, unless one is asked for.
+    pub fn keep_both_soundtracks(&mut self, reading: &ReadingOptions) {
+        self.add(DISC_READERS, "both-soundtracks", Some(matches!(reading.sound.as_deref(), None | Some("auto"))));
+    }
+
+    pub fn add_picture(&mut self, picture: &PictureOptions, usual_separation: &str) -> Result<()> {
+        self.add(COLOR_DECODERS, "separation", Some(usual_separation));
         let controls = [
-            ("setup", setup),
-            ("saturation", saturation),
-            ("hue", hue),
-            ("brightness", brightness),
-            ("contrast", contrast),
+            ("separation", &picture.separation),
+            ("setup", &picture.setup),
+            ("saturation", &picture.saturation),
+            ("hue", &picture.hue),
+            ("brightness", &picture.brightness),
+            ("contrast", &picture.contrast),
         ];
-        for (property, value) in controls {
-            self.add(COLOR_DECODERS, property, value.as_ref());
+        for (name, value) in controls {
+            self.add_option(COLOR_DECODERS, name, value);
         }
         // A bad value is refused before any work is done.
-        self.make(COLOR_DECODERS[0]).map(drop)
+        self.tune(COLOR_DECODERS[0], &elements::make(COLOR_DECODERS[0])?)
     }
 
-    pub fn add_recording(&mut self, recording: &Recording, standard: Standard, setup: Option<&String>) {
-        let Recording { recording, snr, wow, wow_rate, tilt, ghost, dropout_rate, seed } = recording;
-        let encoder = crate::system::color_encoder(standard);
+    pub fn add_recording(&mut self, recording: &RecordingOptions, standard: Standard, setup: &Option<String>) {
+        let encoder = system::color_encoder(standard);
         self.add(&[encoder], "standard", Some(standard));
-        self.add(&[encoder], "setup", setup);
-        self.add(&["colorunderenc"], "recording", recording.as_ref());
+        self.add_option(&[encoder], "setup", setup);
+        self.add_option(&["colorunderenc"], "recording", &recording.recording);
         let faults = [
-            ("snr", snr),
-            ("wow", wow),
-            ("wow-rate", wow_rate),
-            ("tilt", tilt),
-            ("ghost", ghost),
-            ("dropout-rate", dropout_rate),
-            ("seed", seed),
+            ("snr", &recording.snr),
+            ("wow", &recording.wow),
+            ("wow-rate", &recording.wow_rate),
+            ("tilt", &recording.tilt),
+            ("ghost", &recording.ghost),
+            ("dropout-rate", &recording.dropout_rate),
+            ("seed", &recording.seed),
         ];
-        for (property, value) in faults {
-            self.add(&[CHANNEL], property, value.as_ref());
+        for (name, value) in faults {
+            self.add_option(&[CHANNEL], name, value);
         }
-    }
-
-    fn settings_of(&self, name: &str) -> impl Iterator<Item = &Setting> {
-        self.from_options.iter().chain(&self.explicit).filter(move |setting| setting.element == name)
     }
 
     /// The element that spoils a signal, if any option asks for that.
@@ -122,17 +119,33 @@ impl Tuning {
         self.make_with(name, &[])
     }
 
+    pub fn make_all(&self, names: &[&str]) -> Result<Vec<gst::Element>> {
+        names.iter().map(|name| self.make(name)).collect()
+    }
+
     /// Makes an element with these properties, unless the options say otherwise.
     pub fn make_with(&self, name: &str, properties: &[(&str, &str)]) -> Result<gst::Element> {
         let element = elements::make(name)?;
-        let tuned = self.settings_of(name).map(|setting| (setting.property.as_str(), setting.value.as_str()));
-        for (property, value) in properties.iter().copied().chain(tuned) {
-            elements::set(&element, property, value)?;
-        }
+        properties.iter().try_for_each(|(property, value)| property::set(&element, property, value))?;
+        self.tune(name, &element)?;
+        lock(&self.made).insert(name.into());
         Ok(element)
     }
 
-    pub fn make_all(&self, names: &[&str]) -> Result<Vec<gst::Element>> {
-        names.iter().map(|name| self.make(name)).collect()
+    /// A warning for each option that none of the elements so far has taken.
+    pub fn idle_options(&self) -> Vec<String> {
+        let made = lock(&self.made);
+        let is_used =
+            |option: &String| self.given.iter().any(|(name, element)| name == option && made.contains(element));
+        let idle: BTreeSet<_> = self.given.iter().map(|(option, _)| option).filter(|option| !is_used(option)).collect();
+        idle.into_iter().map(|option| format!("{option} has no effect on this input and output")).collect()
+    }
+
+    fn settings_of(&self, name: &str) -> impl Iterator<Item = &Setting> {
+        self.from_options.iter().chain(&self.explicit).filter(move |setting| setting.element == name)
+    }
+
+    fn tune(&self, name: &str, element: &gst::Element) -> Result<()> {
+        self.settings_of(name).try_for_each(|setting| property::set(element, &setting.property, &setting.value))
     }
 }

@@ -1,94 +1,70 @@
 //! The pipeline that reads a capture, a `.tbc` or a CVBS file.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use backporch::format::{Modulation, capture, frames};
+use backporch::signal::{Modulation, SignalFormat};
 use gst::prelude::*;
-use gst_video::VideoFormat;
 
 use super::inbox::Inbox;
-use super::{Input, file_source, is_standard_stream, splice};
-use crate::args::{Reading, Signal};
+use super::kind::Kind;
+use super::{Input, Seeking, Wanted, file_source, pads, splice, stdin};
+use crate::args::{ReadingOptions, SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
+use crate::pipeline::elements;
 use crate::tuning::Tuning;
-use crate::{elements, system};
-
-/// What is to be done with the frames.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Wanted {
-    Frames,
-    /// They go to `tbcsink`, so they should carry their sound.
-    Stored,
-    /// They are to be decoded, which a player may do itself.
-    Pictures(VideoFormat),
-}
-
-impl Wanted {
-    /// The elements that give frames from a signal.
-    pub(super) fn players(self, tuning: &Tuning, modulation: Modulation) -> Result<Vec<gst::Element>> {
-        let mut row = tuning.make_all(system::players(modulation))?;
-        if let (Self::Pictures(format), Modulation::TwoCarrier) = (self, modulation) {
-            row.push(elements::filter(&gst_video::VideoCapsBuilder::new().format(format).build())?);
-        }
-        Ok(row)
-    }
-}
 
 impl Input {
-    pub fn capture(path: &Path, signal: &Signal, reading: &Reading, tuning: &Tuning, wanted: Wanted) -> Result<Self> {
-        let mut input = Self::new(path);
+    pub fn capture(
+        path: &Path,
+        signal: &SignalOptions,
+        reading: &ReadingOptions,
+        tuning: &Tuning,
+        wanted: Wanted,
+    ) -> Result<Self> {
+        let input = Self::new(path, Seeking::ToNextFrame);
         let source = (!is_standard_stream(path)).then(|| file_source(path)).transpose()?;
-        let is_sampled =
-            signal.rate.is_some() || signal.format.is_some() || capture::Container::from_path(path).is_some();
-        let is_named_frames = frames::Container::from_path(path).is_some() || reading.metadata.is_some();
-        let head = match source {
-            None => read_head(io::stdin()),
-            Some(_) if path.is_file() => File::open(path).and_then(read_head),
-            Some(_) => Ok(Vec::new()),
-        };
-        let head = head.map_err(|error| Failure::Input(format!("{}: {error}", input.name)))?;
-        let has_frames = match frames::Container::from_path(path) {
-            // CVBS files can hold raw samples too.
-            Some(frames::Container::Cvbs) => signal.rate.is_none(),
-            _ => is_named_frames || (!is_sampled && frames::has_lines(&head)),
-        };
+        let refused = |reason: String| Failure::Input(format!("{}: {reason}", input.name));
+        let head = read_head(path).map_err(|error| refused(error.to_string()))?;
+        let kind = Kind::of(path, &head, signal, reading).map_err(refused)?;
 
-        let reader = tuning.make(if has_frames { "tbcdemux" } else { "signalparse" })?;
-        input.can_seek = source.is_some();
+        let reader = tuning.make(kind.reader())?;
         elements::add_row(&input.pipeline, &[source.as_slice(), std::slice::from_ref(&reader)].concat())?;
-        let hears_sound = reading.sound.as_deref() != Some("none");
-        if wanted == Wanted::Stored && hears_sound {
+        let wants_sound = reading.wants_sound();
+        if wanted == Wanted::FramesWithSound && wants_sound {
             answer_as(&input.frame_pad, elements::make("tbcsink")?);
         }
-        if has_frames {
-            elements::link(&elements::pad(&reader, "src"), &input.frame_pad)?;
-            take_sound(&reader, &input.inbox, hears_sound);
+        if kind == Kind::Samples {
+            input.add_players_later(&reader, tuning.clone(), wanted.given(signal), wants_sound);
         } else {
-            // A colour standard that is asked for is made by way of composite frames.
-            let wanted = if signal.named_standard().is_some() { Wanted::Frames } else { wanted };
-            input.add_players_later(&reader, tuning.clone(), wanted, hears_sound);
+            elements::link(&elements::pad(&reader, "src"), &input.frame_pad)?;
+            if wants_sound {
+                take_sound(&reader, input.inbox.clone());
+            }
         }
-        let input = input.start();
+        input.start();
         if source.is_none() {
-            pump_standard_input(head, &elements::pad(&reader, "sink"))?;
+            stdin::pump(head, &elements::pad(&reader, "sink"), input.inbox.clone())?;
         }
         Ok(input)
     }
 
     /// Only the parser's caps tell which players a capture needs.
-    fn add_players_later(&self, parser: &gst::Element, tuning: Tuning, wanted: Wanted, hears_sound: bool) {
+    fn add_players_later(&self, parser: &gst::Element, tuning: Tuning, wanted: Wanted, wants_sound: bool) {
         let (pipeline, inbox, frame_pad) = (self.pipeline.downgrade(), self.inbox.clone(), self.frame_pad.clone());
         elements::pad(parser, "src").connect_notify(Some("caps"), move |pad, _| {
             let Some((pipeline, caps)) = pipeline.upgrade().zip(pad.current_caps()).filter(|_| !pad.is_linked()) else {
                 return;
             };
-            inbox.note_signal(&caps);
-            let modulation = caps.structure(0).and_then(|signal| signal.get::<&str>("modulation").ok()?.parse().ok());
-            let added = wanted.players(&tuning, modulation.unwrap_or(Modulation::Baseband)).and_then(|row| {
-                take_sound(&row[0], &inbox, hears_sound);
+            let signal = signal_format(&caps);
+            inbox.news().signal = signal;
+            let modulation = signal.map_or(Modulation::Baseband, |signal| signal.modulation);
+            let added = wanted.players(&tuning, modulation).and_then(|row| {
+                if wants_sound {
+                    take_sound(&row[0], inbox.clone());
+                }
                 splice(&pipeline, pad, &row, &frame_pad)
             });
             added.unwrap_or_else(|failure| inbox.fail(failure));
@@ -96,18 +72,28 @@ impl Input {
     }
 }
 
-fn read_head(file: impl Read) -> io::Result<Vec<u8>> {
-    let mut head = Vec::new();
-    file.take(frames::RECOGNIZABLE_BYTES as u64).read_to_end(&mut head).map(|_| head)
+/// The first bytes. Those of a named pipe are left to the reader, since they can be read only once.
+fn read_head(path: &Path) -> io::Result<Vec<u8>> {
+    match path {
+        _ if is_standard_stream(path) => stdin::read_block(io::stdin()),
+        _ if path.is_file() => File::open(path).and_then(stdin::read_block),
+        _ => Ok(Vec::new()),
+    }
+}
+
+fn signal_format(caps: &gst::Caps) -> Option<SignalFormat> {
+    let fields = caps.structure(0)?;
+    Some(SignalFormat {
+        format: fields.get::<&str>("format").ok()?.parse().ok()?,
+        rate: fields.get::<i32>("rate").ok()?.try_into().ok()?,
+        modulation: fields.get::<&str>("modulation").ok()?.parse().ok()?,
+    })
 }
 
 /// Makes a track of each sound pad that an element adds.
-fn take_sound(element: &gst::Element, inbox: &Arc<Inbox>, hears_sound: bool) {
-    let inbox = inbox.clone();
+fn take_sound(element: &gst::Element, inbox: Arc<Inbox>) {
     element.connect_pad_added(move |_, pad| {
-        if hears_sound {
-            elements::link(pad, &inbox.sound_pad()).unwrap_or_else(|failure| inbox.fail(failure));
-        }
+        elements::link(pad, &pads::for_sound(&inbox)).unwrap_or_else(|failure| inbox.fail(failure));
     });
 }
 
@@ -121,21 +107,4 @@ fn answer_as(pad: &gst::Pad, element: gst::Element) {
             gst::PadProbeReturn::Ok
         }
     });
-}
-
-/// Feeds a pad with standard input, whose first bytes have been read already.
-fn pump_standard_input(head: Vec<u8>, sink: &gst::Pad) -> Result<()> {
-    let pad = gst::Pad::builder(gst::PadDirection::Src).build();
-    let _ = pad.set_active(true);
-    elements::link(&pad, sink)?;
-    std::thread::spawn(move || {
-        pad.push_event(gst::event::StreamStart::new("stdin"));
-        pad.push_event(gst::event::Segment::new(&gst::FormattedSegment::<gst::format::Bytes>::new()));
-        let mut bytes = head;
-        while !bytes.is_empty() && pad.push(gst::Buffer::from_mut_slice(bytes)).is_ok() {
-            bytes = read_head(io::stdin()).unwrap_or_default();
-        }
-        pad.push_event(gst::event::Eos::new());
-    });
-    Ok(())
 }

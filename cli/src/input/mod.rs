@@ -2,44 +2,68 @@
 
 mod capture;
 mod inbox;
+mod kind;
+mod news;
+mod pads;
+mod stdin;
 mod track;
 mod video;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use backporch::composite::FrameInfo;
+use backporch::signal::Modulation;
 use backporch::standard::Standard;
-use gst::ClockTime;
 use gst::prelude::*;
-
-pub use capture::Wanted;
+use gst::{ClockTime, SeekFlags, SeekType};
+use gst_video::{VideoCapsBuilder, VideoFormat};
 use inbox::Inbox;
-pub use inbox::News;
+pub use news::{EfmCounts, News};
 pub use track::SoundFormat;
 
-use crate::elements;
+use crate::args::{SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
-use crate::stage::{Picture, frame_time, frames_in};
+use crate::frame::{Frame, frame_time, frames_in, periods_in};
+use crate::pipeline::elements;
+use crate::tuning::Tuning;
+use crate::{interrupt, system};
 
-#[derive(Clone)]
-pub struct Frame {
-    pub content: Picture,
-    pub standard: Standard,
-    pub time: ClockTime,
-    /// Frame periods since the input's first frame.
-    pub number: u64,
+const READ_SIZE: u32 = 1 << 18;
+
+/// What the output takes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Frames,
+    /// Frames that carry their sound as it was recorded, for `tbcsink`.
+    FramesWithSound,
+    /// Frames to be decoded to this format, which a player may do itself.
+    Pictures(VideoFormat),
 }
 
-impl Frame {
-    /// Whether it is decoded already.
-    pub fn is_picture(&self) -> bool {
-        self.content.caps.structure(0).is_some_and(|structure| structure.name() == "video/x-raw")
+impl Wanted {
+    /// A colour standard that is asked for is made by way of composite frames.
+    fn given(self, signal: &SignalOptions) -> Self {
+        if matches!(self, Self::Pictures(_)) && signal.named_standard().is_some() { Self::Frames } else { self }
     }
 
-    pub fn info(&self) -> Arc<FrameInfo> {
-        gstbackporch::frame_info(&self.content.buffer).unwrap_or_default()
+    /// The elements that give it from a signal.
+    fn players(self, tuning: &Tuning, modulation: Modulation) -> Result<Vec<gst::Element>> {
+        let mut row = tuning.make_all(system::players(modulation))?;
+        if let (Self::Pictures(format), Modulation::TwoCarrier) = (self, modulation) {
+            row.push(elements::caps_filter(&VideoCapsBuilder::new().format(format).build())?);
+        }
+        Ok(row)
     }
+}
+
+/// How an input is moved to a frame.
+#[derive(Clone, Copy, PartialEq)]
+enum Seeking {
+    Never,
+    /// Its frames lie where they were recorded, so the seek is to the next that starts.
+    ToNextFrame,
+    /// Its frames are made from the time of the seek on.
+    Exactly,
 }
 
 pub struct Input {
@@ -48,73 +72,92 @@ pub struct Input {
     pipeline: gst::Pipeline,
     inbox: Arc<Inbox>,
     frame_pad: gst::Pad,
+    seeking: Seeking,
     /// The standard and the time of the first frame.
     origin: Option<(Standard, ClockTime)>,
-    /// A frame that has been put back.
-    returned: Option<Frame>,
-    can_seek: bool,
+    peeked: Option<Frame>,
 }
 
 impl Input {
-    fn new(path: &Path) -> Self {
+    fn new(path: &Path, seeking: Seeking) -> Self {
         let name = if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() };
-        let (pipeline, inbox) = (gst::Pipeline::new(), Inbox::new(&name));
-        inbox.listen(&pipeline);
-        Self { name, frame_pad: inbox.frame_pad(), pipeline, inbox, origin: None, returned: None, can_seek: false }
+        let seeking = if is_standard_stream(path) { Seeking::Never } else { seeking };
+        let (pipeline, inbox) = (gst::Pipeline::new(), Arc::default());
+        news::listen(&pipeline, &inbox, &name);
+        Self { name, frame_pad: pads::for_frames(&inbox), pipeline, inbox, seeking, origin: None, peeked: None }
     }
 
-    fn start(self) -> Self {
+    fn start(&self) {
         // A failure leaves its reason in the inbox.
         let _ = self.pipeline.set_state(gst::State::Playing);
-        self
     }
 
     /// The next frame, once its sound has come; `None` at the end.
     pub fn next(&mut self) -> Result<Option<Frame>> {
-        if let Some(frame) = self.returned.take() {
+        interrupt::check()?;
+        if let Some(frame) = self.peeked.take() {
             return Ok(Some(frame));
         }
-        let Some(mut frame) = self.inbox.take_frame(self.origin.is_none())? else { return Ok(None) };
+        let frame = self.inbox.take_frame(self.origin.is_none())?;
+        Ok(frame.map(|frame| self.placed(frame)))
+    }
+
+    /// The frame that follows `last`. Where the signal is lost, that is `last` again, so that time stays true.
+    pub fn next_after(&mut self, last: Option<&Frame>) -> Result<Option<Frame>> {
+        match (last, self.peek()?) {
+            (Some(last), Some(next)) if frames_in(last.standard, next.time.saturating_sub(last.time)) > 1 => {
+                let time = last.time + frame_time(last.standard, 1);
+                Ok(Some(self.placed(Frame { time, is_repeat: true, ..last.clone() })))
+            }
+            _ => self.next(),
+        }
+    }
+
+    /// The next frame, which stays the next.
+    pub fn peek(&mut self) -> Result<Option<Frame>> {
+        self.peeked = self.next()?;
+        Ok(self.peeked.clone())
+    }
+
+    /// Peeks at an input that has not been read yet, which must have a frame.
+    pub fn first(&mut self) -> Result<Frame> {
+        self.peek()?.ok_or_else(|| Failure::Input(format!("{}: there is no whole frame in it", self.name)))
+    }
+
+    fn placed(&mut self, frame: Frame) -> Frame {
         let (standard, start) = *self.origin.get_or_insert((frame.standard, frame.time));
-        frame.number = frames_in(standard, frame.time.saturating_sub(start));
-        Ok(Some(frame))
+        Frame { position: periods_in(standard, frame.time.saturating_sub(start)), ..frame }
     }
 
-    /// Makes a frame the next one again.
-    pub fn put_back(&mut self, frame: Frame) {
-        self.returned = Some(frame);
-    }
-
-    /// The next frame, which stays the next. There must be one.
-    pub fn peek(&mut self) -> Result<Frame> {
-        let frame =
-            self.next()?.ok_or_else(|| Failure::Input(format!("{}: there is no whole frame in it", self.name)))?;
-        self.put_back(frame.clone());
-        Ok(frame)
-    }
-
-    /// Goes on from the frame with this number. Gives false if the input cannot seek.
-    pub fn seek(&mut self, number: u64) -> bool {
-        let Some((standard, start)) = self.origin.filter(|_| self.is_seekable()) else { return false };
-        let time = start.saturating_add(frame_time(standard, number)).saturating_sub(frame_time(standard, 1) / 2);
-        let flags = gst::SeekFlags::FLUSH | gst::SeekFlags::KEY_UNIT | gst::SeekFlags::SNAP_AFTER;
-        let seek = gst::event::Seek::new(1.0, flags, gst::SeekType::Set, time, gst::SeekType::None, ClockTime::NONE);
+    /// Goes on from the frame with the number `first`, and stops before any `end`. Gives false if it cannot seek.
+    pub fn seek(&mut self, first: u64, end: Option<u64>) -> bool {
+        let Some((standard, origin)) = self.origin.filter(|_| self.is_seekable()) else { return false };
+        let (flags, lead) = match self.seeking {
+            Seeking::ToNextFrame => (SeekFlags::KEY_UNIT | SeekFlags::SNAP_AFTER, frame_time(standard, 1) / 2),
+            Seeking::Exactly | Seeking::Never => (SeekFlags::ACCURATE, ClockTime::ZERO),
+        };
+        let time = |number| origin.saturating_add(frame_time(standard, number)).saturating_sub(lead);
+        let (start, stop) = (Some(time(first)), end.map(time));
+        let seek = gst::event::Seek::new(1.0, SeekFlags::FLUSH | flags, SeekType::Set, start, SeekType::Set, stop);
         let is_done = self.frame_pad.push_event(seek);
-        self.returned.take_if(|_| is_done);
+        if is_done {
+            self.peeked = None;
+        }
         is_done
     }
 
     pub fn is_seekable(&self) -> bool {
         let mut query = gst::query::Seeking::new(gst::Format::Time);
-        self.can_seek && self.frame_pad.peer_query(&mut query) && query.result().0
+        self.seeking != Seeking::Never && self.frame_pad.peer_query(&mut query) && query.result().0
     }
 
-    /// The length in frames, if it is known. For a capture it may be one too many.
+    /// The length in frames, if it is known. That of a capture runs to the end of the file, with or without signal.
     pub fn length(&self) -> Option<u64> {
+        /// Durations are rounded down to the nanosecond.
+        const ROUNDING: f64 = 0.01;
         let (standard, start) = self.origin?;
         let duration = self.frame_pad.peer_query_duration::<ClockTime>()?;
-        let frames = duration.saturating_sub(start).seconds_f64() / standard.scanning().frame_period();
-        Some((frames + 0.01) as u64)
+        Some((periods_in(standard, duration.saturating_sub(start)) + ROUNDING) as u64)
     }
 
     /// The sound that has come to light so far.
@@ -122,14 +165,19 @@ impl Input {
         self.inbox.sound_formats()
     }
 
-    /// Removes a track's sound for the frame at `time`, with silence for any that is missing.
-    pub fn take_sound(&self, track: &SoundFormat, standard: Standard, time: ClockTime) -> Vec<u8> {
-        self.inbox.take_sound(track, time, standard.scanning().frame_period())
+    /// Removes a track's sound for a frame, with silence for any that is missing.
+    pub fn take_sound(&self, track: &SoundFormat, frame: &Frame) -> Vec<u8> {
+        self.inbox.take_sound(track, frame.time, frame.standard.scanning().frame_period())
     }
 
-    /// What the elements have reported. Warnings are given once.
+    /// What the elements have reported so far.
     pub fn news(&self) -> News {
-        self.inbox.news()
+        self.inbox.news().clone()
+    }
+
+    /// The warnings since the last call.
+    pub fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.inbox.news().warnings)
     }
 }
 
@@ -140,17 +188,13 @@ impl Drop for Input {
     }
 }
 
-pub fn is_standard_stream(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
 /// The source element for a file, with a plain error if it is not there.
 fn file_source(path: &Path) -> Result<gst::Element> {
     let unreadable = |reason: &dyn std::fmt::Display| Failure::Input(format!("{}: {reason}", path.display()));
     if std::fs::metadata(path).map_err(|error| unreadable(&error))?.is_dir() {
         return Err(unreadable(&"this is a folder"));
     }
-    elements::at_location("filesrc", path).inspect(|source| source.set_property("blocksize", 1u32 << 18))
+    elements::at_location("filesrc", path).inspect(|source| source.set_property("blocksize", READ_SIZE))
 }
 
 /// Adds a row of elements to a running pipeline, between two pads.

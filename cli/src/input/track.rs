@@ -1,8 +1,11 @@
 //! One soundtrack, kept until the frames that it goes with are taken.
 
 use std::collections::VecDeque;
+use std::fmt;
 
 use gst::ClockTime;
+
+use crate::words::count;
 
 /// Sound runs on without a break until it is this far, in seconds, from its picture.
 const GREATEST_SLIP: f64 = 0.002;
@@ -21,8 +24,24 @@ pub struct SoundFormat {
 }
 
 impl SoundFormat {
+    pub fn new(index: usize, caps: gst::Caps) -> Option<Self> {
+        let number = |name| caps.structure(0)?.get::<i32>(name).ok().filter(|&number| number > 0);
+        Some(Self { index, title: None, rate: number("rate")? as u32, channels: number("channels")? as usize, caps })
+    }
+
+    /// Bytes in one sample of every channel.
     pub fn sample_size(&self) -> usize {
-        2 * self.channels
+        size_of::<i16>() * self.channels
+    }
+}
+
+impl fmt::Display for SoundFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sampling = format!("{} Hz, {}", self.rate, count(self.channels as u64, "channel"));
+        match &self.title {
+            Some(title) => write!(f, "{title} ({sampling})"),
+            None => f.write_str(&sampling),
+        }
     }
 }
 
@@ -35,6 +54,7 @@ pub struct Track {
     pub reached: ClockTime,
     /// No more is to be waited for: the track has ended or stalled.
     pub is_idle: bool,
+    pub is_flushing: bool,
 }
 
 impl Track {
@@ -46,7 +66,7 @@ impl Track {
         self.runs.push_back((time.seconds_f64(), bytes[..samples as usize * format.sample_size()].to_vec().into()));
     }
 
-    pub fn flush(&mut self) {
+    pub fn clear(&mut self) {
         *self = Self { format: self.format.take(), ..Self::default() };
     }
 
@@ -57,14 +77,15 @@ impl Track {
         }
     }
 
-    /// Removes about `length` seconds from `time` on, as `format` has them.
-    pub fn take(&mut self, format: &SoundFormat, time: ClockTime, length: f64) -> Vec<u8> {
+    /// Removes about so many `seconds` from `time` on, as `format` has them.
+    pub fn take(&mut self, format: &SoundFormat, time: ClockTime, seconds: f64) -> Vec<u8> {
         let (rate, size, time) = (f64::from(format.rate), format.sample_size(), time.seconds_f64());
-        let wanted = (((time + length) * rate).round() - (time * rate).round()) as usize;
+        let wanted = (((time + seconds) * rate).round() - (time * rate).round()) as usize;
         let slip = GREATEST_SLIP * rate;
         let mut bytes = Vec::with_capacity((wanted + ROUNDING) * size);
         while let Some((start, run)) = self.runs.front_mut().filter(|_| bytes.len() / size + ROUNDING < wanted) {
             let (taken, held) = (bytes.len() / size, run.len() / size);
+            // Samples by which the run starts after the place that it would take.
             let late = (*start - time) * rate - taken as f64;
             // A source that cuts its sound at frames has its runs taken whole, so that parts join exactly.
             let whole_if_near = |count: usize, margin: usize| if held <= count + margin { held } else { count };

@@ -3,15 +3,17 @@
 use std::path::Path;
 use std::sync::Mutex;
 
-use backporch::format::Modulation;
+use backporch::signal::Modulation;
 use backporch::standard::{PICTURE_WIDTH, Standard};
 use gst::prelude::*;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
-use super::{Input, Wanted, file_source, is_standard_stream, splice};
+use super::{Input, Seeking, Wanted, file_source, pads, splice};
+use crate::args::{SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
+use crate::pipeline::elements;
 use crate::tuning::Tuning;
-use crate::{elements, lock, system};
+use crate::{lock, system};
 
 const STILL_EXTENSIONS: &[&str] = &["bmp", "jpeg", "jpg", "png", "pnm", "ppm", "tif", "tiff", "webp"];
 
@@ -30,43 +32,39 @@ impl Input {
     /// The frames that come back from a system, with the video's own sound.
     pub fn round_trip(
         path: &Path,
+        signal: &SignalOptions,
         tuning: &Tuning,
-        standard: Standard,
-        signal: &gst::Caps,
         modulation: Modulation,
         wanted: Wanted,
     ) -> Result<Self> {
+        let standard = signal.standard_to_make(modulation)?;
         let (mut row, channel) = (encoders(tuning, standard, modulation)?, tuning.channel()?);
         if channel.is_some() || modulation != Modulation::Baseband {
-            row.extend([tuning.make(system::recorder(modulation))?, elements::filter(signal)?]);
+            row.push(tuning.make(system::recorder(modulation))?);
+            row.push(elements::caps_filter(&system::signal_caps(signal.format, signal.rate))?);
             row.extend(channel);
-            row.extend(wanted.players(tuning, modulation)?);
+            row.extend(wanted.given(signal).players(tuning, modulation)?);
         }
         Self::through(path, tuning, standard, row)
     }
 
     fn through(path: &Path, tuning: &Tuning, standard: Standard, encoders: Vec<gst::Element>) -> Result<Self> {
-        let input = Self::new(path);
+        let is_endless = Self::is_endless(path);
+        let input = Self::new(path, if is_endless { Seeking::Never } else { Seeking::Exactly });
         let mut picture_row = vec![elements::queue(2)?, tuning.make("videoconvert")?];
-        picture_row.push(elements::filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
-        if Self::is_endless(path) {
+        picture_row.push(elements::caps_filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
+        if is_endless {
             let rate = VideoCapsBuilder::new().framerate(standard.scanning().frame_rate.into()).build();
-            picture_row.extend([elements::make("imagefreeze")?, elements::filter(&rate)?]);
+            picture_row.extend([elements::make("imagefreeze")?, elements::caps_filter(&rate)?]);
         }
         picture_row.extend(encoders);
-        let sound = gst::Caps::builder("audio/x-raw")
-            .field("format", "S16LE")
-            .field("layout", "interleaved")
-            .field("rate", gst::IntRange::new(8000, 96_000))
-            .field("channels", gst::IntRange::new(1, 2));
-        let sound_row =
-            [tuning.make_all(&["audioconvert", "audioresample"])?, vec![elements::filter(&sound.build())?]].concat();
         if is_bars(path) {
-            input.add_bars(tuning, standard, &picture_row, &sound_row)?;
+            input.add_bars(tuning, standard, &picture_row, &sound_row(tuning)?)?;
         } else {
-            input.add_decoder(path, picture_row, sound_row)?;
+            input.add_decoder(path, picture_row, sound_row(tuning)?)?;
         }
-        Ok(input.start())
+        input.start();
+        Ok(input)
     }
 
     /// 75% bars, and a tone 18 dB below full scale.
@@ -83,16 +81,13 @@ impl Input {
             .height(standard.scanning().rows as i32);
         let bars = [
             tuning.make_with("videotestsrc", &[("pattern", "smpte75"), ("num-buffers", "1")])?,
-            elements::filter(&size.field("colorimetry", "bt601").build())?,
+            elements::caps_filter(&size.field("colorimetry", "bt601").build())?,
         ];
         let tone = [tuning.make_with("audiotestsrc", &[("freq", "1000"), ("volume", "0.125")])?];
-        for (source, row, end) in
-            [(&bars[..], picture_row, self.frame_pad.clone()), (&tone, sound_row, self.inbox.sound_pad())]
-        {
-            elements::add_row(&self.pipeline, source)?;
-            splice(&self.pipeline, &elements::row_source(source), row, &end)?;
-        }
-        Ok(())
+        elements::add_row(&self.pipeline, &bars)?;
+        elements::add_row(&self.pipeline, &tone)?;
+        splice(&self.pipeline, &elements::row_source(&bars), picture_row, &self.frame_pad)?;
+        splice(&self.pipeline, &elements::row_source(&tone), sound_row, &pads::for_sound(&self.inbox))
     }
 
     /// Takes the first picture stream and the first sound stream that are found.
@@ -101,17 +96,20 @@ impl Input {
         let decoder = elements::make("decodebin")?;
         elements::add_row(&self.pipeline, &[source, decoder.clone()])?;
         let (pipeline, inbox, frame_pad) = (self.pipeline.downgrade(), self.inbox.clone(), self.frame_pad.clone());
-        let rows = Mutex::new(vec![("video/x-raw", picture_row), ("audio/x-raw", sound_row)]);
+        let (picture_row, sound_row) = (Mutex::new(Some(picture_row)), Mutex::new(Some(sound_row)));
         decoder.connect_pad_added(move |_, pad| {
+            let Some(pipeline) = pipeline.upgrade() else { return };
             let caps = pad.current_caps().unwrap_or_else(|| pad.query_caps(None));
-            let is_kind =
-                |(kind, _): &mut (&str, _)| caps.structure(0).is_some_and(|structure| structure.name() == *kind);
-            let Some(((kind, row), pipeline)) = lock(&rows).extract_if(.., is_kind).next().zip(pipeline.upgrade())
-            else {
-                return;
+            let added = match caps.structure(0).map(|structure| structure.name().as_str()) {
+                Some("video/x-raw") => lock(&picture_row).take().map(|row| splice(&pipeline, pad, &row, &frame_pad)),
+                Some("audio/x-raw") => {
+                    lock(&sound_row).take().map(|row| splice(&pipeline, pad, &row, &pads::for_sound(&inbox)))
+                }
+                _ => None,
             };
-            let end = if kind == "video/x-raw" { frame_pad.clone() } else { inbox.sound_pad() };
-            splice(&pipeline, pad, &row, &end).unwrap_or_else(|failure| inbox.fail(failure));
+            if let Some(Err(failure)) = added {
+                inbox.fail(failure);
+            }
         });
         let (inbox, frame_pad, name) = (self.inbox.clone(), self.frame_pad.clone(), self.name.clone());
         decoder.connect_no_more_pads(move |_| {
@@ -128,6 +126,16 @@ fn is_bars(path: &Path) -> bool {
     path == Path::new("bars") && !path.is_file()
 }
 
+/// The elements that make any sound 16-bit mono or stereo, at a rate that every output takes.
+fn sound_row(tuning: &Tuning) -> Result<Vec<gst::Element>> {
+    let sound = gst::Caps::builder("audio/x-raw")
+        .field("format", "S16LE")
+        .field("layout", "interleaved")
+        .field("rate", gst::IntRange::new(8000, 96_000))
+        .field("channels", gst::IntRange::new(1, 2));
+    Ok(vec![tuning.make("audioconvert")?, tuning.make("audioresample")?, elements::caps_filter(&sound.build())?])
+}
+
 fn encoders(tuning: &Tuning, standard: Standard, modulation: Modulation) -> Result<Vec<gst::Element>> {
     if modulation != Modulation::TwoCarrier {
         return tuning.make_all(&[system::color_encoder(standard)]);
@@ -135,5 +143,5 @@ fn encoders(tuning: &Tuning, standard: Standard, modulation: Modulation) -> Resu
     // This disc is cut straight from the colour differences.
     let formats = [VideoFormat::Y44416le, VideoFormat::I42210le, VideoFormat::Y42b, VideoFormat::I420];
     let pictures = VideoCapsBuilder::new().format_list(formats).framerate(standard.scanning().frame_rate.into());
-    Ok(vec![tuning.make("videorate")?, elements::filter(&pictures.build())?])
+    Ok(vec![tuning.make("videorate")?, elements::caps_filter(&pictures.build())?])
 }

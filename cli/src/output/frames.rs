@@ -4,8 +4,8 @@ use gst::prelude::*;
 
 use super::streams::{Streams, blame_file};
 use super::{Destination, Opening};
-use crate::elements;
 use crate::failure::Result;
+use crate::pipeline::elements;
 
 pub fn open(file: &Destination, opening: &Opening) -> Result<Streams> {
     let sink = elements::at_location("tbcsink", &file.path)?;

@@ -6,10 +6,14 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use gst_video::VideoInfo;
+use gst_video::{VideoFieldOrder, VideoInfo};
 
 use super::movie::Mark;
 
+const EBML: &[u8] = &[0x1A, 0x45, 0xDF, 0xA3];
+const DOC_TYPE_VERSION: &[u8] = &[0x42, 0x87];
+/// The first version that has field order and colour. The muxer claims 2.
+const VERSION: u8 = 4;
 const SEGMENT: &[u8] = &[0x18, 0x53, 0x80, 0x67];
 const SEEK_HEAD: &[u8] = &[0x11, 0x4D, 0x9B, 0x74];
 const SEEK: &[u8] = &[0x4D, 0xBB];
@@ -21,6 +25,7 @@ const TRACK_ENTRY: &[u8] = &[0xAE];
 const VIDEO: &[u8] = &[0xE0];
 const FIELD_ORDER: &[u8] = &[0x9D];
 const TOP_FIELD_FIRST: u8 = 1;
+const BOTTOM_FIELD_FIRST: u8 = 6;
 const DISPLAY_WIDTH: &[u8] = &[0x54, 0xB0];
 const DISPLAY_HEIGHT: &[u8] = &[0x54, 0xBA];
 const DISPLAY_UNIT: &[u8] = &[0x54, 0xB2];
@@ -53,6 +58,10 @@ pub fn complete(file: &mut File, pictures: &VideoInfo, marks: &[Mark]) -> io::Re
     let video = in_segment(&[TRACKS, TRACK_ENTRY, VIDEO]).ok_or_else(unexpected)?;
     // If this does not fit, the muxer is one that writes these elements itself.
     replace(file, &video, VIDEO, &described(&head[video.content.clone()], pictures))?;
+    if let Some(version) = find(&head, 0..head.len(), &[EBML, DOC_TYPE_VERSION]) {
+        file.seek(SeekFrom::Start(version.content.end as u64 - 1))?;
+        file.write_all(&[VERSION])?;
+    }
     if !marks.is_empty() {
         let void = in_segment(&[SEEK_HEAD, VOID]).ok_or_else(unexpected)?;
         let position = file.seek(SeekFrom::End(0))? - segment.content.start as u64;
@@ -62,7 +71,9 @@ pub fn complete(file: &mut File, pictures: &VideoInfo, marks: &[Mark]) -> io::Re
         file.seek(SeekFrom::Start(size_at as u64))?;
         file.write_all(&size(position + chapters.len() as u64, segment.content.start - size_at))?;
         let entry = [element(SEEK_ID, CHAPTERS), element(SEEK_POSITION, &position.to_be_bytes())].concat();
-        replace(file, &void, SEEK, &entry)?.ok_or_else(unexpected)?;
+        if !replace(file, &void, SEEK, &entry)? {
+            return Err(unexpected());
+        }
     }
     Ok(())
 }
@@ -80,8 +91,10 @@ fn described(content: &[u8], pictures: &VideoInfo) -> Vec<u8> {
         set(DISPLAY_HEIGHT, height);
         set(DISPLAY_UNIT, ASPECT_RATIO);
     }
-    if pictures.is_interlaced() {
-        set(FIELD_ORDER, TOP_FIELD_FIRST);
+    match pictures.field_order() {
+        VideoFieldOrder::TopFieldFirst => set(FIELD_ORDER, TOP_FIELD_FIRST),
+        VideoFieldOrder::BottomFieldFirst => set(FIELD_ORDER, BOTTOM_FIELD_FIRST),
+        _ => {}
     }
     content
 }
@@ -97,18 +110,19 @@ fn chapters(marks: &[Mark]) -> Vec<u8> {
     element(CHAPTERS, &element(EDITION_ENTRY, &(1..).zip(marks).flat_map(atom).collect::<Vec<_>>()))
 }
 
-/// Writes an element exactly over another, by giving its size as many bytes as that takes; `None` if none would do.
-fn replace(file: &mut File, old: &Element, id: &[u8], content: &[u8]) -> io::Result<Option<()>> {
+/// Writes an element exactly over another, by giving its size as many bytes as that takes. Gives whether it fitted.
+fn replace(file: &mut File, old: &Element, id: &[u8], content: &[u8]) -> io::Result<bool> {
     let width = (old.content.end - old.start).checked_sub(id.len() + content.len());
-    let Some(width) = width.filter(|width| (2..=8).contains(width)) else { return Ok(None) };
+    let Some(width) = width.filter(|width| (2..=8).contains(width)) else { return Ok(false) };
     file.seek(SeekFrom::Start(old.start as u64))?;
-    file.write_all(&[id, &size(content.len() as u64, width), content].concat()).map(Some)
+    file.write_all(&[id, &size(content.len() as u64, width), content].concat()).map(|()| true)
 }
 
 fn element(id: &[u8], content: &[u8]) -> Vec<u8> {
     [id, &size(content.len() as u64, if content.len() < 127 { 1 } else { 8 }), content].concat()
 }
 
+/// A length in `width` bytes, whose leading zeros tell that width.
 fn size(length: u64, width: usize) -> Vec<u8> {
     (length | 1 << (7 * width)).to_be_bytes()[8 - width..].to_vec()
 }

@@ -1,24 +1,26 @@
 //! Matroska and MP4 files.
 
 use std::fs::OpenOptions;
+use std::io;
 use std::path::PathBuf;
 
+use backporch::composite::codes::Chapter;
 use gst::prelude::*;
 use gst_video::{VideoFormat, VideoInfo};
 
 use super::streams::{Streams, blame_file};
 use super::{Destination, Opening, Output, matroska, mp4};
 use crate::args::Codec;
-use crate::elements;
 use crate::failure::{Failure, Result};
-use crate::stage::{Picture, frame_time};
-use crate::tally::Chapter;
+use crate::frame::{Picture, frame_time};
+use crate::pipeline::elements;
 use crate::tuning::Tuning;
 
 /// For archives: every frame stands alone, and every slice has a checksum.
 const FFV1: &[(&str, &str)] =
     &[("gop-size", "1"), ("slices", "4"), ("slicecrc", "1"), ("coder", "range_tab"), ("threads", "auto")];
-/// In a fragmented MP4 file, B-frames would make the picture start later than the sound.
+/// Constant quality, with the bit rate only as a ceiling. In a fragmented MP4 file, B-frames would make the picture start later
+/// than the sound.
 const H264: &[(&str, &str)] = &[
     ("pass", "qual"),
     ("quantizer", "18"),
@@ -40,6 +42,7 @@ pub enum Container {
 pub struct Movie {
     pub container: Container,
     pub codec: Codec,
+    pub format: VideoFormat,
 }
 
 /// A chapter as a container holds it.
@@ -59,14 +62,17 @@ pub struct MovieFile {
 
 impl Movie {
     /// Finds what is wrong or missing before any work is done.
-    pub fn check(self, format: VideoFormat, tuning: &Tuning) -> Result<()> {
+    pub fn checked(self, tuning: &Tuning) -> Result<Self> {
         if self.container == Container::Mp4 && self.codec == Codec::Ffv1 {
             return Err(Failure::Usage("MP4 cannot hold FFV1: write a .mkv".into()));
         }
-        if self.codec == Codec::H264 && format == VideoFormat::Y44416le {
+        if self.codec == Codec::H264 && self.format == VideoFormat::Y44416le {
             return Err(Failure::Usage("H.264 cannot hold yuv444p16: use another --pixel-format".into()));
         }
-        self.picture_encoder(tuning).and(self.muxer(tuning)).and(self.sound_encoders(tuning).map(drop))
+        self.picture_encoder(tuning)?;
+        self.muxer(tuning)?;
+        self.sound_encoders(tuning)?;
+        Ok(self)
     }
 
     fn picture_encoder(self, tuning: &Tuning) -> Result<gst::Element> {
@@ -119,24 +125,35 @@ impl Output for MovieFile {
         self.streams.write_sound(track, bytes)
     }
 
-    /// A disc's chapters are known only when it has been read, which is too late for the muxers.
     fn finish(&mut self, chapters: &[Chapter]) -> Result<()> {
-        self.streams.finish(chapters)?;
+        let finished = self.streams.finish(chapters);
         let _ = self.streams.stage.pipeline.set_state(gst::State::Null);
-        let Some(pictures) = self.pictures.as_ref().filter(|_| self.path.is_file()) else { return Ok(()) };
+        let marks = finished.is_ok().then(|| self.marks(chapters));
+        let completed = self.complete(marks.as_deref()).map_err(Failure::writing(&self.path));
+        finished.and(completed)
+    }
+}
+
+impl MovieFile {
+    fn marks(&self, chapters: &[Chapter]) -> Vec<Mark> {
         let time = |frame: u64| frame_time(self.streams.standard, frame);
-        let ends = chapters.iter().skip(1).map(|next| next.frame).chain([self.streams.frames]);
+        let ends = chapters.iter().skip(1).map(|next| next.start).chain([self.streams.frames]);
         let mark = |(chapter, end): (&Chapter, u64)| Mark {
             title: format!("Chapter {}", chapter.number),
-            start: time(chapter.frame),
+            start: time(chapter.start),
             end: time(end),
         };
-        let marks: Vec<Mark> = chapters.iter().zip(ends).map(mark).collect();
-        let completed =
-            OpenOptions::new().read(true).write(true).open(&self.path).and_then(|mut file| match self.container {
-                Container::Matroska => matroska::complete(&mut file, pictures, &marks),
-                Container::Mp4 => mp4::add_chapters(&mut file, &marks),
-            });
-        completed.map_err(Failure::writing(&self.path))
+        chapters.iter().zip(ends).map(mark).collect()
+    }
+
+    /// Adds what the muxers do not write. A disc's chapters are known only when it has been read, which is too late
+    /// for them. A file that could not be finished has no `marks`, and gets only what takes no more room.
+    fn complete(&self, marks: Option<&[Mark]>) -> io::Result<()> {
+        let Some(pictures) = self.pictures.as_ref().filter(|_| self.path.is_file()) else { return Ok(()) };
+        let mut file = OpenOptions::new().read(true).write(true).open(&self.path)?;
+        match self.container {
+            Container::Matroska => matroska::complete(&mut file, pictures, marks.unwrap_or_default()),
+            Container::Mp4 => marks.map_or(Ok(()), |marks| mp4::add_chapters(&mut file, marks)),
+        }
     }
 }

@@ -3,14 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use gst::prelude::*;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
 use super::{Destination, Output};
-use crate::elements;
 use crate::failure::{Failure, Result};
-use crate::stage::{Filter, Picture};
-use crate::tally::Chapter;
+use crate::frame::Picture;
+use crate::pipeline::{Filter, elements};
+use crate::tuning::Tuning;
 
 pub struct Pngs {
     file: Destination,
@@ -19,19 +18,22 @@ pub struct Pngs {
     number: u64,
 }
 
+pub fn is_series(path: &Path) -> bool {
+    numbered(path, 0).is_some()
+}
+
 /// The name for a frame, if the file's name has a pattern such as `%04d`. Any other `%` is just a character.
-pub fn numbered(path: &Path, number: u64) -> Option<PathBuf> {
+fn numbered(path: &Path, number: u64) -> Option<PathBuf> {
     let (before, pattern) = path.file_name()?.to_str()?.rsplit_once("%0")?;
     let (digits, after) = pattern.split_once('d').filter(|(digits, _)| digits.len() == 1)?;
     Some(path.with_file_name(format!("{before}{number:0width$}{after}", width = digits.parse().ok()?)))
 }
 
 impl Pngs {
-    pub fn new(file: &Destination, number: u64) -> Result<Self> {
-        let convert = elements::make("videoconvert")?;
-        convert.set_property_from_str("dither", "none");
-        let rgb = elements::filter(&VideoCapsBuilder::new().format(VideoFormat::Rgb).build())?;
-        Ok(Self { file: file.clone(), encoder: Filter::new(vec![convert, rgb, elements::make("pngenc")?])?, number })
+    pub fn new(file: &Destination, number: u64, tuning: &Tuning) -> Result<Self> {
+        let convert = tuning.make_with("videoconvert", &[("dither", "none")])?;
+        let rgb = elements::caps_filter(&VideoCapsBuilder::new().format(VideoFormat::Rgb).build())?;
+        Ok(Self { file: file.clone(), encoder: Filter::new(vec![convert, rgb, tuning.make("pngenc")?])?, number })
     }
 }
 
@@ -44,10 +46,6 @@ impl Output for Pngs {
             file.create()?.write_all(&bytes).map_err(Failure::writing(&file.path))?;
             self.number += 1;
         }
-        Ok(())
-    }
-
-    fn finish(&mut self, _: &[Chapter]) -> Result<()> {
         Ok(())
     }
 }

@@ -4,18 +4,20 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use backporch::composite::codes::Chapter;
 use backporch::format::capture::{self, Container, Writer};
-use backporch::format::{Modulation, SampleFormat, SignalFormat};
+use backporch::format::frames;
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use gst::prelude::*;
 
 use super::streams::{Streams, blame_file};
 use super::{Destination, Opening, Output};
-use crate::args::Signal;
+use crate::args::SignalOptions;
 use crate::failure::{Failure, Result};
-use crate::stage::{Picture, app_sink};
-use crate::tally::Chapter;
+use crate::frame::Picture;
+use crate::pipeline::elements;
 use crate::tuning::Tuning;
-use crate::{elements, lock, system};
+use crate::{lock, system};
 
 /// What is to be recorded, and how it is stored.
 #[derive(Clone, Copy)]
@@ -38,19 +40,25 @@ struct Store {
     writer: Option<Writer<File>>,
 }
 
-/// Signals in this format and at this rate, as far as either is given.
-pub fn signal_caps(format: Option<&str>, rate: Option<u32>) -> gst::Caps {
-    let rate = rate.map(|rate| rate as i32);
-    gst::Caps::builder("video/x-signal").field_if_some("format", format).field_if_some("rate", rate).build()
+/// The modulation that `encode` is to make for a file of this name.
+pub fn modulation_to_make(path: &Path, signal: &SignalOptions) -> Result<Modulation> {
+    let holds_frames = frames::Container::from_path(path).is_some();
+    match signal.modulation() {
+        None | Some(Modulation::Baseband) if holds_frames => Ok(Modulation::Baseband),
+        Some(modulation) if holds_frames => Err(Failure::Usage(format!(
+            "{} holds composite video, not {modulation}: write a capture, such as .s16",
+            path.display()
+        ))),
+        named => Ok(named.unwrap_or_else(|| usual_modulation(path, signal))),
+    }
 }
 
-fn named_format(path: &Path, signal: &Signal) -> Option<SampleFormat> {
-    let stated = signal.format.as_ref().and_then(|format| format.parse().ok());
-    stated.or(if let Some(Container::Raw(format)) = Container::from_path(path) { Some(format) } else { None })
+fn named_format(path: &Path, signal: &SignalOptions) -> Option<SampleFormat> {
+    signal.format.or(if let Some(Container::Raw(format)) = Container::from_path(path) { Some(format) } else { None })
 }
 
 /// What a file of this name usually holds.
-pub fn usual_modulation(path: &Path, signal: &Signal) -> Modulation {
+fn usual_modulation(path: &Path, signal: &SignalOptions) -> Modulation {
     match (Container::from_path(path), named_format(path, signal)) {
         (Some(Container::OggFlac | Container::Lds | Container::R30), _) => Modulation::Laserdisc,
         (_, Some(format)) if format.is_complex() => Modulation::Broadcast,
@@ -60,7 +68,7 @@ pub fn usual_modulation(path: &Path, signal: &Signal) -> Modulation {
 }
 
 impl Recording {
-    pub fn new(path: &Path, signal: &Signal, modulation: Modulation) -> Result<Self> {
+    pub fn new(path: &Path, signal: &SignalOptions, modulation: Modulation) -> Result<Self> {
         let is_complex = modulation == Modulation::Broadcast;
         let format =
             named_format(path, signal).unwrap_or(if is_complex { SampleFormat::Cs16Le } else { SampleFormat::S16Le });
@@ -83,10 +91,10 @@ impl Recording {
     }
 
     pub fn open(self, file: &Destination, opening: &Opening, tuning: &Tuning) -> Result<SignalFile> {
-        let (recorder, sink) = (tuning.make(system::recorder(self.modulation))?, app_sink()?);
+        let (recorder, sink) = (tuning.make(system::recorder(self.modulation))?, elements::app_sink()?);
         let mut row = vec![recorder.clone()];
         row.extend(tuning.channel()?);
-        row.extend([elements::filter(&signal_caps(Some(self.format.name()), self.rate))?, sink.clone().upcast()]);
+        row.extend([elements::caps_filter(&system::signal_caps(Some(self.format), self.rate))?, sink.clone().upcast()]);
         let mut streams = Streams::new(blame_file(&file.path), opening, &row)?;
         if let Some(track) = opening.sound.first().filter(|_| self.has_sound()) {
             streams.add_track_to(track, &[], &recorder, "audio")?;

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
+use backporch::composite::codes::Chapter;
 use backporch::standard::Standard;
 use gst::ClockTime;
 use gst::prelude::*;
 
 use super::{Opening, Output};
-use crate::elements;
 use crate::failure::{Failure, Result};
+use crate::frame::Picture;
 use crate::input::SoundFormat;
-use crate::stage::{Blame, Picture, Stage};
-use crate::tally::Chapter;
+use crate::pipeline::{Blame, Stage, elements};
 
 /// Pictures that wait for the pipeline's own thread.
 const WAITING_PICTURES: u32 = 4;
@@ -38,6 +38,7 @@ pub fn blame_file(path: &Path) -> Blame {
         }
         Some(_) if error.message().contains(&name) => Failure::Output(error.to_string()),
         Some(_) => Failure::Output(format!("{name}: {error}")),
+        // An encoder or a recorder has refused what the options ask of it.
         None => Failure::Usage(error.to_string()),
     })
 }
@@ -62,6 +63,7 @@ impl Streams {
     pub fn add_track(&mut self, format: &SoundFormat, row: &[gst::Element]) -> Result<gst::Element> {
         let row = [&[elements::queue(0)?], row].concat();
         let mut tags = gst::TagList::new();
+        // Matroska takes a track that names no language to be in English.
         tags.make_mut().add::<gst::tags::LanguageCode>(&"und", gst::TagMergeMode::Replace);
         if let Some(title) = &format.title {
             tags.make_mut().add::<gst::tags::Title>(&title.as_str(), gst::TagMergeMode::Replace);

@@ -3,16 +3,17 @@
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
+use backporch::composite::codes::Chapter;
 use gst::ClockTime;
 use gst::prelude::*;
 
 use super::streams::Streams;
 use super::{Opening, Output};
 use crate::failure::{Failure, Result};
-use crate::stage::{Picture, frame_time, frames_in};
-use crate::tally::Chapter;
+use crate::frame::{Picture, frame_time, frames_in};
+use crate::interrupt;
+use crate::pipeline::elements;
 use crate::tuning::Tuning;
-use crate::{elements, interrupt};
 
 /// How far decoding runs ahead of the screen. The queues hold that much, so a push never has to wait for a pause.
 const LEAD: ClockTime = ClockTime::from_mseconds(120);
@@ -29,6 +30,7 @@ pub struct Window {
     keys: Receiver<String>,
     is_paused: bool,
     jump: i64,
+    is_mute: bool,
 }
 
 impl Sinks {
@@ -47,27 +49,52 @@ impl Sinks {
     }
 
     pub fn open(&self, opening: &Opening, tuning: &Tuning) -> Result<Window> {
-        let blame = |error: &gst::glib::Error| match error.matches(gst::ResourceError::NotFound)
-            && error.message().contains("closed")
-        {
-            true => Failure::ReaderLeft,
-            false => Failure::Output(format!("cannot play: {error}")),
-        };
         let row = tuning.make_all(&["deinterlace", "videoconvert", "videoscale", &self.video])?;
         let mut streams = Streams::new(Box::new(blame), opening, &row)?;
+        let mut speaker = None;
         if let Some(track) = opening.sound.first() {
-            streams.add_track(track, &tuning.make_all(&["audioconvert", "audioresample", &self.audio])?)?;
+            speaker =
+                Some(streams.add_track(track, &tuning.make_all(&["audioconvert", "audioresample", &self.audio])?)?);
         }
-        let (pressed, keys) = mpsc::channel();
-        streams.picture_pad.add_probe(gst::PadProbeType::EVENT_UPSTREAM, move |_, info| {
-            let event = info.event().and_then(|event| event.structure());
-            let press = event.filter(|event| event.get::<&str>("event") == Ok("key-press"));
-            press.and_then(|press| pressed.send(press.get::<String>("key").ok()?).ok());
-            gst::PadProbeReturn::Ok
-        });
+        let keys = key_presses(&streams.picture_pad);
         streams.stage.start()?;
-        Ok(Window { streams, keys, is_paused: false, jump: 0 })
+        if row.last().is_some_and(has_found_no_device) {
+            let advice = "run it on a desktop, or write a file with `backporch decode`";
+            return Err(Failure::Output(format!("there is no display to play on: {advice}")));
+        }
+        let is_mute = speaker.as_ref().is_some_and(has_found_no_device);
+        Ok(Window { streams, keys, is_paused: false, jump: 0, is_mute })
     }
+}
+
+/// A video sink reports it as an error when its window is closed.
+fn blame(error: &gst::glib::Error) -> Failure {
+    if error.matches(gst::ResourceError::NotFound) && error.message().contains("closed") {
+        return Failure::ReaderLeft;
+    }
+    Failure::Output(format!("cannot play: {error}"))
+}
+
+/// An automatic sink that finds no device falls back on one that throws everything away.
+fn has_found_no_device(sink: &gst::Element) -> bool {
+    let is_made_by =
+        |element: &gst::Element, prefix| element.factory().is_some_and(|made| made.name().starts_with(prefix));
+    let children = sink.downcast_ref::<gst::Bin>().map(gst::Bin::children).unwrap_or_default();
+    is_made_by(sink, "auto") && children.iter().any(|child| is_made_by(child, "fake"))
+}
+
+/// The names of the keys that are pressed in the window, which sends them upstream.
+fn key_presses(pad: &gst::Pad) -> Receiver<String> {
+    let (pressed, keys) = mpsc::channel();
+    pad.add_probe(gst::PadProbeType::EVENT_UPSTREAM, move |_, info| {
+        let event = info.event().and_then(|event| event.structure());
+        let press = event.filter(|event| event.get::<&str>("event") == Ok("key-press"));
+        if let Some(key) = press.and_then(|press| press.get::<String>("key").ok()) {
+            let _ = pressed.send(key);
+        }
+        gst::PadProbeReturn::Ok
+    });
+    keys
 }
 
 impl Window {
@@ -104,11 +131,8 @@ impl Window {
             "Down" => self.jump -= frames(60),
             _ => self.is_paused = was_paused,
         }
-        let _ = self.streams.stage.pipeline.set_state(if self.is_paused {
-            gst::State::Paused
-        } else {
-            gst::State::Playing
-        });
+        let state = if self.is_paused { gst::State::Paused } else { gst::State::Playing };
+        let _ = self.streams.stage.pipeline.set_state(state);
         Ok(())
     }
 }
@@ -125,6 +149,10 @@ impl Output for Window {
 
     fn take_jump(&mut self) -> i64 {
         std::mem::take(&mut self.jump)
+    }
+
+    fn warning(&self) -> Option<String> {
+        self.is_mute.then(|| "there is no sound device, so it plays in silence".into())
     }
 
     fn finish(&mut self, chapters: &[Chapter]) -> Result<()> {

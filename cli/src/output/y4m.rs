@@ -5,12 +5,11 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use gst_video::prelude::*;
-use gst_video::{VideoFormat, VideoFrameRef, VideoInfo};
+use gst_video::{VideoFieldOrder, VideoFormat, VideoFrameRef, VideoInfo};
 
 use super::{Destination, Output};
 use crate::failure::{Failure, Result};
-use crate::stage::Picture;
-use crate::tally::Chapter;
+use crate::frame::Picture;
 
 pub struct Y4m {
     file: File,
@@ -50,7 +49,12 @@ fn header(info: &VideoInfo) -> String {
         _ => "444p16",
     };
     let [rate, aspect] = [info.fps(), info.par()].map(|ratio| format!("{}:{}", ratio.numer(), ratio.denom()));
-    let (width, height, scan) = (info.width(), info.height(), if info.is_interlaced() { 't' } else { 'p' });
+    let scan = match info.field_order() {
+        VideoFieldOrder::TopFieldFirst => 't',
+        VideoFieldOrder::BottomFieldFirst => 'b',
+        _ => 'p',
+    };
+    let (width, height) = (info.width(), info.height());
     format!("YUV4MPEG2 W{width} H{height} F{rate} I{scan} A{aspect} C{sampling} XCOLORRANGE=LIMITED\n")
 }
 
@@ -64,10 +68,6 @@ impl Output for Y4m {
             return Err(Failure::writing(&self.path)(error));
         }
         self.written += self.bytes.len() as u64;
-        Ok(())
-    }
-
-    fn finish(&mut self, _: &[Chapter]) -> Result<()> {
         Ok(())
     }
 }

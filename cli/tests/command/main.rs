@@ -3,20 +3,24 @@
 #[path = "../../../tests/support/mod.rs"]
 mod support;
 
+mod info;
 mod mishaps;
 mod outputs;
 mod parts;
 mod systems;
+mod terminal;
 
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
 use backporch::composite::{Picture, PixelFormat};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 const BACKPORCH: &str = env!("CARGO_BIN_EXE_backporch");
+/// The bytes of one frame from [`Desk::make_capture`].
+const CAPTURED_FRAME: usize = 28_636_363 / 25;
 
 /// A folder to run commands in.
 struct Desk(TempDir);
@@ -51,6 +55,12 @@ impl Desk {
         output
     }
 
+    /// What a line that succeeds says on standard error.
+    #[track_caller]
+    fn says(&self, line: &str) -> String {
+        String::from_utf8_lossy(&self.run(line).stderr).into()
+    }
+
     #[track_caller]
     fn fails(&self, line: &str, code: i32, words: &str) {
         let output = self.command(line).output().unwrap();
@@ -68,10 +78,22 @@ impl Desk {
         self.json(&format!("ffprobe -v quiet -count_packets -show_streams -show_chapters -of json {name}"))
     }
 
-    /// Makes `clip.mkv`: a moving picture at 25 frames a second, with a tone.
+    /// Makes `clip.mkv`: a moving picture at 25 frames a second, with a rising tone.
     fn make_clip(&self, frames: usize) {
-        let sources = "-f lavfi -i testsrc=size=160x120:rate=25 -f lavfi -i sine=1000:r=44100";
+        let sources = "-f lavfi -i testsrc=size=160x120:rate=25 -f lavfi -i 'aevalsrc=sin(6000*t+900*t*t)/8:s=44100'";
         self.run(&format!("ffmpeg -v error {sources} -t {} -c:v ffv1 -c:a pcm_s16le clip.mkv", frames as f64 / 25.0));
+    }
+
+    /// Makes a LaserDisc capture of `clip.mkv`, whose name must say that it is 28.636 MHz and 8-bit.
+    fn make_capture(&self, options: &str, name: &str) {
+        self.run(&format!("backporch encode --system laserdisc --rate 28636363 {options} clip.mkv {name}"));
+    }
+
+    /// A checksum of each picture in these files.
+    fn pictures(&self, names: &str) -> Vec<String> {
+        let listing = self.run(&format!("for f in {names}; do ffmpeg -v error -i $f -an -f framemd5 -; done")).stdout;
+        let frames = std::str::from_utf8(&listing).unwrap().lines().filter(|line| !line.starts_with('#'));
+        frames.map(|line| line.rsplit(' ').next().unwrap().into()).collect()
     }
 
     /// The left channel of a file's first soundtrack.
@@ -94,6 +116,11 @@ impl Desk {
         };
         (1..7).flat_map(error).fold(0.0, f32::max)
     }
+}
+
+/// Some of the keys of a JSON object, as a list of their values.
+fn values(object: &Value, keys: &str) -> Value {
+    keys.split(' ').map(|key| object[key].clone()).collect()
 }
 
 fn rms(sound: &[i16]) -> f64 {

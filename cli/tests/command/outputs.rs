@@ -2,6 +2,8 @@
 
 use super::*;
 
+const TAGS: &str = "sample_aspect_ratio field_order color_primaries color_space color_range";
+
 #[test]
 fn movies_have_aspect_field_order_colour_tags_and_sound() {
     let desk = Desk::new();
@@ -9,24 +11,53 @@ fn movies_have_aspect_field_order_colour_tags_and_sound() {
     for (name, codecs, format) in [("a.mkv", ["ffv1", "flac"], "yuv422p10le"), ("a.mp4", ["h264", "aac"], "yuv420p")] {
         desk.run(&format!("backporch decode --separation comb a.tbc {name}"));
         let streams = &desk.probe(name)["streams"];
-        let keys = [
-            "codec_name",
-            "pix_fmt",
-            "nb_read_packets",
-            "sample_aspect_ratio",
-            "field_order",
-            "color_primaries",
-            "color_range",
-        ];
-        assert_eq!(
-            keys.map(|key| streams[0][key].as_str().unwrap_or("")),
-            [codecs[0], format, "3", "12:11", "tt", "bt470bg", "tv"]
-        );
+        assert_eq!(values(&streams[0], "codec_name pix_fmt nb_read_packets"), json!([codecs[0], format, "3"]));
+        assert_eq!(values(&streams[0], TAGS), json!(["12:11", "tt", "bt470bg", "smpte170m", "tv"]));
         assert_eq!(streams[1]["codec_name"], codecs[1]);
         assert!(desk.bars_error(name) < 0.015);
     }
     let sound = desk.sound("a.mkv");
     assert!(sound.len() == 3 * 1764 && (rms(&sound) - 0.125 / 2f64.sqrt()).abs() < 1e-3);
+}
+
+#[test]
+fn wide_ntsc_has_its_own_tags() {
+    let desk = Desk::new();
+    desk.run("ffmpeg -v error -f lavfi -i testsrc=size=320x180 -frames 1 wide.png");
+    for output in ["a.mkv", "a.mp4", "--codec h264 b.mkv"] {
+        desk.run(&format!("backporch look --system ntsc -l 2 wide.png {output}"));
+        let picture = &desk.probe(output.rsplit(' ').next().unwrap())["streams"][0];
+        assert_eq!(values(picture, TAGS), json!(["40:33", "tt", "smpte170m", "smpte170m", "tv"]), "{output}");
+    }
+}
+
+#[test]
+fn pictures_that_start_on_a_second_field_are_tagged_bottom_field_first() {
+    let desk = Desk::new();
+    desk.run("backporch encode -l 3 bars a.ldf; backporch decode a.ldf a.tbc");
+    for (input, output) in [("a.ldf", "a.mkv"), ("a.tbc", "a.mp4"), ("a.tbc", "a.y4m")] {
+        desk.run(&format!("backporch decode --separation notch --field-order second {input} {output}"));
+        let file =
+            desk.json(&format!("ffprobe -v error -select_streams v -show_streams -show_frames -of json {output}"));
+        assert_eq!(file["streams"][0]["field_order"], "bb", "{output}");
+        assert_eq!(values(&file["frames"][1], "interlaced_frame top_field_first"), json!([1, 0]), "{output}");
+    }
+}
+
+#[test]
+fn movies_have_the_chapters_of_their_part() {
+    let desk = Desk::new();
+    desk.make_clip(5);
+    desk.make_capture("--set laserdiscenc.chapter=7", "7.s8");
+    desk.make_capture("--set laserdiscenc.chapter=8 --set laserdiscenc.first-picture=6", "8.s8");
+    desk.run("cat 7.s8 8.s8 > 28msps.s8; backporch decode 28msps.s8 a.tbc");
+    for name in ["a.mkv", "a.mp4"] {
+        desk.run(&format!("backporch decode --separation notch --start 2 a.tbc {name}"));
+        let file = desk.probe(name);
+        let chapter = |chapter: &Value| json!([chapter["tags"]["title"], chapter["start_time"]]);
+        let chapters: Value = file["chapters"].as_array().unwrap().iter().map(chapter).collect();
+        assert_eq!(chapters, json!([["Chapter 7", "0.000000"], ["Chapter 8", "0.120000"]]), "{name}");
+    }
 }
 
 #[test]
@@ -52,12 +83,15 @@ fn input_07_a_path_never_becomes_syntax() {
 }
 
 #[test]
-fn the_report_is_one_page_that_needs_nothing_else() {
+fn input_07_a_name_need_not_be_utf_8() {
     let desk = Desk::new();
-    desk.run("backporch encode -l 2 bars '<b>.ldf'; backporch info --report '<b>.ldf'");
-    let page = String::from_utf8(desk.read("<b>.html")).unwrap();
-    assert!(page.contains("&lt;b&gt;.ldf") && page.contains("picture 2") && !page.contains("http"));
-    assert_eq!([page.matches("<polyline").count(), page.matches("src=\"data:image/jpeg;base64,/9j/").count()], [2, 4]);
+    let name = r"N=$'c\xe9sar'";
+    desk.run(&format!("{name}; backporch encode -l 1 bars a.tbc; for f in a.*; do mv $f $N${{f#a}}; done"));
+    desk.run(&format!("{name}; backporch decode --separation comb $N.tbc $N.mkv; backporch encode $N.mkv $N.ldf"));
+    desk.run(&format!("{name}; backporch decode --separation comb $N.ldf $N.png; mv $N.mkv a.mkv; mv $N.png a.png"));
+    assert!(desk.bars_error("a.png") < 0.03);
+    assert_eq!(desk.sound("a.mkv").len(), 1764, "the files beside the .tbc are found");
+    desk.fails(&format!("{name}; backporch decode $N.ldf $N.cvbs"), 2, "needs a name in UTF-8");
 }
 
 #[test]
@@ -69,20 +103,11 @@ fn play_shows_every_frame_in_time() {
 }
 
 #[test]
-fn help_has_examples_and_shells_get_completions() {
-    let desk = Desk::new();
-    for command in ["play", "decode", "encode", "info", "look"] {
-        desk.run(&format!("backporch {command} --help | grep '^  backporch {command} '"));
-    }
-    desk.run("backporch completions bash > c; bash -n c; grep -- --separation c");
-}
-
-#[test]
 #[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
 fn a_real_disc_keeps_both_soundtracks_and_its_chapter() {
     let desk = Desk::new();
-    let summary = desk.run("backporch decode $DATA/rf/ntsc-disc.ldf a.tbc").stderr;
-    assert!(String::from_utf8_lossy(&summary).contains("C1") && desk.read("a.efm").len() > 80_000);
+    let summary = desk.says("backporch decode $DATA/rf/ntsc-disc.ldf a.tbc");
+    assert!(summary.contains("C1") && desk.read("a.efm").len() > 80_000);
     for name in ["a.mkv", "a.mp4"] {
         desk.run(&format!("backporch decode --separation comb a.tbc {name}"));
         let file = desk.probe(name);
@@ -93,8 +118,4 @@ fn a_real_disc_keeps_both_soundtracks_and_its_chapter() {
     }
     let streams = desk.probe("a.mkv")["streams"].take();
     assert_eq!([1, 2].map(|track| streams[track]["tags"]["TITLE"].as_str()), [Some("Digital"), Some("Analogue")]);
-
-    let info = desk.json("backporch info --json $DATA/rf/pal-disc.ldf");
-    assert_eq!([&info["system"], &info["standard"], &info["disc"]["format"]], ["laserdisc", "pal", "CAV"]);
-    assert_eq!([&info["frames"], &info["disc"]["first_picture"]], [1, 1684]);
 }

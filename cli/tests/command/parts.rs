@@ -8,14 +8,8 @@ fn parts_of_a_tbc_join_to_the_whole() {
     desk.make_clip(24);
     desk.run("backporch encode --standard ntsc clip.mkv a.tbc; backporch decode -s 11 -l 12 a.tbc whole.mkv");
     desk.run("backporch decode -s 11 -l 8 a.tbc 0.mkv; backporch decode -s 0.634s -l 0.133s a.tbc 1.mkv");
-    let sums = |names: &str| {
-        desk.run(&format!(
-            "for f in {names}; do ffmpeg -v error -i $f -an -f framemd5 - | grep -v '#' | cut -d, -f6; done"
-        ))
-        .stdout
-    };
-    assert_eq!(sums("whole.mkv").split(|&byte| byte == b'\n').count(), 12 + 1);
-    assert!(sums("whole.mkv") == sums("0.mkv 1.mkv"));
+    assert_eq!(desk.pictures("whole.mkv").len(), 12);
+    assert_eq!(desk.pictures("whole.mkv"), desk.pictures("0.mkv 1.mkv"));
     assert!(desk.sound("whole.mkv") == [desk.sound("0.mkv"), desk.sound("1.mkv")].concat());
     desk.fails("backporch decode -s 1:00 a.tbc late.mkv", 1, "past the end");
     desk.fails("backporch decode -s p5 a.tbc late.mkv", 1, "no picture numbers");
@@ -26,7 +20,7 @@ fn parts_of_a_tbc_join_to_the_whole() {
 fn a_capture_is_cut_by_frame_or_picture_number() {
     let desk = Desk::new();
     desk.make_clip(24);
-    desk.run("backporch encode --system laserdisc --rate 28M --set laserdiscenc.first-picture=100 clip.mkv 28msps.s8");
+    desk.make_capture("--set laserdiscenc.first-picture=100", "28msps.s8");
     desk.run("backporch decode 28msps.s8 whole.tbc; backporch decode -l 20 28msps.s8 0.tbc; backporch decode -s p120 28msps.s8 1.tbc");
     for extension in ["tbc", "pcm"] {
         let [whole, first, second] = ["whole", "0", "1"].map(|name| desk.read(&format!("{name}.{extension}")));
@@ -42,15 +36,60 @@ fn a_capture_is_cut_by_frame_or_picture_number() {
 }
 
 #[test]
+fn parts_join_across_a_loss_of_signal() {
+    let desk = Desk::new();
+    desk.make_clip(24);
+    desk.make_capture("", "28msps.s8");
+    let mut capture = desk.read("28msps.s8");
+    capture[3 * CAPTURED_FRAME..20 * CAPTURED_FRAME].fill(0);
+    fs::write(desk.path("28msps.s8"), capture).unwrap();
+    let decode = "backporch decode --separation notch 28msps.s8";
+    assert!(desk.says(&format!("{decode} whole.mkv")).contains("17 repeated frames"));
+    desk.run(&format!("{decode} -l 14 0.mkv; {decode} -s 14 -l 4 1.mkv; {decode} -s 18 2.mkv"));
+    assert_eq!(desk.pictures("whole.mkv").len(), 24);
+    assert_eq!(desk.pictures("whole.mkv"), desk.pictures("0.mkv 1.mkv 2.mkv"));
+    desk.fails(&format!("{decode} -s 14 -l 4 a.tbc"), 1, "no signal at frame 14");
+}
+
+#[test]
+fn picture_numbers_are_exact_when_the_disc_runs_fast() {
+    let desk = Desk::new();
+    desk.make_clip(30);
+    desk.make_capture("", "a.s8");
+    // At 2% fast, the 26th frame and a neighbour come in the same period of the capture's clock.
+    for picture in [25, 26, 27] {
+        desk.run(&format!("backporch decode -f --rate 29.22M -s p{picture} -l p2 a.s8 a.tbc"));
+        let info = desk.json("backporch info --json a.tbc");
+        assert_eq!(json!([info["disc"]["first_picture"], info["frames"]]), json!([picture, 2]));
+    }
+}
+
+#[test]
+fn a_part_of_a_video_is_that_of_a_straight_run() {
+    let desk = Desk::new();
+    desk.make_clip(24);
+    for system in ["ntsc", "laserdisc"] {
+        let look = format!("backporch look -f --system {system} clip.mkv");
+        desk.run(&format!("{look} whole.mkv; {look} --start 20 part.mkv"));
+        assert_eq!(desk.pictures("whole.mkv")[20..], desk.pictures("part.mkv"), "{system}");
+        let (whole, part) = (desk.sound("whole.mkv"), desk.sound("part.mkv"));
+        // Matroska's timestamps are whole milliseconds, so the sound is placed only that nearly.
+        let due = whole.len() - part.len();
+        assert!(whole[due - 44..].windows(2000).take(88).any(|run| run == &part[..2000]), "{system}");
+    }
+}
+
+#[test]
 fn the_guides_recipes_for_gnu_parallel_work() {
     let desk = Desk::new();
     let recipes = include_str!("../../../docs/restoring.md").split("```sh").filter_map(|rest| rest.split("```").next());
     let recipes: Vec<_> = recipes.filter(|recipe| recipe.contains("--sshlogin")).collect();
     desk.run("backporch encode -l 3 bars side1.ldf");
-    let setting = "export PARALLEL_HOME=$PWD/parallel; mkdir -p parallel; machines=:; part=2";
+    let setting = "export PARALLEL_HOME=$PWD/parallel; mkdir -p parallel; part=2";
     for recipe in recipes {
         desk.run(&format!("rm -f side1.mkv; {setting}; {recipe}"));
-        assert_eq!(desk.probe("side1.mkv")["streams"][0]["nb_read_packets"], "3");
+        let picture = &desk.probe("side1.mkv")["streams"][0];
+        assert_eq!(values(picture, "nb_read_packets sample_aspect_ratio field_order"), json!(["3", "12:11", "tt"]));
         assert_eq!(desk.sound("side1.mkv").len(), 3 * 1764);
     }
     assert!(desk.path("part2.mkv").exists() && desk.path("shelf.log").exists());

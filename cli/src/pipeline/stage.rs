@@ -1,14 +1,17 @@
 //! A pipeline that the command pushes buffers into.
 
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
-use backporch::standard::Standard;
 use gst::ClockTime;
 use gst::prelude::*;
 
+use super::elements;
 use crate::failure::{Failure, Result};
-use crate::{elements, lock};
+use crate::lock;
+
+/// How long an element's error may come after the push that it refused.
+const ERROR_DELAY: Duration = Duration::from_secs(2);
 
 /// Turns an element's error into the command's.
 pub type Blame = Box<dyn Fn(&gst::glib::Error) -> Failure + Send + Sync>;
@@ -29,7 +32,7 @@ impl Outcome {
 
     fn wait(&self, patience: Duration) -> Option<Result<()>> {
         let waited = self.known.wait_timeout_while(lock(&self.result), patience, |result| result.is_none());
-        waited.ok()?.0.clone()
+        waited.unwrap_or_else(PoisonError::into_inner).0.clone()
     }
 }
 
@@ -39,8 +42,10 @@ pub struct Stage {
     feeds: Vec<Feed>,
 }
 
+/// A pad that the command pushes into.
 struct Feed {
     pad: gst::Pad,
+    /// The caps last sent; none before the first buffer.
     caps: Option<gst::Caps>,
     tags: Option<gst::TagList>,
 }
@@ -55,8 +60,9 @@ impl Stage {
                 gst::MessageView::Error(error) => {
                     reported.set(Err(blame(&error.error())));
                     // A push may be waiting on a full queue.
-                    weak.upgrade()
-                        .inspect(|pipeline| pipeline.call_async(|pipeline| _ = pipeline.set_state(gst::State::Null)));
+                    if let Some(pipeline) = weak.upgrade() {
+                        pipeline.call_async(|pipeline| _ = pipeline.set_state(gst::State::Null));
+                    }
                 }
                 _ => {}
             }
@@ -89,7 +95,9 @@ impl Stage {
         }
         if sent.replace(caps.clone()).is_none() {
             pad.push_event(gst::event::Segment::new(&gst::FormattedSegment::<ClockTime>::new()));
-            tags.take().map(|tags| pad.push_event(gst::event::Tag::new(tags)));
+            if let Some(tags) = tags.take() {
+                pad.push_event(gst::event::Tag::new(tags));
+            }
         }
         pad.push(buffer).map(drop).map_err(|flow| self.failure(&flow))
     }
@@ -105,16 +113,12 @@ impl Stage {
             return Ok(());
         }
         self.feeds.iter().for_each(|feed| _ = feed.pad.push_event(gst::event::Eos::new()));
-        loop {
-            if let Some(result) = self.outcome.wait(Duration::from_secs(3600)) {
-                return result;
-            }
-        }
+        self.outcome.wait(Duration::MAX).unwrap_or(Ok(()))
     }
 
     /// The error that an element has posted, or is about to.
     fn failure(&self, symptom: &dyn std::fmt::Display) -> Failure {
-        let posted = self.outcome.wait(Duration::from_secs(2)).and_then(Result::err);
+        let posted = self.outcome.wait(ERROR_DELAY).and_then(Result::err);
         let failure = posted.unwrap_or_else(|| Failure::Output(format!("the output refuses the data: {symptom}")));
         self.outcome.set(Err(failure.clone()));
         failure
@@ -135,76 +139,4 @@ fn answer_latency(pad: &gst::Pad, parent: Option<&gst::Object>, query: &mut gst:
         }
         _ => gst::Pad::query_default(pad, parent, query),
     }
-}
-
-/// Elements without threads, whose results are there as soon as a push returns.
-pub struct Filter {
-    stage: Stage,
-    sink: gst_app::AppSink,
-}
-
-impl Filter {
-    pub fn new(mut row: Vec<gst::Element>) -> Result<Self> {
-        let sink = app_sink()?;
-        row.push(sink.clone().upcast());
-        let mut stage = Stage::new(Box::new(|error| Failure::Input(error.to_string())));
-        stage.add_fed_row(&row, None)?;
-        stage.start()?;
-        Ok(Self { stage, sink })
-    }
-
-    pub fn push(&mut self, buffer: gst::Buffer, caps: &gst::Caps) -> Result<Vec<Picture>> {
-        self.stage.push(0, buffer, caps).map(|()| self.results())
-    }
-
-    pub fn finish(mut self) -> Result<Vec<Picture>> {
-        self.stage.finish().map(|()| self.results())
-    }
-
-    fn results(&self) -> Vec<Picture> {
-        let samples = std::iter::from_fn(|| self.sink.try_pull_sample(ClockTime::ZERO));
-        samples
-            .filter_map(|sample| Some(Picture { buffer: sample.buffer_owned()?, caps: sample.caps_owned()? }))
-            .collect()
-    }
-}
-
-/// A picture or a composite frame.
-#[derive(Clone)]
-pub struct Picture {
-    pub buffer: gst::Buffer,
-    pub caps: gst::Caps,
-}
-
-impl Picture {
-    /// The buffer, timed as the frame with this number.
-    pub fn timed(&self, standard: Standard, number: u64) -> gst::Buffer {
-        let mut buffer = self.buffer.copy();
-        let (writable, start) = (buffer.make_mut(), frame_time(standard, number));
-        writable.set_pts(start);
-        writable.set_dts(ClockTime::NONE);
-        writable.set_duration(frame_time(standard, number + 1) - start);
-        buffer
-    }
-}
-
-pub fn app_sink() -> Result<gst_app::AppSink> {
-    let sink = elements::make("appsink")?;
-    sink.set_properties(&[
-        ("sync", &false),
-        ("async", &false),
-        ("wait-on-eos", &false),
-        ("enable-last-sample", &false),
-    ]);
-    Ok(sink.downcast().expect("appsink makes an AppSink"))
-}
-
-pub fn frame_time(standard: Standard, frames: u64) -> ClockTime {
-    let (rate, seconds) = standard.scanning().frame_rate;
-    ClockTime::SECOND.mul_div_floor(frames.saturating_mul(seconds as u64), rate as u64).unwrap_or(ClockTime::MAX)
-}
-
-/// The nearest whole number of frames.
-pub fn frames_in(standard: Standard, time: ClockTime) -> u64 {
-    (time.seconds_f64() / standard.scanning().frame_period()).round() as u64
 }

@@ -1,4 +1,4 @@
-//! Making elements and setting their properties, with errors that say what to do. No text is ever parsed as a pipeline.
+//! Making and linking elements, with errors that say what to do. No text is ever parsed as a pipeline.
 
 use std::path::Path;
 
@@ -51,7 +51,7 @@ pub fn make(name: &str) -> Result<gst::Element> {
     })
 }
 
-pub fn filter(caps: &gst::Caps) -> Result<gst::Element> {
+pub fn caps_filter(caps: &gst::Caps) -> Result<gst::Element> {
     make("capsfilter").inspect(|filter| filter.set_property("caps", caps))
 }
 
@@ -62,44 +62,31 @@ pub fn queue(buffers: u32) -> Result<gst::Element> {
     })
 }
 
+/// A sink that hands over buffers as they come.
+pub fn app_sink() -> Result<gst_app::AppSink> {
+    let sink = make("appsink")?;
+    sink.set_properties(&[
+        ("sync", &false),
+        ("async", &false),
+        ("wait-on-eos", &false),
+        ("enable-last-sample", &false),
+    ]);
+    Ok(sink.downcast().expect("appsink makes an AppSink"))
+}
+
 /// An element that reads or writes a file.
 pub fn at_location(name: &str, path: &Path) -> Result<gst::Element> {
-    let location = path.to_str().ok_or_else(|| Failure::Usage(format!("{}: the name is not UTF-8", path.display())))?;
-    make(name).inspect(|element| element.set_property("location", location))
-}
-
-pub fn set(element: &gst::Element, property: &str, text: &str) -> Result<()> {
-    let name = element.factory().map(|factory| factory.name()).unwrap_or_default();
-    let spec = element.find_property(property).filter(|spec| spec.flags().contains(glib::ParamFlags::WRITABLE));
-    let spec = spec.ok_or_else(|| Failure::Usage(format!("{name} has no property {property} to set")))?;
-    let value = match spec.value_type() {
-        glib::Type::STRING => Some(text.to_value()),
-        _ => glib::Value::deserialize_with_pspec(text, &spec).ok(),
-    };
-    let refuse = |allowed: String| Failure::Usage(format!("the {property} of {name} cannot be \"{text}\"{allowed}"));
-    if let Some((least, most)) = range_of(&spec) {
-        let number = value.as_ref().and_then(|value| value.transform::<f64>().ok()?.get::<f64>().ok());
-        if !number.is_some_and(|number| (least..=most).contains(&number)) {
-            return Err(refuse(format!(": use a number from {least} to {most}")));
-        }
+    let element = make(name)?;
+    if let Some(location) = path.to_str() {
+        element.set_property("location", location);
+        return Ok(element);
     }
-    let choices = glib::EnumClass::with_type(spec.value_type());
-    let is_choice = |value: &glib::Value| choices.is_none() || glib::EnumValue::from_value(value).is_some();
-    let value = value.filter(is_choice).ok_or_else(|| {
-        let names = choices.iter().flat_map(|choices| choices.values()).map(glib::EnumValue::nick).collect::<Vec<_>>();
-        refuse(if names.is_empty() { String::new() } else { format!(": use one of {}", names.join(", ")) })
-    })?;
-    element.set_property_from_value(property, &value);
-    Ok(())
-}
-
-fn range_of(spec: &glib::ParamSpec) -> Option<(f64, f64)> {
-    macro_rules! first_of {
-        ($($kind:ident),+) => {
-            None$(.or(spec.downcast_ref::<glib::$kind>().map(|spec| (spec.minimum() as f64, spec.maximum() as f64))))+
-        };
+    // A property takes only UTF-8, but a URI can spell any name.
+    let uri = std::path::absolute(path).ok().and_then(|path| glib::filename_to_uri(path, None).ok());
+    match element.dynamic_cast_ref::<gst::URIHandler>().zip(uri) {
+        Some((handler, uri)) if handler.set_uri(&uri).is_ok() => Ok(element),
+        _ => Err(Failure::Usage(format!("{}: a file of this kind needs a name in UTF-8", path.display()))),
     }
-    first_of!(ParamSpecDouble, ParamSpecFloat, ParamSpecInt, ParamSpecUInt, ParamSpecInt64, ParamSpecUInt64)
 }
 
 /// Adds elements to a pipeline, which may be running, and links them in a row.
@@ -114,11 +101,12 @@ pub fn pad(element: &gst::Element, name: &str) -> gst::Pad {
     element.static_pad(name).expect("the element always has this pad")
 }
 
-/// The pads at the two ends of a row of elements.
+/// The pad by which data enters a row of elements.
 pub fn row_sink(row: &[gst::Element]) -> gst::Pad {
     pad(&row[0], "sink")
 }
 
+/// The pad by which data leaves a row of elements.
 pub fn row_source(row: &[gst::Element]) -> gst::Pad {
     pad(&row[row.len() - 1], "src")
 }

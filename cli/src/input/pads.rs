@@ -1,0 +1,79 @@
+//! The pads at which the input's pipeline ends. They pass what arrives to the inbox.
+
+use std::sync::Arc;
+
+use backporch::standard::Standard;
+use gst::prelude::*;
+use gst::{ClockTime, EventView, FlowError};
+
+use super::inbox::Inbox;
+use super::track::{SoundFormat, Track};
+use crate::frame::{Frame, Picture};
+
+/// The pad that takes frames, or pictures with PAL's scanning.
+pub fn for_frames(inbox: &Arc<Inbox>) -> gst::Pad {
+    let (for_buffers, for_events) = (inbox.clone(), inbox.clone());
+    // Without a template a pad takes only the caps that it has, and the standard may change.
+    let template =
+        gst::PadTemplate::new("sink", gst::PadDirection::Sink, gst::PadPresence::Always, &gst::Caps::new_any());
+    let pad = gst::Pad::builder_from_template(&template.expect("a fixed pad name suits an always-pad"))
+        .chain_function(move |pad, _, buffer| {
+            let time = stream_time(pad, buffer.pts().unwrap_or_default());
+            let content = Picture { buffer, caps: pad.current_caps().ok_or(FlowError::NotNegotiated)? };
+            let standard =
+                content.field::<&str>("standard").and_then(|name| name.parse().ok()).unwrap_or(Standard::Pal);
+            for_buffers.add_frame(Frame { content, standard, time, position: 0.0, is_repeat: false })
+        })
+        .event_function(move |_, _, event| {
+            match event.view() {
+                EventView::Eos(_) => for_events.end(),
+                EventView::FlushStart(_) => for_events.start_flush(),
+                EventView::FlushStop(_) => for_events.stop_flush(),
+                _ => {}
+            }
+            true
+        });
+    inbox.keep(pad.build())
+}
+
+/// A pad that takes one more track of 16-bit sound.
+pub fn for_sound(inbox: &Arc<Inbox>) -> gst::Pad {
+    let (index, for_buffers, for_events) = (inbox.add_track(), inbox.clone(), inbox.clone());
+    let pad = gst::Pad::builder(gst::PadDirection::Sink)
+        .chain_function(move |pad, _, buffer| {
+            let bytes = buffer.map_readable().map_err(|_| FlowError::Error)?;
+            for_buffers.add_sound(index, buffer.pts().map(|time| stream_time(pad, time)), &bytes)
+        })
+        .event_function(move |pad, _, event| {
+            for_events.update_track(index, |track| note_sound_event(track, index, pad, &event));
+            true
+        });
+    inbox.keep(pad.build())
+}
+
+fn note_sound_event(track: &mut Track, index: usize, pad: &gst::Pad, event: &gst::Event) {
+    match event.view() {
+        EventView::Caps(caps) if track.format.is_none() => track.format = SoundFormat::new(index, caps.caps_owned()),
+        EventView::Tag(tags) if tags.tag().scope() == gst::TagScope::Stream => {
+            if let Some((format, title)) = track.format.as_mut().zip(tags.tag().get::<gst::tags::Title>()) {
+                format.title = Some(title.get().into());
+            }
+        }
+        EventView::Gap(gap) => {
+            let (start, duration) = gap.get();
+            track.reached = track.reached.max(stream_time(pad, start.saturating_add(duration.unwrap_or_default())));
+        }
+        EventView::Eos(_) => track.is_idle = true,
+        EventView::FlushStart(_) => track.is_flushing = true,
+        EventView::FlushStop(_) => track.clear(),
+        _ => {}
+    }
+}
+
+/// A timestamp as a time in the file, even if it lies outside the segment.
+fn stream_time(pad: &gst::Pad, timestamp: ClockTime) -> ClockTime {
+    let event = pad.sticky_event::<gst::event::Segment>(0);
+    let segment = event.as_ref().and_then(|event| event.segment().downcast_ref::<ClockTime>());
+    let (start, time) = segment.and_then(|segment| segment.start().zip(segment.time())).unwrap_or_default();
+    timestamp.saturating_add(time).saturating_sub(start)
+}

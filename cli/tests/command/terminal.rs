@@ -1,0 +1,42 @@
+//! Help, completions, progress and the summary.
+
+use super::*;
+
+#[test]
+fn help_has_examples() {
+    let desk = Desk::new();
+    for command in ["play", "decode", "encode", "info", "look", "completions"] {
+        desk.run(&format!("backporch {command} --help | grep '^  backporch {command} '"));
+    }
+}
+
+#[test]
+fn shells_get_completions() {
+    let desk = Desk::new();
+    for shell in ["zsh", "fish", "elvish", "powershell"] {
+        desk.run(&format!("backporch completions {shell} | grep keep-dropouts"));
+    }
+    let typed = "COMP_WORDS=(backporch decode --standard se); COMP_CWORD=3; _backporch backporch se --standard";
+    let offered = desk.run(&format!("source <(backporch completions bash); {typed}; echo ${{COMPREPLY[*]}}")).stdout;
+    assert_eq!(offered, b"secam secam-iv\n");
+}
+
+#[test]
+fn a_terminal_shows_speed_and_time_left() {
+    let desk = Desk::new();
+    let shown = desk.run("TERM=xterm script -qec 'stty cols 120; backporch encode -l 20 bars a.ldf' /dev/null").stdout;
+    let shown = String::from_utf8_lossy(&shown);
+    assert!([" of 20, ", " fps (", " left"].iter().all(|words| shown.contains(words)), "{shown}");
+}
+
+#[test]
+fn a_job_ends_with_a_summary_and_quiet_leaves_only_warnings() {
+    let desk = Desk::new();
+    let summary = desk.says("backporch encode -q -l 2 bars a.ldf; backporch decode a.ldf a.tbc");
+    assert!(summary.starts_with("a.tbc: 2 frames of pal (0:00:00.080) in "), "{summary}");
+    assert!(["pictures 1 to 2", "dB black SNR", "Analogue"].iter().all(|words| summary.contains(words)), "{summary}");
+    assert_eq!(
+        desk.says("backporch decode --quiet --cx on --hue 10 a.ldf b.tbc"),
+        "backporch: warning: --hue has no effect on this input and output\n"
+    );
+}

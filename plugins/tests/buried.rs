@@ -20,13 +20,8 @@ fn source(frames: usize) -> String {
 
 /// A source of one picture, which is written to `folder`.
 fn still(folder: &tempfile::TempDir, frames: usize, color: impl Fn(usize, usize) -> [f32; 3]) -> String {
-    let code = |plane: usize, x, y| {
-        let (zero, unit) = if plane == 0 { (4096.0, 56_064.0) } else { (32_768.0, 57_344.0) };
-        ((zero + unit * color(x, y)[plane]) as u16).to_le_bytes()
-    };
-    let bytes: Vec<u8> = (0..3 * 480 * 720).flat_map(|i| code(i / (480 * 720), i % 720, i / 720 % 480)).collect();
     let path = folder.path().join("still.yuv");
-    std::fs::write(&path, bytes).unwrap();
+    std::fs::write(&path, y444(480, color)).unwrap();
     format!(
         "filesrc location={} ! rawvideoparse format=y444-16le width=720 height=480 colorimetry=bt601 \
          ! imagefreeze num-buffers={frames} ! video/x-raw,framerate=30000/1001",

@@ -4,6 +4,7 @@ mod support;
 
 use backporch::standard::Standard;
 use gst::prelude::*;
+use gst_controller::prelude::*;
 use support::*;
 
 fn caps_field<T: for<'a> gst::glib::value::FromValue<'a> + 'static>(sample: &gst::Sample, field: &str) -> T {
@@ -95,6 +96,24 @@ fn controls_act_while_playing() {
 }
 
 #[test]
+fn controllers_act_on_a_decoder_and_on_palcodec() {
+    for middle in ["palenc ! paldec", "palcodec"] {
+        let source = bars_source(Standard::Pal, 3);
+        let mut run =
+            Run::new(&format!("{source} ! {middle} name=it ! video/x-raw,format=Y444_16LE ! appsink name=out"));
+        let (element, curve) = (run.pipeline.by_name("it").unwrap(), gst_controller::InterpolationControlSource::new());
+        for (frame, saturation) in [(0, 1.0), (1, 0.0), (2, 0.5)] {
+            assert!(curve.set(frame * FRAME, saturation));
+        }
+        let binding = gst_controller::DirectControlBinding::new_absolute(&element, "saturation", &curve);
+        element.add_control_binding(&binding).unwrap();
+        run.finish().unwrap();
+        let reds: Vec<_> = run.take("out").iter().map(|sample| mean_color(&picture_of(sample), 495, 200)[2]).collect();
+        assert!(reds[0] > 0.36 && reds[1] == 0.0 && (reds[2] - reds[0] / 2.0).abs() < 0.01, "{middle}: {reds:?}");
+    }
+}
+
+#[test]
 fn input_18_setup_is_followed_and_can_be_overridden() {
     let black =
         |line: &str| mean_color(&pictures(&format!("{} ! {line}", bars_source(Standard::Ntsc, 1)))[0], 675, 200)[0];
@@ -123,10 +142,7 @@ fn after_a_seek_3d_gives_the_frames_of_a_straight_run() {
     Run::new(&format!("{source} ! palenc ! tbcsink {file}")).finish().unwrap();
     let line = format!("filesrc {file} ! tbcdemux ! paldec separation=3d");
     let mut run = Run::new(&format!("{line} ! appsink name=out"));
-    run.preroll();
-    let [start, stop] = [120, 200].map(|time| Some(gst::ClockTime::from_mseconds(time)));
-    let flags = gst::SeekFlags::FLUSH | gst::SeekFlags::ACCURATE;
-    run.pipeline.seek(1.0, flags, gst::SeekType::Set, start, gst::SeekType::Set, stop).unwrap();
+    run.seek(1.0, gst::SeekFlags::ACCURATE, 3 * FRAME, 5 * FRAME);
     run.finish().unwrap();
     assert!(bytes_of(&run.take("out")) == bytes_of(&samples(&line)[3..5]));
 }

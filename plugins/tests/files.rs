@@ -5,12 +5,10 @@ mod support;
 use std::fs;
 
 use backporch::standard::Standard;
+use gst::SeekFlags;
 use gst::prelude::*;
-use gst::{ClockTime, SeekFlags, SeekType};
 use support::*;
 use tempfile::TempDir;
-
-const FRAME: ClockTime = ClockTime::from_mseconds(40);
 
 /// A folder with a PAL recording of this name, of six different frames and a tone; and its path.
 fn recording(name: &str) -> (TempDir, String) {
@@ -22,10 +20,6 @@ fn recording(name: &str) -> (TempDir, String) {
     );
     Run::new(&line).finish().unwrap();
     (folder, path)
-}
-
-fn numbers(samples: &[gst::Sample]) -> Vec<u64> {
-    samples.iter().map(|sample| sample.buffer().unwrap().pts().unwrap().nseconds() / FRAME.nseconds()).collect()
 }
 
 #[test]
@@ -41,7 +35,7 @@ fn a_pipe_gives_what_a_file_gives_at_any_buffer_size() {
             assert!(bytes_of(&samples(&format!("{source} ! tbcdemux metadata={}", metadata.display()))) == expected);
         }
         assert_eq!(
-            numbers(&samples(&format!("filesrc location={} ! queue ! tbcdemux", bare.display()))),
+            frame_numbers(&samples(&format!("filesrc location={} ! queue ! tbcdemux", bare.display()))),
             [0, 1, 2, 3, 4, 5]
         );
     }
@@ -60,19 +54,10 @@ fn seeks_are_exact_for_picture_and_sound() {
         run.preroll();
         assert_eq!(run.pipeline.query_duration(), Some(6 * FRAME));
         for (start, stop) in [(4, 6), (1, 3)] {
-            run.pipeline
-                .seek(
-                    1.0,
-                    SeekFlags::FLUSH | SeekFlags::ACCURATE,
-                    SeekType::Set,
-                    start * FRAME,
-                    SeekType::Set,
-                    stop * FRAME,
-                )
-                .unwrap();
+            run.seek(1.0, SeekFlags::ACCURATE, start * FRAME, stop * FRAME);
             run.finish().unwrap();
             let (frames, start, stop) = (run.take("out"), start as usize, stop as usize);
-            assert!(bytes_of(&frames) == bytes_of(&straight[start..stop]), "got {:?}", numbers(&frames));
+            assert!(bytes_of(&frames) == bytes_of(&straight[start..stop]), "got {:?}", frame_numbers(&frames));
             assert!(bytes_of(&run.take("sound")) == sound[start * 1764 * 4..stop * 1764 * 4]);
         }
     }
@@ -83,10 +68,9 @@ fn it_plays_backwards_and_runs_twice() {
     let (_folder, path) = recording("a.tbc");
     let mut run =
         Run::new(&format!("filesrc location={path} ! tbcdemux name=d ! appsink name=out d.audio ! appsink name=sound"));
-    run.preroll();
-    run.pipeline.seek(-1.0, SeekFlags::FLUSH, SeekType::Set, 2 * FRAME, SeekType::None, ClockTime::NONE).unwrap();
+    run.seek(-1.0, SeekFlags::empty(), 2 * FRAME, None);
     run.finish().unwrap();
-    assert_eq!(numbers(&run.take("out")), [5, 4, 3, 2]);
+    assert_eq!(frame_numbers(&run.take("out")), [5, 4, 3, 2]);
     run.pipeline.set_state(gst::State::Null).unwrap();
     run.finish().unwrap();
     assert_eq!((run.take("out").len(), run.take("sound").len()), (6, 6));
@@ -112,7 +96,7 @@ fn input_03_a_growing_file_is_read_to_its_new_end() {
     run.preroll();
     fs::write(&path, &whole[..whole.len() - 1001]).unwrap();
     run.finish().unwrap();
-    assert_eq!(numbers(&run.take("out")), [0, 1, 2, 3, 4]);
+    assert_eq!(frame_numbers(&run.take("out")), [0, 1, 2, 3, 4]);
     assert!(run.warnings()[0].contains("counts 12 fields"));
 }
 
@@ -181,9 +165,7 @@ fn a_real_disc_keeps_its_sound_and_chapters_through_a_copy() {
     run.finish().unwrap();
     assert!(bytes_of(&run.take("analog")).starts_with(&fs::read(disc.with_extension("pcm")).unwrap()));
     assert!(bytes_of(&run.take("digital")).iter().any(|&byte| byte != 0));
-    let report =
-        run.messages.iter().filter_map(|message| message.structure()).rfind(|report| report.name() == "backporch-efm");
-    assert!(report.unwrap().get::<u64>("good-frames").unwrap() >= 734);
+    assert!(run.report("backporch-efm").unwrap().get::<u64>("good-frames").unwrap() >= 734);
     let event =
         run.pipeline.by_name("d").unwrap().static_pad("src").unwrap().sticky_event::<gst::event::Toc>(0).unwrap();
     let chapter = event.toc().0.entries()[0].sub_entries()[0].tags().unwrap();

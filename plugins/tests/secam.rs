@@ -50,16 +50,6 @@ fn pal_and_secam_transcode_into_each_other() {
 }
 
 #[test]
-fn a_tbc_that_is_labelled_pal_is_read_as_secam() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("tape.tbc").display().to_string();
-    Run::new(&format!("{} ! secamenc ! tbcsink location={path}", source(2))).finish().unwrap();
-    let metadata = std::fs::read_to_string(format!("{path}.json")).unwrap();
-    std::fs::write(format!("{path}.json"), metadata.replace("SECAM", "PAL")).unwrap();
-    assert_bars(&format!("filesrc location={path} ! tbcdemux metadata={path}.json ! secamdec"), 0.01);
-}
-
-#[test]
 fn the_rest_frequencies_can_be_read_while_running() {
     for (control, errors) in [("six-line", 0.0..2e3), ("off", 50e3..100e3)] {
         let encoder = format!("secamenc name=encoder oscillator=analog drift=100000 seed=3 control-loop={control}");

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use backporch::composite::codes::{Chapters, Codes};
 use backporch::disc::laserdisc;
 use backporch::signal::{Modulation, Play, SignalFormat};
@@ -5,6 +7,7 @@ use backporch::standard::Standard;
 use backporch::timebase::{LATENCY, LEAD_IN, Locked};
 use gst::glib;
 
+use super::finder::Finder;
 use super::sound::Sound;
 use crate::common::caps;
 use crate::common::choices::FieldOrderChoice;
@@ -34,6 +37,8 @@ const PAIRING: f64 = 0.04;
 struct Settings {
     options: laserdisc::DecoderOptions,
     sound: disc::Settings,
+    /// One search serves a whole run, whatever the seeks.
+    finder: Arc<Finder>,
 }
 
 impl property::Settings for Settings {
@@ -60,11 +65,16 @@ impl System for Settings {
             decoder: None,
             sound,
             chapters: Chapters::default(),
+            finder: self.finder.clone(),
         }))
     }
 
     fn margins(&self) -> (f64, f64) {
         (LEAD_IN + PAIRING, LATENCY + PAIRING)
+    }
+
+    fn forget(&mut self) {
+        self.finder = Arc::default();
     }
 }
 
@@ -76,6 +86,7 @@ struct Disc {
     decoder: Option<laserdisc::Decoder>,
     sound: Sound,
     chapters: Chapters,
+    finder: Arc<Finder>,
 }
 
 impl Disc {
@@ -97,6 +108,7 @@ impl Decoder for Disc {
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder,
             absent => {
+                self.finder.start(output.pads(), output.chapters(), self.signal);
                 self.options.sound |= self.sound.offer(output);
                 absent.insert(laserdisc::Decoder::new(self.signal, self.options, self.first)?)
             }

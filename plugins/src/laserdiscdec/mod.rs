@@ -5,9 +5,10 @@
 //!     ! videoconvert ! autovideosink  disc.audio ! audioconvert ! autoaudiosink
 //! ```
 //!
-//! Chapters are announced in a table of contents as they are met, and the digital track's error counts in the element
-//! message `backporch-efm`.
+//! Chapters are announced in a table of contents as they are met; in a player, the file is searched for all of them.
+//! The digital track's error counts are in the element message `backporch-efm`.
 
+mod finder;
 mod imp;
 mod sound;
 

@@ -35,9 +35,8 @@ fn buffers_follow_on_through_a_seek_and_a_second_run() {
     let line = "videotestsrc ! palenc ! signalrender ! video/x-signal,format=u8,rate=15000000 ! appsink name=out";
     let mut run = Run::new(line);
     for _ in 0..2 {
-        run.preroll();
-        let [start, stop] = [400, 520].map(gst::ClockTime::from_mseconds);
-        run.pipeline.seek(1.0, gst::SeekFlags::FLUSH, gst::SeekType::Set, start, gst::SeekType::Set, stop).unwrap();
+        let [start, stop] = [10 * FRAME, 13 * FRAME];
+        run.seek(1.0, gst::SeekFlags::empty(), start, stop);
         run.finish().unwrap();
         let mut time = start;
         for sample in run.take("out") {

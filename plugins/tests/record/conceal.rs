@@ -1,6 +1,6 @@
 //! Dropout concealment.
 
-use backporch::color::{Encoder, FieldPicture, secam};
+use backporch::color::{Encode, Encoder, FieldPicture, secam};
 use backporch::composite::conceal::Concealer;
 use backporch::composite::{Dropout, Frame, FrameFormat, Layout};
 use backporch::standard::Standard;

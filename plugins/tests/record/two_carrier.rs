@@ -17,10 +17,8 @@ fn play(disc: &Capture, properties: &str, speed: f64, span: [u64; 2]) -> Vec<gst
     let source = disc.source();
     let mut run =
         Run::new(&format!("{source} ! twocarrierdec {properties} ! video/x-raw,format=Y444_16LE ! appsink name=out"));
-    run.preroll();
     let [start, stop] = span.map(gst::ClockTime::from_mseconds);
-    let flags = gst::SeekFlags::FLUSH | gst::SeekFlags::ACCURATE;
-    run.pipeline.seek(speed, flags, gst::SeekType::Set, start, gst::SeekType::Set, stop).unwrap();
+    run.seek(speed, gst::SeekFlags::ACCURATE, start, stop);
     run.finish().unwrap();
     run.take("out")
 }

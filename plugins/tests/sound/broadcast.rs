@@ -24,7 +24,7 @@ fn receive(source: &str, options: &str, standard: Standard) -> (OwnedPicture, To
          ! appsink name=video tv.audio ! appsink name=sound async=false"
     ));
     run.finish().unwrap();
-    let tuning = run.messages.iter().filter_map(|message| message.structure()).find(|s| s.name() == "backporch-tuning");
+    let tuning = run.report("backporch-tuning");
     let tone = Tone::fit(&channel(&support::bytes_of(&run.take("sound")), 0, 1), 1e3);
     (support::picture_of(run.take("video").last().unwrap()), tone, tuning.unwrap().get("system").unwrap())
 }

@@ -12,9 +12,8 @@ const ANALOG_GAIN: f64 = 100.0 / 371.0;
 fn play(source: &str) -> ([Vec<f64>; 2], Option<gst::Structure>) {
     let mut run = Run::new(&format!("{source} name=disc ! fakesink disc.audio ! appsink name=sound async=false"));
     run.finish().unwrap();
-    let report = run.messages.iter().filter_map(|message| message.structure()).rfind(|s| s.name() == "backporch-efm");
     let sound = support::bytes_of(&run.take("sound"));
-    ([0, 1].map(|index| channel(&sound, index, 2)), report.map(ToOwned::to_owned))
+    ([0, 1].map(|index| channel(&sound, index, 2)), run.report("backporch-efm"))
 }
 
 /// Four frames with a tone, recorded, spoilt and played.

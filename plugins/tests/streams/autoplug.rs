@@ -8,12 +8,12 @@ fn excerpt(name: &str) -> PathBuf {
     let is_capture = Container::from_path(&path).is_some();
     let sink = format!("laserdiscdec ! tbcsink overwrite=true location=\"{}\"", path.display());
     let mut run = from_file(disc(), &format!("signalparse ! {}", if is_capture { "appsink name=out" } else { &sink }));
-    seek(&run, 1.0, SeekFlags::ACCURATE, ClockTime::ZERO, first_frames);
+    run.seek(1.0, SeekFlags::ACCURATE, ClockTime::ZERO, first_frames);
     let signal = bytes_of(&play(&mut run));
     if is_capture { capture(name, RF, &signal) } else { path }
 }
 
-fn player(factory: &str, path: &Path) -> (gst::Element, [gst_app::AppSink; 2]) {
+pub fn player(factory: &str, path: &Path) -> (gst::Element, [gst_app::AppSink; 2]) {
     support::init();
     let sinks = [(); 2].map(|()| gst_app::AppSink::builder().sync(false).wait_on_eos(false).build());
     let player = gst::ElementFactory::make(factory)
@@ -28,6 +28,14 @@ fn player(factory: &str, path: &Path) -> (gst::Element, [gst_app::AppSink; 2]) {
     (player, sinks)
 }
 
+/// Plays to the end, and gives the pictures and the sound.
+fn play_out((player, sinks): (gst::Element, [gst_app::AppSink; 2])) -> [Vec<gst::Sample>; 2] {
+    player.set_state(gst::State::Playing).unwrap();
+    let output = sinks.map(|sink| Vec::from_iter(std::iter::from_fn(|| sink.try_pull_sample(PATIENCE))));
+    player.set_state(gst::State::Null).unwrap();
+    output
+}
+
 #[test]
 fn players_give_picture_sound_duration_chapters_and_seeks() {
     for name in ["excerpt.ldf", "excerpt.lds", "excerpt.tbc", "excerpt.cvbs"] {
@@ -35,19 +43,35 @@ fn players_give_picture_sound_duration_chapters_and_seeks() {
         for factory in ["playbin", "playbin3"] {
             let (player, sinks) = player(factory, &path);
             assert_eq!(player.query_duration(), Some(4 * FRAME), "{factory} on {name}");
-            assert!(
-                player.bus().unwrap().pop_filtered(&[gst::MessageType::Toc]).is_some() || name.ends_with("cvbs"),
-                "{factory} on {name}"
-            );
+            assert!(player.bus().unwrap().pop_filtered(&[gst::MessageType::Toc]).is_some(), "{factory} on {name}");
             player.seek_simple(SeekFlags::FLUSH | SeekFlags::ACCURATE, 2 * FRAME).unwrap();
             player.state(PATIENCE).0.unwrap();
-            player.set_state(gst::State::Playing).unwrap();
-            let [pictures, sound] =
-                sinks.map(|sink| Vec::from_iter(std::iter::from_fn(|| sink.try_pull_sample(PATIENCE))));
-            player.set_state(gst::State::Null).unwrap();
-            assert_eq!(numbers(&pictures), [2, 3], "{factory} on {name}");
+            let [pictures, sound] = play_out((player, sinks));
+            assert_eq!(frame_numbers(&pictures), [2, 3], "{factory} on {name}");
             assert_eq!(gst_video::VideoInfo::from_caps(pictures[0].caps().unwrap()).unwrap().height(), 576);
-            assert!(numbers(&sound)[0] == 2 && bytes_of(&sound).iter().any(|&byte| byte != 0), "{factory} on {name}");
+            assert!(
+                frame_numbers(&sound)[0] == 2 && bytes_of(&sound).iter().any(|&byte| byte != 0),
+                "{factory} on {name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn players_give_the_picture_and_sound_of_every_other_system() {
+    let systems = [
+        ("channel.cs16", "palenc ! broadcastenc"),
+        ("ced.s16", "buriedsubenc ! cedenc"),
+        ("two-carrier.s16", "twocarrierenc"),
+        ("color-under.s16", "palenc ! colorunderenc"),
+    ];
+    for (name, encoder) in systems {
+        let (path, pictures) = (scratch(name), PICTURES.replace("=8", "=3"));
+        let signal = samples(&format!("audiotestsrc num-buffers=8 ! it.audio {pictures} ! {encoder} name=it"));
+        std::fs::write(&path, bytes_of(&signal)).unwrap();
+        for factory in ["playbin", "playbin3"] {
+            let [pictures, sound] = play_out(player(factory, &path));
+            assert!(pictures.len() >= 3 && bytes_of(&sound).iter().any(|&byte| byte != 0), "{factory} on {name}");
         }
     }
 }
@@ -67,7 +91,7 @@ fn playbin3_waits_for_the_standard_of_raw_composite() {
         player("playbin3", &capture("waits.u8", COMPOSITE, &composite()[..composite().len() / 8]));
     let first = pictures.try_pull_preroll(PATIENCE);
     player.set_state(gst::State::Null).unwrap();
-    assert_eq!(numbers(first.as_slice()), [0]);
+    assert_eq!(frame_numbers(first.as_slice()), [0]);
 }
 
 #[test]

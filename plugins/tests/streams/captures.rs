@@ -40,7 +40,7 @@ fn every_container_is_read_with_true_times_and_seeks_to_the_sample() {
             assert!(duration.nseconds() == 88_888_888 || way != "signalparse", "{extension}: {duration}");
 
             run.pipeline.set_state(gst::State::Paused).unwrap();
-            seek(&run, 1.0, SeekFlags::ACCURATE, milliseconds(60), Some(milliseconds(80)));
+            run.seek(1.0, SeekFlags::ACCURATE, milliseconds(60), Some(milliseconds(80)));
             let output = play(&mut run);
             assert!(bytes_of(&output) == expected[2 * 810_000..2 * 1_080_000], "{extension} by {way}");
             assert_timed_from(810_000, &output);
@@ -106,7 +106,7 @@ fn input_09_a_damaged_block_is_reported_and_costs_no_other_frame() {
     bytes[middle..middle + 100].fill(0x55);
     std::fs::write(&damaged, bytes).unwrap();
     let mut run = from_file(&damaged, "signalparse ! timebase ! appsink name=out");
-    assert_eq!(numbers(&play(&mut run)), Vec::from_iter(0..FRAMES));
+    assert_eq!(frame_numbers(&play(&mut run)), Vec::from_iter(0..FRAMES));
     assert!(
         matches!(&run.warnings()[..], [warning] if warning.contains("damaged at 0:00:00.3")),
         "{:?}",

@@ -5,6 +5,7 @@ mod support;
 
 mod autoplug;
 mod captures;
+mod chapters;
 mod players;
 
 use std::path::{Path, PathBuf};
@@ -13,11 +14,10 @@ use std::sync::OnceLock;
 use backporch::format::capture::{Container, Writer};
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use gst::prelude::*;
-use gst::{ClockTime, SeekFlags, SeekType};
-use support::{PATIENCE, Run, bytes_of, samples};
+use gst::{ClockTime, SeekFlags};
+use support::{FRAME, PATIENCE, Run, bytes_of, frame_numbers, pts, samples};
 
 const FRAMES: u64 = 16;
-const FRAME: ClockTime = ClockTime::from_mseconds(40);
 const PICTURES: &str = "videotestsrc pattern=ball num-buffers=8 ! video/x-raw,width=64,height=48,framerate=25/1";
 
 const RF: SignalFormat =
@@ -73,25 +73,8 @@ fn milliseconds(count: u64) -> ClockTime {
     ClockTime::from_mseconds(count)
 }
 
-fn seek(run: &Run, rate: f64, flags: SeekFlags, start: ClockTime, stop: Option<ClockTime>) {
-    run.preroll();
-    run.pipeline.seek(rate, flags | SeekFlags::FLUSH, SeekType::Set, Some(start), SeekType::Set, stop).unwrap();
-    run.pipeline.state(PATIENCE).0.unwrap();
-    // An end that was reached before the seek is not this run's.
-    run.pipeline.bus().unwrap().pop_filtered(&[gst::MessageType::Eos]);
-}
-
 /// Plays to the end, and gives what reached the sink `out`.
 fn play(run: &mut Run) -> Vec<gst::Sample> {
     run.finish().unwrap();
     run.take("out")
-}
-
-fn pts(sample: &gst::Sample) -> ClockTime {
-    sample.buffer().unwrap().pts().unwrap()
-}
-
-/// The frame period in which each sample starts.
-fn numbers(samples: &[gst::Sample]) -> Vec<u64> {
-    samples.iter().map(|sample| (pts(sample) + FRAME / 8).nseconds() / FRAME.nseconds()).collect()
 }

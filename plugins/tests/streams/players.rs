@@ -28,7 +28,7 @@ fn assert_same(got: &[gst::Sample], expected: &[gst::Sample]) {
 #[test]
 fn a_disc_gives_every_frame_with_its_sound() {
     let (frames, sound) = straight();
-    assert_eq!(numbers(frames), Vec::from_iter(0..FRAMES));
+    assert_eq!(frame_numbers(frames), Vec::from_iter(0..FRAMES));
     assert_eq!(Vec::from_iter(sound.iter().map(pts)), Vec::from_iter(frames.iter().map(pts)));
     let sound = bytes_of(sound);
     assert_eq!(sound.len() as u64, FRAMES * 1764 * 4);
@@ -43,7 +43,7 @@ fn parts_decoded_apart_join_into_the_straight_run() {
     let (mut frames, mut sound) = (Vec::new(), Vec::new());
     for (start, stop) in [(0, Some(250)), (250, Some(480)), (480, None)] {
         let mut run = from_file(disc(), DISC);
-        seek(&run, 1.0, SeekFlags::KEY_UNIT | SeekFlags::SNAP_AFTER, milliseconds(start), stop.map(milliseconds));
+        run.seek(1.0, SeekFlags::KEY_UNIT | SeekFlags::SNAP_AFTER, milliseconds(start), stop.map(milliseconds));
         frames.extend(play(&mut run));
         sound.extend(run.take("sound"));
     }
@@ -54,7 +54,7 @@ fn parts_decoded_apart_join_into_the_straight_run() {
 #[test]
 fn a_seek_shows_the_frame_at_its_time_and_starts_the_sound_there() {
     let mut run = from_file(disc(), DISC);
-    seek(&run, 1.0, SeekFlags::ACCURATE, milliseconds(500), Some(milliseconds(560)));
+    run.seek(1.0, SeekFlags::ACCURATE, milliseconds(500), Some(milliseconds(560)));
     assert_same(&play(&mut run), &straight().0[12..14]);
     let sound = run.take("sound");
     assert!(pts(&sound[0]).absdiff(milliseconds(500)) < ClockTime::from_useconds(23));
@@ -65,30 +65,30 @@ fn a_seek_shows_the_frame_at_its_time_and_starts_the_sound_there() {
 fn reverse_play_gives_every_frame_once() {
     let forward = play(&mut from_file(composite_file(), TIMEBASE));
     let mut run = from_file(composite_file(), TIMEBASE);
-    seek(&run, -1.0, SeekFlags::empty(), ClockTime::ZERO, None);
+    run.seek(-1.0, SeekFlags::empty(), ClockTime::ZERO, None);
     assert_same(&play(&mut run), &Vec::from_iter(forward.into_iter().rev()));
 
     let mut run = from_file(disc(), &DISC.replacen("appsink", "paldec separation=notch ! appsink", 1));
-    seek(&run, -2.0, SeekFlags::empty(), milliseconds(80), Some(milliseconds(200)));
-    assert_eq!(numbers(&play(&mut run)), [4, 3, 2]);
+    run.seek(-2.0, SeekFlags::empty(), milliseconds(80), Some(milliseconds(200)));
+    assert_eq!(frame_numbers(&play(&mut run)), [4, 3, 2]);
 }
 
 #[test]
 fn fast_trick_play_reads_only_excerpts() {
     let mut run = from_file(composite_file(), TIMEBASE);
-    seek(&run, 2.4, SeekFlags::TRICKMODE, ClockTime::ZERO, None);
-    let shown = numbers(&play(&mut run));
+    run.seek(2.4, SeekFlags::TRICKMODE, ClockTime::ZERO, None);
+    let shown = frame_numbers(&play(&mut run));
     assert!(shown.is_sorted_by(|a, b| a < b) && shown.len() < FRAMES as usize && shown.contains(&15), "{shown:?}");
 }
 
 #[test]
 fn a_frame_step_moves_one_frame() {
     let run = from_file(composite_file(), TIMEBASE);
-    seek(&run, 1.0, SeekFlags::ACCURATE, 3 * FRAME, None);
+    run.seek(1.0, SeekFlags::ACCURATE, 3 * FRAME, None);
     let sink: gst_app::AppSink = run.pipeline.by_name("out").and_downcast().unwrap();
     assert!(sink.send_event(gst::event::Step::new(gst::format::Buffers::ONE, 1.0, true, false)));
     run.pipeline.state(PATIENCE).0.unwrap();
-    assert_eq!(numbers(&[sink.pull_preroll().unwrap()]), [4]);
+    assert_eq!(frame_numbers(&[sink.pull_preroll().unwrap()]), [4]);
 }
 
 #[test]
@@ -104,20 +104,6 @@ fn a_muxer_with_no_queues_and_a_second_run_both_get_picture_and_sound() {
 }
 
 #[test]
-fn chapters_are_announced_as_they_are_met_and_can_be_chosen() {
-    let mut run = from_file(disc(), "signalparse ! laserdiscdec name=player ! appsink name=out");
-    play(&mut run);
-    let src = run.pipeline.by_name("player").unwrap().static_pad("src").unwrap();
-    let toc = src.sticky_event::<gst::event::Toc>(0).unwrap().toc_owned().0;
-    let chapters = toc.entries()[0].sub_entries();
-    let starts = chapters.iter().map(|chapter| (chapter.start_stop_times().unwrap().0 + 1_000_000) / 40_000_000);
-    assert_eq!(Vec::from_iter(starts), [0, 8]);
-
-    assert!(src.send_event(gst::event::TocSelect::new(chapters[1].uid())));
-    assert_eq!(numbers(&play(&mut run)), Vec::from_iter(8..FRAMES));
-}
-
-#[test]
 fn input_10_time_stays_true_across_noise_and_gaps_keep_the_sinks_going() {
     let frames = &composite()[..composite().len() / 4];
     let path = capture("interrupted.s16", COMPOSITE, &[frames, &vec![0; 6 * frames.len()], frames].concat());
@@ -130,7 +116,7 @@ fn input_10_time_stays_true_across_noise_and_gaps_keep_the_sinks_going() {
         }
         gst::PadProbeReturn::Ok
     });
-    let shown = numbers(&play(&mut run));
+    let shown = frame_numbers(&play(&mut run));
     assert!(shown.starts_with(&[0, 1, 2, 3]) && shown.ends_with(&[28, 29, 30, 31]) && shown.len() < 14, "{shown:?}");
     assert!(gaps.try_iter().count() > 4);
 
@@ -147,7 +133,7 @@ fn late_frames_are_dropped_and_reported() {
     let (bus, (sender, reports)) = (run.pipeline.bus().unwrap(), std::sync::mpsc::channel());
     bus.enable_sync_message_emission();
     bus.connect_sync_message(Some("qos"), move |_, _| sender.send(()).unwrap());
-    assert_eq!(numbers(&play(&mut run)), [0, 8, 9, 10, 11, 12, 13, 14, 15]);
+    assert_eq!(frame_numbers(&play(&mut run)), [0, 8, 9, 10, 11, 12, 13, 14, 15]);
     assert_eq!(reports.try_iter().count(), 7);
 }
 
@@ -180,9 +166,7 @@ fn a_real_disc_gives_both_soundtracks_by_name_and_its_error_counts() {
         assert_eq!(tags.tag().get::<gst::tags::Title>().unwrap().get(), title);
         assert_eq!(run.take(sink).len(), 3);
     }
-    let report =
-        run.messages.iter().filter_map(|message| message.structure()).find(|report| report.name() == "backporch-efm");
-    assert!(report.unwrap().get::<u64>("good-frames").unwrap() > 700);
+    assert!(run.report("backporch-efm").unwrap().get::<u64>("good-frames").unwrap() > 700);
 
     let mut run =
         from_file(&support::data("rf/pal-disc.ldf"), &DISC.replace("name=player", "name=player sound=digital"));

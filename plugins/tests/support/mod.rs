@@ -11,11 +11,15 @@ use std::sync::{Arc, Mutex, Once};
 
 use backporch::composite::{Picture, PixelFormat};
 use gst::prelude::*;
+use gst::{ClockTime, SeekFlags, SeekType};
 use gst_video::prelude::*;
 pub use pictures::*;
 
 /// Only a hang takes this long.
-pub const PATIENCE: gst::ClockTime = gst::ClockTime::from_seconds(180);
+pub const PATIENCE: ClockTime = ClockTime::from_seconds(180);
+
+/// One frame of 625 lines.
+pub const FRAME: ClockTime = ClockTime::from_mseconds(40);
 
 pub fn init() {
     static INIT: Once = Once::new();
@@ -32,6 +36,18 @@ pub fn bars_source(standard: backporch::standard::Standard, frames: usize) -> St
         "appsrc name=bars format=time caps=video/x-raw,format=Y444_16LE,width=720,height={rows},framerate=0/1 \
          ! imagefreeze num-buffers={frames} ! video/x-raw,framerate={numerator}/{denominator}"
     )
+}
+
+/// The bytes of a `Y444_16LE` picture, 720 wide, with this Y, Cb and Cr at each column and row.
+pub fn y444(rows: usize, color: impl Fn(usize, usize) -> [f32; 3]) -> Vec<u8> {
+    let mut planes = [(); 3].map(|()| Vec::<u16>::with_capacity(720 * rows));
+    for (x, y) in (0..rows).flat_map(|y| (0..720).map(move |x| (x, y))) {
+        let [luma, cb, cr] = color(x, y);
+        planes[0].push((4096.0 + 56_064.0 * luma) as u16);
+        planes[1].push((32_768.0 + 57_344.0 * cb) as u16);
+        planes[2].push((32_768.0 + 57_344.0 * cr) as u16);
+    }
+    bytemuck::cast_slice(&planes.concat()).to_vec()
 }
 
 /// A pipeline that keeps whatever reaches its `appsink`s, by their names.
@@ -66,6 +82,17 @@ impl Run {
         self.pipeline.state(PATIENCE).0.unwrap();
     }
 
+    /// Prerolls, flushes and seeks, and waits for the first data from there.
+    pub fn seek(&self, rate: f64, flags: SeekFlags, start: ClockTime, stop: impl Into<Option<ClockTime>>) {
+        self.preroll();
+        self.pipeline
+            .seek(rate, flags | SeekFlags::FLUSH, SeekType::Set, Some(start), SeekType::Set, stop.into())
+            .unwrap();
+        self.pipeline.state(PATIENCE).0.unwrap();
+        // An end that was reached before the seek is not this run's.
+        self.pipeline.bus().unwrap().pop_filtered(&[gst::MessageType::Eos]);
+    }
+
     /// Plays to the end; an error gives its text.
     pub fn finish(&mut self) -> Result<(), String> {
         self.start(gst::State::Playing);
@@ -86,18 +113,19 @@ impl Run {
         let _ = self.pipeline.set_state(state);
         if let Some(source) = self.pipeline.by_name("bars").and_downcast::<gst_app::AppSrc>().filter(|_| is_fresh) {
             let rows = gst_video::VideoInfo::from_caps(&source.caps().unwrap()).unwrap().height() as usize;
-            let row = |plane: usize| -> Vec<u8> {
-                let (zero, unit) = if plane == 0 { (4096.0, 56_064.0) } else { (32_768.0, 57_344.0) };
-                (0..720).flat_map(|x| ((zero + unit * bar_color(x / 90, 0.75)[plane]) as u16).to_le_bytes()).collect()
-            };
-            let _ =
-                source.push_buffer(gst::Buffer::from_slice([0, 1, 2].map(|plane| row(plane).repeat(rows)).concat()));
+            let _ = source.push_buffer(gst::Buffer::from_slice(y444(rows, |x, _| bar_color(x / 90, 0.75))));
         }
     }
 
     /// Removes and returns what the sink of this name has received.
     pub fn take(&self, sink: &str) -> Vec<gst::Sample> {
         self.samples.lock().unwrap().remove(sink).unwrap_or_default()
+    }
+
+    /// The latest element message of this name.
+    pub fn report(&self, name: &str) -> Option<gst::Structure> {
+        let mut reports = self.messages.iter().filter_map(|message| message.structure());
+        reports.rfind(|report| report.name() == name).map(ToOwned::to_owned)
     }
 
     /// The text of each warning so far.
@@ -141,6 +169,15 @@ pub fn picture_of(sample: &gst::Sample) -> OwnedPicture {
     let strides = [0, 1, 2].map(|plane| frame.plane_stride()[plane] as usize);
     Picture::from_planes(PixelFormat::Y444_16, (info.width() as usize, info.height() as usize), planes, strides)
         .unwrap()
+}
+
+/// The frame period of a 625-line stream in which each sample starts.
+pub fn frame_numbers(samples: &[gst::Sample]) -> Vec<u64> {
+    samples.iter().map(|sample| (pts(sample) + FRAME / 8).nseconds() / FRAME.nseconds()).collect()
+}
+
+pub fn pts(sample: &gst::Sample) -> ClockTime {
+    sample.buffer().unwrap().pts().unwrap()
 }
 
 /// The bytes of all samples, end to end.

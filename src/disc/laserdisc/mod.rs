@@ -1,5 +1,6 @@
 //! LaserDisc, as IEC 60856 (PAL) and IEC 60857 (NTSC) define it.
 
+mod chapters;
 mod decoder;
 mod efm;
 mod encoder;
@@ -7,5 +8,6 @@ mod pairing;
 mod plan;
 pub mod sound;
 
+pub use chapters::ChapterSearch;
 pub use decoder::{Decoder, DecoderOptions};
 pub use encoder::{Encoder, EncoderOptions, SoundRecording};

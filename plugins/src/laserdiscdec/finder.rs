@@ -1,0 +1,92 @@
+//! Lists all of a capture's chapters for a player, by searching the file on a thread of its own.
+
+use std::path::Path;
+use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use backporch::disc::laserdisc::ChapterSearch;
+use backporch::signal::SignalFormat;
+
+use crate::common::chapters::Table;
+use crate::common::pads::Pads;
+use crate::common::time::sample_time;
+use crate::common::{CAT, autoplug, lock};
+
+/// How long the first picture waits for the search: enough for a clip, or for a disc without chapters.
+const HEAD_START: Duration = Duration::from_millis(500);
+
+/// The same for an inspector, which asks only once. `gst-discoverer-1.0` gives up after ten seconds.
+const INSPECTOR_HEAD_START: Duration = Duration::from_secs(6);
+
+/// After its head start, the search rests this many times as long as it works, so that play keeps up.
+const REST: u32 = 4;
+
+#[derive(Default)]
+pub struct Finder(Mutex<Option<Worker>>);
+
+struct Worker {
+    /// Dropped to stop the thread.
+    leash: Sender<()>,
+    thread: JoinHandle<()>,
+}
+
+impl Finder {
+    /// Starts the search and gives it its head start, once, if an autoplugger is playing a file.
+    pub fn start(&self, pads: &Pads, table: &Table, signal: SignalFormat) {
+        let (element, mut worker) = (pads.element(), lock(&self.0));
+        let Some(path) = pads.path().filter(|_| worker.is_none() && autoplug::is_autoplugged(&element)) else { return };
+        let deadline =
+            Instant::now() + if autoplug::is_being_discovered(&element) { INSPECTOR_HEAD_START } else { HEAD_START };
+        let (table, (leash, stop), (announced, first_list)) = (table.clone(), mpsc::channel(), mpsc::channel());
+        let work = move || {
+            // Chapters are still listed as they are played, and the stream reports a file that cannot be read.
+            if let Err(error) = search(&path, signal, &table, deadline, &stop, announced) {
+                gst::warning!(CAT, "The search for chapters in {} stopped: {error}", path.display());
+            }
+        };
+        let Ok(thread) = std::thread::Builder::new().name("chapters".into()).spawn(work) else { return };
+        *worker = Some(Worker { leash, thread });
+        let has_listed = || first_list.try_recv() == Err(mpsc::TryRecvError::Disconnected);
+        autoplug::wait(&pads.src, deadline + HEAD_START, has_listed);
+    }
+}
+
+impl Drop for Finder {
+    fn drop(&mut self) {
+        if let Some(Worker { leash, thread }) = lock(&self.0).take() {
+            drop(leash);
+            let _ = thread.join();
+        }
+    }
+}
+
+/// Lists what it has found by the deadline, says so by dropping `announced`, and lists all when it has finished.
+fn search(
+    path: &Path,
+    signal: SignalFormat,
+    table: &Table,
+    deadline: Instant,
+    stop: &Receiver<()>,
+    announced: Sender<()>,
+) -> Result<(), Box<dyn std::error::Error>> {
+    let Some(mut search) = ChapterSearch::open(path, signal)? else { return Ok(()) };
+    let goes_on_after = |rest| stop.recv_timeout(rest) == Err(RecvTimeoutError::Timeout);
+    let list = |search: &ChapterSearch| {
+        table.add(search.chapters().iter().map(|chapter| (sample_time(chapter.start, signal.rate), chapter.number)));
+    };
+    while Instant::now() < deadline && goes_on_after(Duration::ZERO) && search.look()? {}
+    list(&search);
+    drop(announced);
+    let mut worked = Duration::ZERO;
+    while goes_on_after(worked * REST) {
+        let began = Instant::now();
+        if !search.look()? {
+            list(&search);
+            break;
+        }
+        worked = began.elapsed();
+    }
+    Ok(())
+}

@@ -112,6 +112,13 @@ impl PalCodec {
         self.sink.set_target(Some(&sink))
     }
 
+    /// Lets controllers that are bound to this bin act on the decoder's next frame.
+    fn follow_controllers(&self, sink: &gst::Pad, frame: &gst::BufferRef) -> Option<()> {
+        let segment = sink.sticky_event::<gst::event::Segment>(0)?;
+        let time = segment.segment().downcast_ref::<gst::ClockTime>()?.to_stream_time(frame.pts())?;
+        self.obj().sync_values(time).ok()
+    }
+
     fn sink_event(&self, event: gst::Event) -> bool {
         if let gst::EventView::Caps(caps) = event.view()
             && self.route_for(caps.caps()).is_none_or(|route| self.connect(route).is_err())
@@ -188,6 +195,11 @@ impl ObjectImpl for PalCodec {
             self.connect(Route::RoundTrip)
         };
         assemble().expect("the halves fit together");
+        let this = self.downgrade();
+        pad(&self.decoder, "sink").add_probe(gst::PadProbeType::BUFFER, move |sink, info| {
+            this.upgrade().zip(info.buffer()).and_then(|(this, frame)| this.follow_controllers(sink, frame));
+            gst::PadProbeReturn::Ok
+        });
     }
 }
 

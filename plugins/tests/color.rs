@@ -135,6 +135,19 @@ fn the_3d_decoder_reports_its_latency() {
 }
 
 #[test]
+fn a_decoder_skips_the_frames_that_the_sink_is_too_late_for() {
+    let source = "videotestsrc num-buffers=10 ! video/x-raw,width=32,height=24,framerate=25/1";
+    let mut run = Run::new(&format!("{source} ! palenc ! paldec name=decoder separation=notch ! appsink name=out"));
+    run.preroll();
+    let src = run.pipeline.by_name("decoder").unwrap().static_pad("src").unwrap();
+    src.send_event(gst::event::Qos::new(gst::QOSType::Underflow, 2.0, 110_000_000, gst::ClockTime::ZERO));
+    run.finish().unwrap();
+    // How much more than the lateness is skipped is up to the base class.
+    let shown = frame_numbers(&run.take("out"));
+    assert!(shown[0] == 0 && shown[1] > 2 && shown.ends_with(&[8, 9]), "{shown:?}");
+}
+
+#[test]
 fn after_a_seek_3d_gives_the_frames_of_a_straight_run() {
     let folder = tempfile::tempdir().unwrap();
     let file = format!("location=\"{}\"", folder.path().join("pan.tbc").display());

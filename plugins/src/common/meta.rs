@@ -56,6 +56,7 @@ fn attach(buffer: &mut gst::BufferRef, details: Details) {
     let (structure, info) = (meta.mut_structure(), &details.info);
     structure.set("dropouts", info.dropouts.len() as u32);
     structure.set("filler", info.fields.iter().any(|field| field.filler));
+    structure.set("second-field-first", info.second_field_first);
     structure.set("codes", gst::Array::new(info.fields.iter().flat_map(|field| field.codes)));
     structure.set_if_some("black-snr", info.fields.iter().find_map(|field| field.black_snr).map(f64::from));
     structure.set(DETAILS, details);

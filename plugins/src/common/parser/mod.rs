@@ -1,4 +1,6 @@
 //! The base of the elements that read a file: pulling or being pushed to, seeking, and the ends of segments.
+//!
+//! It is not a `BaseParse`, which has no sound pads, and reads only the frames that it has found in order.
 
 mod events;
 mod seek;

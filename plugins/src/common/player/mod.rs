@@ -1,7 +1,8 @@
 //! The base of every element that decodes a signal.
 //!
 //! An element is a [`player_element!`] whose settings are a [`System`]. The player opens a new [`Decoder`] for each
-//! unbroken stretch of input, and turns what it gives to its [`Output`] into timed buffers on the right pads.
+//! unbroken stretch of input, and turns what it gives to its [`Output`] into timed buffers on the right pads. It is
+//! not a `VideoDecoder`, which has one output and gives pictures.
 
 mod decoder;
 mod events;

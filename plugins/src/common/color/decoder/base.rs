@@ -1,0 +1,153 @@
+//! From frames to pictures: negotiation, the neighbours that `3d` needs, clipping and late frames.
+
+use std::sync::{Arc, Mutex};
+
+use backporch::Threads;
+use backporch::color::{Controls, Decoder};
+use backporch::composite::{Frame, FrameFormat};
+use backporch::standard::Standard;
+use gst::prelude::*;
+use gst_video::VideoDecoder;
+use gst_video::prelude::*;
+
+use super::Settings;
+use crate::common::color::pictures;
+use crate::common::context::{self, Margins};
+use crate::common::time::{FRAME, frame_time};
+use crate::common::window::Window;
+use crate::common::{caps, lock, meta};
+
+pub type SharedState = Mutex<Option<State>>;
+
+pub struct State {
+    format: FrameFormat,
+    decoder: Decoder,
+    threads: Threads,
+    /// The frames that are waiting, after those that they still need.
+    frames: Vec<Arc<Frame>>,
+    waiting: usize,
+}
+
+pub struct DecoderBase<'a> {
+    pub element: VideoDecoder,
+    pub settings: &'a Mutex<Settings>,
+    pub state: &'a SharedState,
+}
+
+impl DecoderBase<'_> {
+    pub fn set_format(&self, input: Option<&gst::CapsRef>, standards: &[Standard]) -> Result<(), gst::LoggableError> {
+        let failure = || gst::loggable_error!(crate::common::CAT, "no output format for {input:?}");
+        let settings = *lock(self.settings);
+        let mut format = input.and_then(caps::parse_composite).ok_or_else(failure)?;
+        let grid = |standard: Standard| (standard.scanning().lines, standard.samples_per_line());
+        if let Some(asked) = settings.standard {
+            if !standards.contains(&asked) || grid(asked) != grid(format.standard) {
+                let (name, given) = (self.element.name(), format.standard);
+                let advice = "set `standard` on the element that makes them";
+                gst::element_error!(
+                    self.element,
+                    gst::StreamError::Format,
+                    ("{name} cannot decode {given} frames as {asked}: {advice}")
+                );
+                return Err(failure());
+            }
+            format.standard = asked;
+        }
+        if lock(self.state).as_ref().is_some_and(|state| state.format == format) {
+            return Ok(());
+        }
+        // A failure here comes back with the next frame.
+        let _ = self.drain();
+
+        let decoder = Decoder::new(format, settings.separation).map_err(|_| failure())?;
+        let latency = frame_time(format.standard, decoder.reach() as u64);
+        let threads = Threads::new(settings.threads as usize);
+        *lock(self.state) = Some(State { format, decoder, threads, frames: Vec::new(), waiting: 0 });
+        self.element.set_latency(latency, latency);
+
+        let info = pictures::decoded_info(format, self.element.src_pad()).ok_or_else(failure)?;
+        let output = self.element.set_output_state(info.format(), info.width(), info.height(), None);
+        let mut output = output.map_err(|_| failure())?;
+        output.set_info(info);
+        // If this fails, the base class tries again for the first picture and reports it then.
+        let _ = self.element.negotiate(output);
+        Ok(())
+    }
+
+    pub fn handle_frame(&self, input: gst_video::VideoCodecFrame) -> Result<gst::FlowSuccess, gst::FlowError> {
+        let mut state = lock(self.state);
+        let state = state.as_mut().ok_or(gst::FlowError::NotNegotiated)?;
+        let buffer = input.input_buffer().ok_or(gst::FlowError::Error)?;
+        state.frames.push(meta::frame_from_buffer(&self.element, buffer, state.format)?);
+        state.waiting += 1;
+        // With a second reference to it, the picture's buffer would be copied.
+        drop(input);
+        if state.waiting > state.decoder.reach() { self.decode_oldest(state) } else { Ok(gst::FlowSuccess::Ok) }
+    }
+
+    pub fn drain(&self) -> Result<gst::FlowSuccess, gst::FlowError> {
+        let mut result = Ok(gst::FlowSuccess::Ok);
+        if let Some(state) = lock(self.state).as_mut() {
+            while state.waiting > 0 {
+                result = result.and(self.decode_oldest(state));
+            }
+            state.frames.clear();
+        }
+        result
+    }
+
+    pub fn forget_frames(&self) {
+        if let Some(state) = lock(self.state).as_mut() {
+            state.frames.clear();
+            state.waiting = 0;
+        }
+    }
+
+    /// Whether `query` asked how many frames this decoder needs around a segment, and is now answered.
+    pub fn answer_context(&self, query: &mut gst::QueryRef) -> bool {
+        let reach = || FRAME * lock(self.settings).separation.reach() as u64;
+        context::is_question(query) && Margins { before: reach(), after: reach() }.answer(query, self.element.src_pad())
+    }
+
+    fn decode_oldest(&self, state: &mut State) -> Result<gst::FlowSuccess, gst::FlowError> {
+        let unneeded = (state.frames.len() - state.waiting).saturating_sub(state.decoder.reach());
+        state.frames.drain(..unneeded);
+        let current = state.frames.len() - state.waiting;
+        state.waiting -= 1;
+        let Some(mut output) = self.element.oldest_frame() else { return Ok(gst::FlowSuccess::Ok) };
+        if !self.is_in_segment(&output) {
+            self.element.release_frame(output);
+            return Ok(gst::FlowSuccess::Ok);
+        }
+        if self.element.max_decode_time(&output) < 0 {
+            return self.element.drop_frame(output);
+        }
+
+        let controls = self.controls_at(output.pts());
+        self.element.allocate_output_frame(&mut output, None)?;
+        let info = self.element.output_state().ok_or(gst::FlowError::NotNegotiated)?.info().clone();
+        let buffer = output.output_buffer_mut().ok_or(gst::FlowError::Error)?;
+        let State { decoder, threads, frames, .. } = state;
+        let drawn = pictures::draw(buffer, &info, |picture| {
+            threads.run(|| decoder.decode(frames, current, &controls, picture))
+        });
+        drawn.ok_or(gst::FlowError::NotNegotiated)?;
+        self.element.finish_frame(output)
+    }
+
+    fn is_in_segment(&self, frame: &gst_video::VideoCodecFrame) -> bool {
+        let segment = self.element.sink_pad().sticky_event::<gst::event::Segment>(0);
+        let (Some(segment), Some(start)) = (segment, frame.pts()) else { return true };
+        Window::new(&segment, Margins::default())
+            .admits(start, start.saturating_add(frame.duration().unwrap_or_default()))
+    }
+
+    fn controls_at(&self, pts: Option<gst::ClockTime>) -> Controls {
+        let segment = self.element.input_segment();
+        if let Some(time) = segment.downcast_ref::<gst::ClockTime>().and_then(|segment| segment.to_stream_time(pts)) {
+            // This fails only where a controller has no value yet.
+            let _ = self.element.sync_values(time);
+        }
+        lock(self.settings).controls()
+    }
+}

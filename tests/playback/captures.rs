@@ -6,6 +6,7 @@ use std::process::Command;
 use backporch::composite::codes::Codes;
 use backporch::composite::{Frame, FrameFormat};
 use backporch::disc::laserdisc::DecoderOptions;
+use backporch::disc::laserdisc::sound::Soundtracks;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use num_complex::Complex64;
@@ -14,7 +15,7 @@ use crate::laserdisc::amplitude;
 use crate::support::data;
 use crate::{correct_bytes, decode_bytes, mean, rms, stretch};
 
-fn disc(name: &str) -> Vec<Frame> {
+fn capture(name: &str) -> (Vec<u8>, SignalFormat) {
     let path = data(&format!("rf/{name}"));
     let (bytes, format, rate) = if name.ends_with(".ldf") {
         let unpacked = Command::new("ffmpeg").args(["-nostdin", "-i"]).arg(path).args(["-f", "s16le", "-"]).output();
@@ -22,7 +23,11 @@ fn disc(name: &str) -> Vec<Frame> {
     } else {
         (std::fs::read(path).unwrap(), SampleFormat::U8, 28_636_363)
     };
-    let signal = SignalFormat { format, rate, modulation: Modulation::Laserdisc };
+    (bytes, SignalFormat { format, rate, modulation: Modulation::Laserdisc })
+}
+
+fn disc(name: &str) -> Vec<Frame> {
+    let (bytes, signal) = capture(name);
     decode_bytes(&bytes, signal, DecoderOptions::default()).unwrap().into_iter().map(|locked| locked.frame).collect()
 }
 
@@ -103,6 +108,23 @@ fn input_13_the_ntsc_disc_agrees_with_ld_decode_through_its_dropouts() {
     assert!(our_snr > peer_snr - 0.5, "{our_snr} against {peer_snr}");
     let packets = [(18.5, 22.5), (24.3, 27.3), (28.3, 30.3), (32.3, 34.6), (36.6, 38.8), (40.6, 42.6)];
     assert!(multiburst_range(&ours[0], 282, &packets) < multiburst_range(&peer[0], 282, &packets));
+}
+
+#[test]
+#[cfg_attr(not(all(has_test_data, has_ffmpeg)), ignore = "needs the test captures and ffmpeg")]
+fn input_11_digital_sound_plays_from_a_weak_capture_on_a_large_offset() {
+    // Ten unsigned bits at the bottom of sixteen.
+    let (bytes, signal) = capture("ntsc-disc.ldf");
+    let lower = |pair: &[u8; 2]| ((i16::from_le_bytes(*pair) >> 6) + 512).to_le_bytes();
+    let bytes: Vec<u8> = bytes.as_chunks().0.iter().flat_map(lower).collect();
+    let (mut options, mut soundtracks) = (DecoderOptions::default(), Soundtracks::new(Default::default()));
+    options.sound = true;
+    let frames = decode_bytes(&bytes, SignalFormat { format: SampleFormat::U16Le, ..signal }, options).unwrap();
+    for (locked, number) in frames.iter().zip(0..) {
+        soundtracks.play(Standard::Ntsc.scanning(), number, &locked.frame.info);
+    }
+    let errors = soundtracks.errors();
+    assert!(errors.good_frames > 730 && errors.c2_failed == 0, "{errors:?}");
 }
 
 #[test]

@@ -91,6 +91,29 @@ fn patterning_by_the_sound_carriers_is_cancelled() {
 }
 
 #[test]
+fn digital_sound_does_not_pattern_a_pal_picture() {
+    let picture = |_, _, time: f64| 0.5 + 0.25 * (TAU * 4.8 * time).sin();
+    let mut rf = disc(&Model { picture, ..Model::PAL_DISC }, 1.01);
+    // Noise with about the spectrum and the strength that EFM has in a capture.
+    let mut efm: Vec<f32> = noise(4).take(rf.len()).collect();
+    filter(&mut efm, |f| if f < 1.8 { 3.0 - 15.0 * f } else { -120.0 });
+    rf.iter_mut().zip(efm).for_each(|(sample, efm)| *sample += efm);
+    let frame = &decode(&rf, RATE).unwrap()[0].frame;
+    let (snr, detail) = (frame.info.fields[0].black_snr.unwrap(), amplitude(stretch(frame, 100, 14.0, 58.0)));
+    assert!(snr > 45.0 && (0.2..0.3).contains(&detail), "{snr} dB, {detail}");
+}
+
+#[test]
+fn the_end_of_an_hour_is_as_exact_as_its_start() {
+    let model = Model { chroma: 0.3, ..Model::PAL_DISC };
+    let first = 3600 * RATE as u64;
+    let decoder = Decoder::new(floats(RATE, Modulation::Laserdisc), DecoderOptions::default(), first).unwrap();
+    let locked = &play(decoder, bytemuck::cast_slice(&disc(&model, 1.01)), 1 << 18).unwrap()[0];
+    assert!((locked.span.start - first as f64).abs() < 10.0);
+    assert!(rms(lateness(locked)) < 10.0 && worst_hue(&model, locked) < 1.0);
+}
+
+#[test]
 fn dropouts_are_listed_where_they_fall() {
     let model = Model::PAL_DISC;
     let mut rf = disc(&model, 1.01);

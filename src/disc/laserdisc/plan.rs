@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Error;
-use crate::disc::player::{Equalizer, Plan};
+use crate::disc::player::{Equalizer, Intruder, Plan};
 use crate::disc::recorder::CarrierPlan;
 use crate::dsp::response::{emphasis, from_decibels, group_delay, skirt};
 use crate::sound::{Carrier, Source};
@@ -22,6 +22,10 @@ pub(super) const SOUND_EMPHASIS: f64 = 75e-6;
 pub(super) const PLAYED_FULL_SCALE: f64 = 371e3;
 /// The limiter halves whatever is added to the main carrier.
 pub(super) const LIMITER_LOSS: f32 = 2.0;
+
+/// Where EFM takes the place of the sound carriers, it reaches the picture's lowest sidebands and patterns the video
+/// above 5 MHz. Its strongest part is below those carriers.
+const EFM: Intruder = Intruder { probe: 0.1e6..0.5e6, levels: 0.08..0.16, skirt: 1.7e6..2.1e6 };
 
 /// One kind of disc. The recorded roll-off and all that concerns the player are chosen.
 pub(super) struct Disc {
@@ -110,6 +114,7 @@ impl Disc {
                 video: Arc::new(move |f, loss| {
                     video_gain(f / 1e6, loss) / from_decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
                 }),
+                intruder: (!self.holds_both_soundtracks).then_some(EFM),
             }),
             beats: self.sound_carriers(false).map(|carrier| carrier.frequency).to_vec(),
             pilot: self.pilot,

@@ -14,7 +14,7 @@ mod survey;
 mod timing;
 
 pub(crate) use demodulator::Demodulator;
-pub(crate) use plan::{Companion, Detector, Equalizer, Plan};
+pub(crate) use plan::{Companion, Detector, Equalizer, Intruder, Plan};
 pub(crate) use plane::NarrowPlane;
 pub(crate) use sound::SoundPlayer;
 

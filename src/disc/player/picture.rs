@@ -91,9 +91,10 @@ impl PictureChannel {
     /// Adapts to the pickup. The equalizer leaves the carrier at blanking as it is.
     pub fn adapt(&mut self, pickup: Pickup) {
         self.limits.adapt(pickup);
-        if let Some(Equalizer { rf, video }) = &self.equalizer {
+        if let Some(Equalizer { rf, video, intruder }) = &self.equalizer {
             let (unit, video_rate) = (rf(self.blanking, pickup.loss), self.rate / self.step());
-            self.equalized.reshape(&self.plain, |f| rf(f * self.rate, pickup.loss) / unit);
+            let spared = |f: f64| intruder.as_ref().map_or(1.0, |intruder| intruder.gain(f, pickup.intrusion));
+            self.equalized.reshape(&self.plain, |f| rf(f * self.rate, pickup.loss) / unit * spared(f * self.rate));
             self.equalized_video.reshape(&self.plain_video, |f| video(f * video_rate, pickup.loss));
         }
     }
@@ -112,7 +113,16 @@ impl PictureChannel {
         work.envelope.resize(signal.len() - 1, 0.0);
         discriminate(signal, gain, offset, &mut work.levels);
         envelope(signal, &mut work.envelope);
-        Sample::of(&work.levels, &work.envelope, self.rate / self.step(), self.deviation)
+        Sample::of(&work.levels, &work.envelope, self.intruder(&work.spectrum), self.rate / self.step(), self.deviation)
+    }
+
+    /// The amplitude of a sine with the power that the intruder's probe holds.
+    fn intruder(&self, spectrum: &Spectrum) -> f32 {
+        let Some(Equalizer { intruder: Some(intruder), .. }) = &self.equalizer else { return 0.0 };
+        let half = spectrum.bins().len() - 1;
+        let [start, end] =
+            [intruder.probe.start, intruder.probe.end].map(|f| (2.0 * f / self.rate * half as f64) as usize);
+        spectrum.bins()[start..end].iter().map(|bin| bin.norm_sqr()).sum::<f32>().sqrt() / half as f32
     }
 
     /// Demodulates `work.spectrum` into `video`.

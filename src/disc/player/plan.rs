@@ -17,6 +17,25 @@ pub(crate) type Response = Arc<dyn Fn(f64) -> Complex64 + Send + Sync>;
 pub(crate) struct Equalizer {
     pub rf: Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>,
     pub video: Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>,
+    pub intruder: Option<Intruder>,
+}
+
+/// A signal that only some discs have, and whose top reaches into the picture's band. The band gives way to it.
+#[derive(Clone)]
+pub(crate) struct Intruder {
+    /// Where it is the only thing on a disc.
+    pub probe: Range<f64>,
+    /// Its amplitudes there, as shares of the picture carrier's, between which the band gives way by degrees.
+    pub levels: Range<f64>,
+    /// The lower skirt of the band once it has.
+    pub skirt: Range<f64>,
+}
+
+impl Intruder {
+    /// The gain of the picture's band while the intruder has this level.
+    pub fn gain(&self, frequency: f64, level: f64) -> f64 {
+        1.0 - skirt(level, self.levels.end, self.levels.start) * skirt(frequency, self.skirt.start, self.skirt.end)
+    }
 }
 
 /// Works on the bins of each block's RF spectrum, from 0 to half the sample rate.

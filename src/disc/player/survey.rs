@@ -25,6 +25,8 @@ pub(super) struct Pickup {
     pub tip: f32,
     /// Decibels lost for each megahertz.
     pub loss: f64,
+    /// The amplitude of the plan's intruder, as a share of the carrier's.
+    pub intrusion: f64,
 }
 
 /// What one block shows.
@@ -32,14 +34,15 @@ pub(super) struct Pickup {
 pub(super) struct Sample {
     envelope: f32,
     tip: f32,
+    intruder: f32,
     /// Sums of squares and products about the means, of megahertz and decibels.
     variance: f64,
     covariance: f64,
 }
 
 impl Sample {
-    /// From a block's video levels and envelope, at `rate` samples a second.
-    pub fn of(levels: &[f32], envelope: &[f32], rate: f64, deviation: f64) -> Self {
+    /// From a block's video levels and envelope, at `rate` samples a second, and its intruder's amplitude.
+    pub fn of(levels: &[f32], envelope: &[f32], intruder: f32, rate: f64, deviation: f64) -> Self {
         let group = ((GROUP * rate) as usize).max(1);
         let means = |values: &[f32]| values.chunks_exact(group).map(mean).collect::<Vec<f32>>();
         let (levels, envelopes) = (means(levels), means(envelope));
@@ -54,6 +57,7 @@ impl Sample {
         Self {
             envelope: usual,
             tip,
+            intruder,
             variance: points.iter().map(|(frequency, _)| (frequency - middle).powi(2)).sum(),
             covariance: points.iter().map(|(frequency, level)| (frequency - middle) * level).sum(),
         }
@@ -82,7 +86,13 @@ impl Survey {
         losses.sort_by(f32::total_cmp);
         let middle = &losses[losses.len() / 4..losses.len() - losses.len() / 4];
         let loss = f64::from(mean(middle));
-        let envelope = median(all().map(|sample| sample.envelope));
-        Pickup { envelope, tip: median(all().map(|sample| sample.tip)), loss: loss.clamp(LOSSES[0], LOSSES[1]) }
+        let usual = |value: fn(&Sample) -> f32| median(all().map(value));
+        let envelope = usual(|sample| sample.envelope);
+        Pickup {
+            envelope,
+            tip: usual(|sample| sample.tip),
+            loss: loss.clamp(LOSSES[0], LOSSES[1]),
+            intrusion: f64::from(usual(|sample| sample.intruder) / envelope.max(f32::MIN_POSITIVE)),
+        }
     }
 }

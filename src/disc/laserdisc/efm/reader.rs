@@ -13,6 +13,7 @@ use crate::disc::player::{self, Companion};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
 use crate::dsp::response::skirt;
+use crate::dsp::statistics::mean;
 use crate::dsp::track::Track;
 use crate::standard::Scanning;
 use crate::timebase::{LineMap, Locked};
@@ -73,10 +74,19 @@ impl Reader {
         self.work.with(Work::default, |Work { signal, cells, detector }| {
             signal.resize(chunks * CHUNK + 1, 0.0);
             track.copy_to(first, signal);
+            remove_offset(signal);
             let Some(clock) = Clock::recover(signal, pace) else { return Vec::new() };
             cells.resize(clock.cell_count(), 0.0);
             clock.sample(signal, &self.kernel, cells);
             runs_starting_in(detector.find_edges(cells), clock.cells_before(start)..clock.cells_before(end))
         })
     }
+}
+
+/// The clock is found from zero crossings, and a capture may sit on an offset far larger than the EFM signal.
+fn remove_offset(signal: &mut [f32]) {
+    // One chunk in eight is plenty for a signal that is recorded with a mean of 0.
+    let means: Vec<f32> = signal.chunks_exact(CHUNK).step_by(8).map(mean).collect();
+    let offset = mean(&means);
+    signal.iter_mut().for_each(|sample| *sample -= offset);
 }

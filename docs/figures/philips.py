@@ -3,30 +3,20 @@
 Needs numpy, scipy and matplotlib, and the plugin on GST_PLUGIN_PATH.
 """
 
-import io
 import shlex
-import subprocess
 import sys
 import tempfile
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from drawing import IMAGES, launch, save_plot
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
-from PIL import Image
 from scipy.signal import welch
 
-IMAGES = Path(__file__).parent.parent / "images"
 RATE = 40_000_000
 RED = "videotestsrc num-buffers=1 pattern=solid-color foreground-color=0xffbf0000"
 TONE = "audiotestsrc freq=1000 volume=0.5 ! enc.audio"
-
-
-def launch(line: str) -> bytes:
-    return subprocess.run(
-        ["gst-launch-1.0", "-q", *shlex.split(line), "!", "fdsink"], capture_output=True, check=True
-    ).stdout
 
 
 def signal(line: str, rate: int = RATE) -> NDArray[np.float32]:
@@ -44,12 +34,6 @@ def spectrum(axes: Axes, samples: NDArray[np.float32], title: str, top: float, l
     for text, megahertz in labels.items():
         axes.text(megahertz, 4, text, ha="center", fontsize=8)
     axes.set(xlim=(0, top), ylim=(-75, 14), ylabel="dB", title=title)
-
-
-def save_plot(name: str) -> None:
-    drawn = io.BytesIO()
-    plt.savefig(drawn, dpi=90)
-    Image.open(drawn).convert("RGB").quantize(32).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def save_pictures(name: str, lines: dict[str, str]) -> None:

@@ -3,21 +3,12 @@
 Needs numpy, matplotlib and Pillow, and the plugin on GST_PLUGIN_PATH.
 """
 
-import io
-import shlex
-import subprocess
 import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from PIL import Image
-
-IMAGES = Path(__file__).parent.parent / "images"
-
-
-def launch(line: str) -> bytes:
-    return subprocess.check_output(["gst-launch-1.0", "-q", *shlex.split(line), "!", "fdsink"])
+from drawing import launch, save_plot
 
 
 def still(photo: Path, rows: int, frames: int) -> str:
@@ -26,12 +17,6 @@ def still(photo: Path, rows: int, frames: int) -> str:
         f" ! video/x-raw,format=Y444_16LE,width=720,height={rows},colorimetry=bt601 ! imagefreeze num-buffers={frames}"
         f" ! video/x-raw,framerate={'25/1' if rows == 576 else '30000/1001'}"
     )
-
-
-def save(name: str, colors: int) -> None:
-    drawn = io.BytesIO()
-    plt.savefig(drawn, dpi=90)
-    Image.open(drawn).convert("RGB").quantize(colors).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def control_loop(photo: Path) -> None:
@@ -50,7 +35,7 @@ def control_loop(photo: Path) -> None:
         axes.set(title=sequence, xlabel="ms", ylim=None if sequence == "off" else (-6, 6))
         print(f"{sequence}: mean {error.mean():.2f} kHz, worst {abs(error).max():.2f} kHz")
     panels[0].set_ylabel("rest frequency error (kHz)")
-    save("secam-control-loop", 16)
+    save_plot("secam-control-loop", 16)
 
 
 def separations(photo: Path) -> None:
@@ -62,7 +47,7 @@ def separations(photo: Path) -> None:
             axes.imshow(rgb.reshape(-1, 576, 720, 3)[1, 180:260, 180:280], interpolation="nearest")
             axes.set_title(separation + (", noisy" if channel else ""), fontsize=10)
             axes.axis("off")
-    save("secam-separations", 256)
+    save_plot("secam-separations", 256)
 
 
 def leak() -> None:
@@ -85,7 +70,7 @@ def leak() -> None:
     plt.xlabel("timing error at 7.5 Hz (µs peak to peak)")
     plt.ylabel("chroma left in luma (dB)")
     plt.legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
-    save("buried-leak", 32)
+    save_plot("buried-leak", 32)
 
 
 def photographs(photos: list[Path]) -> None:

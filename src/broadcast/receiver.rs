@@ -119,7 +119,8 @@ impl Receiver {
         (self.input.end() as u64).div_ceil(self.blocks.hop() as u64) as i64
     }
 
-    /// Up to the next line of the grid; or at the ends of the stream, where a stub would be too short to measure, beyond.
+    /// Up to the next line of the grid; or at the ends of the stream, where a stub would be too short to measure,
+    /// beyond.
     fn next_segment(&self) -> Option<Range<i64>> {
         let end = ((self.block + SEGMENT / 4) / SEGMENT + 1) * SEGMENT;
         if self.blocks.span(end + SEGMENT / 4).end <= self.input.end() {

@@ -147,7 +147,9 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(624), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(624), failure_persistence: None, ..Default::default()
+        })]
 
         #[test]
         fn vector_filter_equals_the_plain_one(input in prop::collection::vec(-1f32..1.0, 0..300), reach in 0usize..20) {

@@ -30,7 +30,8 @@ pub fn find_losses(envelope: &[f32], is_beyond: impl Fn(usize) -> bool, rate: f6
         }
     };
     for start in (0..envelope.len()).step_by(block) {
-        // The envelope of noise is more than 25% from its median two thirds of the time; that of a carrier, hardly ever.
+        // The envelope of noise is more than 25% from its median two thirds of the time; that of a carrier, hardly
+        // ever.
         let judged = &envelope[start.min(envelope.len().saturating_sub(block))..];
         let unsteady = judged.iter().take(block).filter(|&&level| is_off_by(level, 0.25)).count();
         let samples = start..envelope.len().min(start + block);

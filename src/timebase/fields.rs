@@ -40,7 +40,8 @@ struct Cadence {
 pub(super) struct Field {
     /// Numbers of its lines. The line in which a second field begins counts with the first.
     pub lines: Range<i64>,
-    /// It lies inside the stream from its broad pulses on, most of its lines have sync, and no other field cuts it short.
+    /// It lies inside the stream from its broad pulses on, most of its lines have sync, and no other field cuts it
+    /// short.
     pub is_whole: bool,
 }
 

@@ -127,7 +127,8 @@ impl Lock {
             if self.wanted.is_some_and(|wanted| wanted.scanning() != pair.scanning) {
                 self.unwanted_lines = Some(pair.scanning.lines);
             } else if let Some(mut locked) = self.identified_frame(video, &pair) {
-                // M/PAL without setup comes from 625-line equipment. NTSC is not guessed at: studios go below its black.
+                // M/PAL without setup comes from 625-line equipment. NTSC is not guessed at: studios go below its
+                // black.
                 let frame = &mut locked.frame;
                 if self.source == Source::Baseband && frame.standard() == Standard::PalM {
                     self.lacks_setup = self.lacks_setup || lacks_setup(frame);

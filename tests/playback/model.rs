@@ -168,7 +168,8 @@ impl Model {
         picture.clone().chain(picture.map(|line| line + second)).map(line_error).fold(0.0, f32::max)
     }
 
-    /// The RF of a disc that holds `video`, with its carrier `offset` hertz off. It has pre-emphasis, but no group delay.
+    /// The RF of a disc that holds `video`, with its carrier `offset` hertz off. It has pre-emphasis, but no group
+    /// delay.
     pub fn modulate(&self, video: &[f32], rate: f64, offset: f64) -> Vec<f32> {
         let (rest, deviation, zero, pole) =
             if self.lines == 625 { (7.1e6, 0.8e6, 400e-9, 100e-9) } else { (8.1e6, 1.7e6 / 1.4, 320e-9, 120e-9) };

@@ -110,7 +110,8 @@ impl Modulator {
         self.add_carrier(frame, line, &deviation, 0.0, output);
     }
 
-    /// Band-limits, pre-emphasises and clips a blanked U or V, which gives hertz from the rest frequency in a zeroed line.
+    /// Band-limits, pre-emphasises and clips a blanked U or V, which gives hertz from the rest frequency in a zeroed
+    /// line.
     pub(super) fn deviate(&self, color: Color, line: usize, difference: &[f32], deviation: &mut [f32]) {
         let is_identification = self.signalling.identifies_field_on(line);
         let difference = if is_identification { &self.ramps[color as usize] } else { difference };

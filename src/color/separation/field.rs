@@ -106,7 +106,8 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Whole batches of tiles across `picture`, on lines `width` long. A few samples at each end may be in one tile only.
+    /// Whole batches of tiles across `picture`, on lines `width` long. A few samples at each end may be in one tile
+    /// only.
     pub fn new(picture: Range<usize>, width: usize, lines: usize) -> Self {
         let across = picture.len().div_ceil(WIDTH / 2).next_multiple_of(LANES);
         let span = (across + 1) * WIDTH / 2;

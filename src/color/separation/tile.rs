@@ -99,7 +99,8 @@ fn sample<S: Simd>(pairs: &[F32s<S>; LANES], index: usize) -> F32s<S> {
     (if index.is_multiple_of(2) == cfg!(target_endian = "little") { pair << 16 } else { pair & !0xffff }).to_float()
 }
 
-/// The horizontal transform of the lines of sixteen tiles, from line `FIRST` on. A flat level gives that level in bin 0.
+/// The horizontal transform of the lines of sixteen tiles, from line `FIRST` on. A flat level gives that level in bin
+/// 0.
 #[simd]
 pub fn read_lines<S: Simd, const FIRST: usize>(
     simd: S,

@@ -12,8 +12,8 @@ use crate::standard::Standard;
 /// The standards that can be recorded.
 pub const STANDARDS: &[Standard] = &[Standard::Pal, Standard::Ntsc, Standard::Secam];
 
-/// The colour carrier's amplitude for a chroma of 1, where the luma carrier's is 1. With 100% bars it reaches a quarter,
-/// and the edges' movement is still linear within 1%.
+/// The colour carrier's amplitude for a chroma of 1, where the luma carrier's is 1. With 100% bars it reaches a
+/// quarter, and the edges' movement is still linear within 1%.
 pub(super) const COLOR_LEVEL: f32 = 0.4;
 
 /// From sync tip to white.

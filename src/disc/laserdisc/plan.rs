@@ -126,7 +126,8 @@ impl Disc {
 /// The RF gain `offset` MHz above the carrier, for a pickup that loses `loss` dB/MHz.
 ///
 /// The loss leaves the lower sideband so strong that, with saturated colour or a little noise, it swamps the carrier.
-/// Tilting nearly half of it back prevents that. Far above the carrier there is only the capture's noise, which fades out.
+/// Tilting nearly half of it back prevents that. Far above the carrier there is only the capture's noise, which fades
+/// out.
 fn rf_gain(offset: f64, loss: f64) -> f64 {
     let fade = loss.max(0.0) * offset.max(0.0).powi(3) / 70.0;
     from_decibels(0.45 * loss * offset) / (1.0 + fade * fade)

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::plan::{
+    COLOR_CARRIERS, COLOR_DEVIATION, GRID, KEYING, KEYING_LEVEL, LEAST_RATE, LUMA, LUMA_BAND, SOUND, SYSTEM,
+};
 use super::products::Canceller;
-use super::*;
 use crate::Error;
 use crate::composite::{Frame, FrameInfo};
 use crate::disc::player::{Companion, Detector, NarrowPlane, Plan, Player, SoundPlayer};

@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::*;
+use super::plan::{
+    COLOR_CARRIERS, COLOR_DEVIATION, COLOR_LEVEL, COLOR_ROLL_OFF, GRID, KEYING, KEYING_LEVEL, KEYING_RISE, LEAST_RATE,
+    LUMA, SOUND, add_keying,
+};
 use crate::Error;
 use crate::color::FieldPicture;
 use crate::color::quadrature::burst::{BurstLock, LineCarrier};
@@ -11,7 +14,7 @@ use crate::color::reader::PictureReader;
 use crate::color::strip::{STRIP_LINES, Strip};
 use crate::composite::sync::line_gate;
 use crate::composite::{Frame, FrameFormat};
-use crate::disc::recorder::{Carrier, Recorder, Recording};
+use crate::disc::recorder::{Carrier, CarrierPlan, Recorder, Recording};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::signal::{HIGHEST_RATE, Record};
@@ -64,7 +67,7 @@ struct PalChroma {
 }
 
 impl Encoder {
-    /// An encoder at `rate` samples a second, for pictures or for frames of [`Standard::Pal`].
+    /// An encoder at `rate` samples a second, for pictures or for PAL frames.
     pub fn new(format: FrameFormat, rate: u32, options: EncoderOptions) -> Result<Self, Error> {
         Error::check_standard("the two-carrier encoder", format.standard, &[GRID])?;
         Error::check_rate("a two-carrier signal", rate, LEAST_RATE..=HIGHEST_RATE)?;

@@ -1,15 +1,15 @@
 //! Cancels the limiter's products in the colour bands, which the patent's player lives with.
 //!
-//! Adding a to the luma carrier before the limiter leaves the carrier scaled by 1 − a²/2. That puts sidebands at Fy less
-//! any two of the lower carriers, and they land among those same carriers, 26 dB down. All three signals can be read
-//! from the disc, so the product can be made again and taken away.
+//! Adding a to the luma carrier before the limiter leaves the carrier scaled by 1 − a²/2. That puts sidebands at Fy
+//! less any two of the lower carriers, and they land among those same carriers, 26 dB down. All three signals can be
+//! read from the disc, so the product can be made again and taken away.
 
 use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::{COLOR_CARRIERS, COLOR_LEVEL};
+use super::plan::{COLOR_CARRIERS, COLOR_LEVEL};
 use crate::dsp::pool::Scratch;
 use crate::dsp::response::plateau;
 

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::Track;
+use super::plan::{GRID, KEYING, KEYING_LEVEL, KEYING_RISE, add_keying};
 use super::switch::Switch;
-use super::*;
 use crate::color::quadrature::modulator::Modulator;
 use crate::color::raster::Raster;
 use crate::color::writer::PictureWriter;
@@ -13,6 +14,7 @@ use crate::composite::{Frame, FrameFormat, FrameInfo, Picture};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::dsp::trig::oscillate;
+use crate::standard::Standard;
 
 /// How the swapped colour differences become PAL. The two give the same signal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

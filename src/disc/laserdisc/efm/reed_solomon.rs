@@ -114,7 +114,9 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(130), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(130), failure_persistence: None, ..Default::default()
+        })]
 
         #[test]
         fn any_damage_within_the_parity_is_corrected(

@@ -42,8 +42,13 @@ impl Failure {
         move |error| match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ReaderLeft,
             io::ErrorKind::AlreadyExists => Self::exists(path),
+            io::ErrorKind::StorageFull => Self::disk_full(path),
             _ => Self::Output(format!("{}: {error}", path.display())),
         }
+    }
+
+    pub fn disk_full(path: &Path) -> Self {
+        Self::Output(format!("{}: no space left on the disk; what was written so far is kept", path.display()))
     }
 
     pub fn exists(path: &Path) -> Self {

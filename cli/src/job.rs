@@ -137,7 +137,7 @@ impl Job {
     fn sum_up(&mut self, open: &Open) {
         let (mut sound, mut efm) = (&[][..], None);
         if self.plan.has_sound() {
-            (sound, efm) = (&open.sound, self.input.news().efm);
+            (sound, efm) = (&open.sound, self.input.take_efm_counts());
             if self.input.sound_formats().len() > sound.len() && self.plan.keeps_time() {
                 let late = "a soundtrack began after the first frames and is left out: a later --start keeps it";
                 self.progress.warn([late.into()]);

@@ -29,9 +29,10 @@ impl Axis {
     /// The axis in steps of 1, 2, 5, 10 and so on that holds these values.
     fn around(least: f64, most: f64) -> Self {
         let steps = (0..9).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
+        // A narrower axis would make a steady figure look wild.
+        let most = most.max(least + MOST_STEPS - 1.0);
         let step = first_wide_enough(steps, most - least);
-        let least = (least / step).floor() * step;
-        Self { least, most: ((most / step).ceil() * step).max(least + step), step }
+        Self { least: (least / step).floor() * step, most: (most / step).ceil() * step, step }
     }
 
     fn of_time(seconds: f64) -> Self {
@@ -111,7 +112,7 @@ mod tests {
     #[test]
     fn axes_have_round_marks_that_hold_their_values() {
         assert_eq!(Axis::around(24.3, 34.6).marks().collect::<Vec<_>>(), [20.0, 25.0, 30.0, 35.0]);
-        assert_eq!(Axis::around(0.0, 0.0), Axis { least: 0.0, most: 1.0, step: 1.0 });
+        assert_eq!(Axis::around(0.0, 0.0), Axis { least: 0.0, most: 3.0, step: 1.0 });
         let labels = |seconds| Axis::of_time(seconds).marks().map(short_clock).collect::<Vec<_>>();
         assert_eq!(labels(3700.0), ["0:00", "30:00", "1:00:00"]);
         assert_eq!(labels(1.2), ["0:00", "0:00.5", "0:01"]);

@@ -1,5 +1,6 @@
 //! `backporch info`: what a file holds, as text, JSON or a web page.
 
+mod chapters;
 mod chart;
 mod gallery;
 mod json;
@@ -67,6 +68,6 @@ fn take_survey(args: &Info, path: &Path, for_report: bool, progress: &mut Progre
     let gallery = for_report.then(|| Gallery::new(&tuning, input.length())).transpose()?;
     let mut survey = Survey::new(&input, first, gallery);
     sampling::read(&mut input, &mut survey, args.all, progress)?;
-    survey.finish(&input);
+    survey.chapters = chapters::find(path, &input, &mut survey)?;
     Ok(survey)
 }

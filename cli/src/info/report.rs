@@ -1,5 +1,7 @@
 //! A survey as one web page that needs no other file.
 
+use std::path::Path;
+
 use gst::glib::{base64_encode, markup_escape_text};
 
 use super::chart::Chart;
@@ -20,11 +22,13 @@ const CHARTS: [Chart; 2] = [
 
 pub fn page(survey: &Survey) -> String {
     let figures = |shots: &[Shot]| shots.iter().map(|shot| figure(survey, shot)).collect::<String>();
+    // A page that is passed on should not tell where its maker keeps things.
+    let name = Path::new(&survey.name).file_name().unwrap_or_default().to_string_lossy();
     let gallery = survey.gallery.as_ref();
     format!(
         include_str!("report.html"),
         style = include_str!("report.css"),
-        name = markup_escape_text(&survey.name),
+        name = markup_escape_text(&name),
         facts = text::rows(survey).iter().map(|(label, lines)| fact(label, lines)).collect::<String>(),
         thumbnails = gallery.map(|gallery| figures(&gallery.thumbnails)).unwrap_or_default(),
         charts = CHARTS.iter().map(|chart| section(survey, chart)).collect::<String>(),
@@ -41,7 +45,7 @@ fn fact(label: &str, lines: &[String]) -> String {
 fn figure(survey: &Survey, shot: &Shot) -> String {
     let (time, label) = (clock(survey.seconds(shot.frame)), shot.label.as_deref().unwrap_or_default());
     let image = format!("<img alt='{label} at {time}' src='data:image/jpeg;base64,{}'>", base64_encode(&shot.jpeg));
-    format!("<figure>{image}<figcaption><span>{time}</span> <span>{label}</span></figcaption></figure>\n")
+    format!("<figure>{image}<figcaption><span>{label}</span> <span>{time}</span></figcaption></figure>\n")
 }
 
 fn section(survey: &Survey, chart: &Chart) -> String {

@@ -46,6 +46,7 @@ impl Reading<'_> {
             self.progress.advance(frame.standard);
             last = Some(frame);
         }
+        self.survey.add_news(self.input);
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use backporch::standard::Standard;
 use super::gallery::Gallery;
 use super::series::Series;
 use crate::failure::Result;
-use crate::frame::{Frame, frames_in};
+use crate::frame::Frame;
 use crate::input::{EfmCounts, Input, SoundFormat};
 use crate::tally::Tally;
 
@@ -36,7 +36,7 @@ impl Survey {
         Self {
             name: input.name.clone(),
             first,
-            signal: input.news().signal,
+            signal: input.signal(),
             frames: 0,
             is_sampled: false,
             tally: Tally::default(),
@@ -70,18 +70,13 @@ impl Survey {
         }
     }
 
-    /// Adds what the input's elements have said.
-    pub fn finish(&mut self, input: &Input) {
-        let news = input.news();
-        self.chapters = match self.signal {
-            Some(_) => self.tally.chapters().iter().map(|chapter| (chapter.number, chapter.start)).collect(),
-            None => {
-                let frame = |start: gst::ClockTime| frames_in(self.standard(), start.saturating_sub(self.first.time));
-                news.chapters.iter().map(|&(number, start)| (number, frame(start))).collect()
-            }
-        };
-        (self.sound, self.efm) = (input.sound_formats(), news.efm);
-        for warning in news.warnings {
+    /// Adds what the input's elements have said since the last seek, at which their counts start again.
+    pub fn add_news(&mut self, input: &Input) {
+        self.sound = input.sound_formats();
+        if let Some(counts) = input.take_efm_counts() {
+            *self.efm.get_or_insert_default() += counts;
+        }
+        for warning in input.take_warnings() {
             if !self.warnings.contains(&warning) {
                 self.warnings.push(warning);
             }

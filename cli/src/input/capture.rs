@@ -24,7 +24,7 @@ impl Input {
         tuning: &Tuning,
         wanted: Wanted,
     ) -> Result<Self> {
-        let input = Self::new(path, Seeking::ToNextFrame);
+        let input = Self::new(path, Seeking::ToNextFrame)?;
         let source = (!is_standard_stream(path)).then(|| file_source(path)).transpose()?;
         let refused = |reason: String| Failure::Input(format!("{}: {reason}", input.name));
         let head = read_head(path).map_err(|error| refused(error.to_string()))?;

@@ -9,16 +9,17 @@ mod stdin;
 mod track;
 mod video;
 
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 
-use backporch::signal::Modulation;
+use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{ClockTime, SeekFlags, SeekType};
 use gst_video::{VideoCapsBuilder, VideoFormat};
 use inbox::Inbox;
-pub use news::{EfmCounts, News};
+pub use news::EfmCounts;
 pub use track::SoundFormat;
 
 use crate::args::{SignalOptions, is_standard_stream};
@@ -57,13 +58,13 @@ impl Wanted {
 }
 
 /// How an input is moved to a frame.
-#[derive(Clone, Copy, PartialEq)]
 enum Seeking {
     Never,
     /// Its frames lie where they were recorded, so the seek is to the next that starts.
     ToNextFrame,
-    /// Its frames are made from the time of the seek on.
-    Exactly,
+    /// Its frames are made from the time of the seek on. Recorders pass a seek on but say that they cannot, so the
+    /// question is put at this pad, before them.
+    Exactly(gst::Pad),
 }
 
 pub struct Input {
@@ -79,12 +80,15 @@ pub struct Input {
 }
 
 impl Input {
-    fn new(path: &Path, seeking: Seeking) -> Self {
+    fn new(path: &Path, seeking: Seeking) -> Result<Self> {
+        if is_standard_stream(path) && io::stdin().is_terminal() {
+            return Err(Failure::Usage("standard input is a terminal: pipe something in, or name a file".into()));
+        }
         let name = if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() };
         let seeking = if is_standard_stream(path) { Seeking::Never } else { seeking };
         let (pipeline, inbox) = (gst::Pipeline::new(), Arc::default());
         news::listen(&pipeline, &inbox, &name);
-        Self { name, frame_pad: pads::for_frames(&inbox), pipeline, inbox, seeking, origin: None, peeked: None }
+        Ok(Self { name, frame_pad: pads::for_frames(&inbox), pipeline, inbox, seeking, origin: None, peeked: None })
     }
 
     fn start(&self) {
@@ -134,7 +138,7 @@ impl Input {
         let Some((standard, origin)) = self.origin.filter(|_| self.is_seekable()) else { return false };
         let (flags, lead) = match self.seeking {
             Seeking::ToNextFrame => (SeekFlags::KEY_UNIT | SeekFlags::SNAP_AFTER, frame_time(standard, 1) / 2),
-            Seeking::Exactly | Seeking::Never => (SeekFlags::ACCURATE, ClockTime::ZERO),
+            Seeking::Exactly(_) | Seeking::Never => (SeekFlags::ACCURATE, ClockTime::ZERO),
         };
         let time = |number| origin.saturating_add(frame_time(standard, number)).saturating_sub(lead);
         let (start, stop) = (Some(time(first)), end.map(time));
@@ -147,8 +151,13 @@ impl Input {
     }
 
     pub fn is_seekable(&self) -> bool {
+        let pad = match &self.seeking {
+            Seeking::Never => return false,
+            Seeking::ToNextFrame => &self.frame_pad,
+            Seeking::Exactly(pad) => pad,
+        };
         let mut query = gst::query::Seeking::new(gst::Format::Time);
-        self.seeking != Seeking::Never && self.frame_pad.peer_query(&mut query) && query.result().0
+        pad.peer_query(&mut query) && query.result().0
     }
 
     /// The length in frames, if it is known. That of a capture runs to the end of the file, with or without signal.
@@ -170,9 +179,19 @@ impl Input {
         self.inbox.take_sound(track, frame.time, frame.standard.scanning().frame_period())
     }
 
-    /// What the elements have reported so far.
-    pub fn news(&self) -> News {
-        self.inbox.news().clone()
+    /// What a capture holds; none for a file of frames.
+    pub fn signal(&self) -> Option<SignalFormat> {
+        self.inbox.news().signal
+    }
+
+    /// The number and start of each chapter that the reader has listed.
+    pub fn listed_chapters(&self) -> Vec<(u8, ClockTime)> {
+        self.inbox.news().chapters.clone()
+    }
+
+    /// The digital soundtrack's errors, if they have been reported since the last call.
+    pub fn take_efm_counts(&self) -> Option<EfmCounts> {
+        self.inbox.news().efm.take()
     }
 
     /// The warnings since the last call.

@@ -1,6 +1,7 @@
 //! What the input's elements say on the bus.
 
 use std::fmt;
+use std::ops::AddAssign;
 use std::sync::Arc;
 
 use backporch::signal::SignalFormat;
@@ -11,7 +12,7 @@ use super::inbox::Inbox;
 use crate::failure::Failure;
 use crate::words::count;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct News {
     pub warnings: Vec<String>,
     /// What a capture holds; none for a file of frames.
@@ -22,7 +23,7 @@ pub struct News {
 }
 
 /// The errors of a digital soundtrack.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct EfmCounts {
     pub good_frames: u64,
     pub bad_frames: u64,
@@ -45,6 +46,18 @@ impl EfmCounts {
             c2_failed: get("c2-failed"),
             concealed_samples: get("concealed-samples"),
         }
+    }
+}
+
+impl AddAssign for EfmCounts {
+    fn add_assign(&mut self, more: Self) {
+        self.good_frames += more.good_frames;
+        self.bad_frames += more.bad_frames;
+        self.c1_corrected += more.c1_corrected;
+        self.c1_failed += more.c1_failed;
+        self.c2_corrected += more.c2_corrected;
+        self.c2_failed += more.c2_failed;
+        self.concealed_samples += more.concealed_samples;
     }
 }
 

@@ -50,7 +50,6 @@ impl Input {
 
     fn through(path: &Path, tuning: &Tuning, standard: Standard, encoders: Vec<gst::Element>) -> Result<Self> {
         let is_endless = Self::is_endless(path);
-        let input = Self::new(path, if is_endless { Seeking::Never } else { Seeking::Exactly });
         let mut picture_row = vec![elements::queue(2)?, tuning.make("videoconvert")?];
         picture_row.push(elements::caps_filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
         if is_endless {
@@ -58,6 +57,8 @@ impl Input {
             picture_row.extend([elements::make("imagefreeze")?, elements::caps_filter(&rate)?]);
         }
         picture_row.extend(encoders);
+        let seeking = if is_endless { Seeking::Never } else { Seeking::Exactly(elements::row_sink(&picture_row)) };
+        let input = Self::new(path, seeking)?;
         if is_bars(path) {
             input.add_bars(tuning, standard, &picture_row, &sound_row(tuning)?)?;
         } else {

@@ -31,11 +31,9 @@ pub struct Streams {
 
 /// Blames a file for the errors of the pipeline that writes it.
 pub fn blame_file(path: &Path) -> Blame {
-    let name = path.display().to_string();
+    let (name, disk_full) = (path.display().to_string(), Failure::disk_full(path));
     Box::new(move |error| match error.kind::<gst::ResourceError>() {
-        Some(gst::ResourceError::NoSpaceLeft) => {
-            Failure::Output(format!("{name}: no space left on the disk; what was written so far is kept"))
-        }
+        Some(gst::ResourceError::NoSpaceLeft) => disk_full.clone(),
         Some(_) if error.message().contains(&name) => Failure::Output(error.to_string()),
         Some(_) => Failure::Output(format!("{name}: {error}")),
         // An encoder or a recorder has refused what the options ask of it.

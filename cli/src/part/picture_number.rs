@@ -2,20 +2,26 @@
 
 use backporch::composite::codes::Codes;
 
-use super::NEAR;
+use super::{NEAR, approach};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 
 /// More frames than any lead-in has.
 const LONGEST_UNNUMBERED: u64 = 2000;
-/// After so many jumps towards a picture number, the search reads on.
-const MOST_SEEKS: usize = 24;
+/// Frames by which a jump aims short, so that reading on comes to the picture.
+const SHORT_OF: u64 = 2;
 
 /// A frame that has a picture number.
 #[derive(Clone, Copy)]
 pub struct Numbered {
     pub position: f64,
     pub picture: u32,
+}
+
+impl Numbered {
+    fn number(self) -> u64 {
+        self.position.round() as u64
+    }
 }
 
 /// The first frame, from `first` on, that has a picture number.
@@ -43,36 +49,38 @@ fn next_numbered(input: &mut Input, first: u64) -> Result<Option<Numbered>> {
 
 /// The frame that has a picture number or, if the disc skips that number, the frame after the skip.
 pub fn find(input: &mut Input, wanted: u32) -> Result<Numbered> {
-    let first = first_from(input, 0)?;
     let absent =
         |input: &Input, reason: String| Failure::Input(format!("{} has no picture {wanted}: {reason}", input.name));
+    let first = first_from(input, 0)?;
     if wanted < first.picture {
         return Err(absent(input, format!("its first is {}", first.picture)));
     }
-    let earliest = first.position as u64;
-    let mut latest = input.length().map_or(u64::MAX, |length| length.saturating_sub(NEAR)).max(earliest);
-    let (mut found, mut seeks, mut has_jumped) = (first, 0, false);
+    let mut found = jump_towards(input, first, wanted)?;
+    approach(input, found.number())?;
+    while let Some(next) = next_numbered(input, found.number())? {
+        if next.picture >= wanted {
+            return Ok(next);
+        }
+        found = next;
+        input.next()?;
+    }
+    Err(absent(input, format!("the last that was found is {}", found.picture)))
+}
+
+/// Seeks from a frame that is not past a picture to one that is near it, if the input can seek.
+fn jump_towards(input: &mut Input, mut before: Numbered, wanted: u32) -> Result<Numbered> {
+    // From here on there are only later pictures, or none.
+    let mut limit = input.length().unwrap_or(u64::MAX);
     loop {
-        let distance = i64::from(wanted) - i64::from(found.picture);
-        if distance == 0 || (distance < 0 && !has_jumped) {
-            return Ok(found);
+        // Film on NTSC has fewer numbers than frames, so a guess falls short. One past a skip overshoots.
+        let guess = (before.number() + u64::from(wanted - before.picture)).saturating_sub(SHORT_OF);
+        let aim = if guess < limit { guess } else { before.number().midpoint(limit) };
+        if aim < before.number() + NEAR || !input.seek(aim, None) {
+            return Ok(before);
         }
-        // A jump aims a little short. Film on NTSC has fewer numbers than frames, so it may have to be repeated.
-        let here = found.position as u64;
-        let aim = here.saturating_add_signed(distance - 2).clamp(earliest, latest);
-        has_jumped = (distance < 0 || aim > here + NEAR) && seeks < MOST_SEEKS && input.seek(aim, None);
-        if has_jumped {
-            seeks += 1;
-        } else {
-            input.next()?;
-        }
-        match next_numbered(input, 0)? {
-            Some(next) => found = next,
-            // The jump went into the lead-out, or past the signal.
-            None if has_jumped && aim > here && input.seek(here, None) => {
-                (latest, has_jumped) = (here.midpoint(aim), false)
-            }
-            None => return Err(absent(input, format!("the last that was found is {}", found.picture))),
+        match next_numbered(input, aim)? {
+            Some(found) if found.picture < wanted => before = found,
+            _ => limit = aim,
         }
     }
 }

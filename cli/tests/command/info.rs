@@ -36,16 +36,16 @@ fn the_manual_shows_the_text_and_lists_every_key() {
 #[test]
 fn a_sampled_capture_has_its_true_length_and_chapters() {
     let desk = Desk::new();
-    desk.make_clip(29);
+    desk.make_clip(23);
     desk.make_capture("--set laserdiscenc.chapter=1", "1.s8");
-    desk.make_capture("--set laserdiscenc.chapter=2 --set laserdiscenc.first-picture=30", "2.s8");
-    desk.run(&format!("cat 1.s8 2.s8 > 28msps.s8; truncate -s +{} 28msps.s8", 50 * CAPTURED_FRAME));
+    desk.make_capture("--set laserdiscenc.chapter=2 --set laserdiscenc.first-picture=24", "2.s8");
+    desk.run(&format!("cat 1.s8 2.s8 > 28msps.s8; truncate -s +{} 28msps.s8", 60 * CAPTURED_FRAME));
     let info = desk.json("backporch info --json 28msps.s8");
     assert_eq!(
         json!([info["quality"]["sampled"], info["frames"], info["disc"]["last_picture"]]),
-        json!([true, 58, 58])
+        json!([true, 46, 46])
     );
-    assert_eq!(values(&info["chapters"][1], "number frame"), json!([2, 29]));
+    assert_eq!(values(&info["chapters"][1], "number frame"), json!([2, 23]));
 }
 
 #[test]

@@ -46,7 +46,7 @@ fn each_mistake_has_its_exit_code_and_advice() {
         ("decode a.tbc a.mkv", 3, "--force"),
         ("encode bars a.tbc", 3, "--force"),
         ("decode a.tbc folder.mkv", 3, "is a folder"),
-        ("decode a.tbc - > /dev/full", 3, "No space left"),
+        ("decode a.tbc - > /dev/full", 3, "no space left"),
         ("decode a.tbc nowhere/b.mkv", 3, "no folder nowhere"),
     ];
     for (arguments, code, words) in cases {

@@ -49,6 +49,7 @@ fn parts_join_across_a_loss_of_signal() {
     assert_eq!(desk.pictures("whole.mkv").len(), 24);
     assert_eq!(desk.pictures("whole.mkv"), desk.pictures("0.mkv 1.mkv 2.mkv"));
     desk.fails(&format!("{decode} -s 14 -l 4 a.tbc"), 1, "no signal at frame 14");
+    assert!(desk.says(&format!("{decode} -s p18 after.png")).contains("picture 21"));
 }
 
 #[test]
@@ -68,8 +69,9 @@ fn picture_numbers_are_exact_when_the_disc_runs_fast() {
 fn a_part_of_a_video_is_that_of_a_straight_run() {
     let desk = Desk::new();
     desk.make_clip(24);
-    for system in ["ntsc", "laserdisc"] {
-        let look = format!("backporch look -f --system {system} clip.mkv");
+    // The second goes by way of a recorder and a player.
+    for system in ["--system ntsc", "--wow 0 --rate 20M"] {
+        let look = format!("backporch look -f {system} clip.mkv");
         desk.run(&format!("{look} whole.mkv; {look} --start 20 part.mkv"));
         assert_eq!(desk.pictures("whole.mkv")[20..], desk.pictures("part.mkv"), "{system}");
         let (whole, part) = (desk.sound("whole.mkv"), desk.sound("part.mkv"));

@@ -77,6 +77,17 @@ fn players_give_the_picture_and_sound_of_every_other_system() {
 }
 
 #[test]
+fn the_picture_ends_when_no_one_takes_the_sound() {
+    for name in ["unheard.ldf", "unheard.tbc"] {
+        let path = excerpt(name);
+        for bin in ["decodebin", "decodebin3"] {
+            let pictures = play(&mut from_file(&path, &format!("{bin} ! video/x-raw ! appsink name=out")));
+            assert_eq!(frame_numbers(&pictures), [0, 1, 2, 3], "{bin} on {name}");
+        }
+    }
+}
+
+#[test]
 fn decodebin_opens_raw_composite_and_a_capture_that_starts_with_silence() {
     let frames = &composite()[..composite().len() / 8];
     for (name, silence) in [("plain.u8", 0), ("late.flac", frames.len() / 2)] {

@@ -64,7 +64,17 @@ impl SoundPad {
         let queue_pad = |name| queue.static_pad(name).ok_or_else(|| glib::bool_error!("The queue lacks a pad"));
         feed.link_full(&queue_pad("sink")?, gst::PadLinkCheck::empty())
             .map_err(|error| glib::bool_error!("{error}"))?;
-        let pad = gst::GhostPad::from_template_with_target(template, &queue_pad("src")?)?.upcast();
+        // A queue that hears "not linked" stops, and would keep the end of the stream from an autoplugger that awaits it.
+        let pad = gst::GhostPad::builder_from_template(template)
+            .proxy_pad_chain_function(|proxy, parent, buffer| {
+                match gst::ProxyPad::chain_default(proxy, parent, buffer) {
+                    Err(gst::FlowError::NotLinked) => Ok(gst::FlowSuccess::Ok),
+                    pushed => pushed,
+                }
+            })
+            .with_target(&queue_pad("src")?)?
+            .build()
+            .upcast();
         Ok(Self { pad, queue, feed, progress: Default::default(), block: Default::default() })
     }
 
@@ -161,7 +171,7 @@ impl SoundPad {
         let follows_on = previous.is_some_and(|(_, previous_end)| previous_end.absdiff(start) <= Window::SLACK);
         stamp(buffer.make_mut(), start..end, follows_on);
         match self.feed.push(buffer) {
-            Ok(_) | Err(gst::FlowError::NotLinked | gst::FlowError::Eos | gst::FlowError::Flushing) => Ok(()),
+            Ok(_) | Err(gst::FlowError::Eos | gst::FlowError::Flushing) => Ok(()),
             Err(error) => Err(error),
         }
     }

@@ -65,7 +65,8 @@ impl Window {
 
     /// Whether a frame or a run of signal goes downstream.
     pub fn admits(&self, start: ClockTime, end: ClockTime) -> bool {
-        self.overlaps(start, end, self.margins)
+        // In reverse each frame is decoded alone, so its neighbours are of no use.
+        self.overlaps(start, end, if self.is_reverse() { Margins::default() } else { self.margins })
     }
 
     fn overlaps(&self, start: ClockTime, end: ClockTime, margins: Margins) -> bool {

@@ -145,11 +145,7 @@ impl Parse for TbcDemux {
             segment.set_time(start);
             segment.set_position(start);
         }
-        Window::sought(
-            segment,
-            seek,
-            if rate < 0.0 { Margins::default() } else { Margins::wanted(&self.parser.pads.src) },
-        )
+        Window::sought(segment, seek, Margins::wanted(&self.parser.pads.src))
     }
 
     fn offset_for(&self, window: &Window) -> Option<u64> {

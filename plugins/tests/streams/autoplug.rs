@@ -81,7 +81,7 @@ fn the_picture_ends_when_no_one_takes_the_sound() {
     for name in ["unheard.ldf", "unheard.tbc"] {
         let path = excerpt(name);
         for bin in ["decodebin", "decodebin3"] {
-            let pictures = play(&mut from_file(&path, &format!("{bin} ! video/x-raw ! appsink name=out")));
+            let pictures = samples(&format!("filesrc location=\"{}\" ! {bin} ! video/x-raw", path.display()));
             assert_eq!(frame_numbers(&pictures), [0, 1, 2, 3], "{bin} on {name}");
         }
     }

@@ -62,6 +62,21 @@ fn a_seek_shows_the_frame_at_its_time_and_starts_the_sound_there() {
 }
 
 #[test]
+fn a_seek_to_the_very_end_is_no_error() {
+    let copy = scratch("ends.tbc");
+    let sink = format!("tbcsink overwrite=true location=\"{}\"", copy.display());
+    from_file(composite_file(), &format!("signalparse ! timebase ! {sink}")).finish().unwrap();
+    for (path, reader) in [(composite_file(), "signalparse ! timebase"), (&copy, "tbcdemux")] {
+        let mut run = from_file(path, &format!("{reader} ! dropoutfix ! paldec separation=notch ! appsink name=out"));
+        for (rate, start, stop) in [(1.0, FRAMES * FRAME, None), (-1.0, ClockTime::ZERO, Some(ClockTime::ZERO))] {
+            run.seek(rate, SeekFlags::ACCURATE, start, stop);
+            assert!(play(&mut run).is_empty(), "{reader} at rate {rate}");
+            run.pipeline.set_state(gst::State::Null).unwrap();
+        }
+    }
+}
+
+#[test]
 fn reverse_play_gives_every_frame_once() {
     let forward = play(&mut from_file(composite_file(), TIMEBASE));
     let mut run = from_file(composite_file(), TIMEBASE);

@@ -1,6 +1,6 @@
 //! The 24-bit codes on lines 16 to 18 of each field of a LaserDisc (IEC 60856 and 60857, clause 10.1).
 //!
-//! [`slice`] reads the words from a field, [`Codes`] says what they mean, and [`Sequence`] checks that meaning
+//! [`slice()`] reads the words from a field, [`Codes`] says what they mean, and [`Sequence`] checks that meaning
 //! against the frames before. [`Chapters`] lists the chapters. Codes are labels: no timestamp comes from them.
 
 mod biphase;

@@ -89,8 +89,9 @@ macro_rules! decoder_element {
                     self.base().drain()
                 }
 
+                // After a seek to the end, only neighbours arrive. Given `Ok`, the base class calls that an error.
                 fn finish(&self) -> Result<gst::FlowSuccess, gst::FlowError> {
-                    self.base().drain()
+                    self.base().drain().and(Err(gst::FlowError::Eos))
                 }
 
                 fn sink_event(&self, event: gst::Event) -> bool {

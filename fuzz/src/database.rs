@@ -1,4 +1,4 @@
-//! Changing the cells of a database. Changing its bytes mostly tests SQLite, and seldom makes a large number or a float.
+//! Changing the cells of a database. Changing its bytes mostly tests SQLite, and seldom makes an odd number.
 
 use std::path::Path;
 

@@ -1,6 +1,7 @@
 //! An intact recording, whose side files are spoilt one at a time.
 
 use std::fs;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
 use backporch::composite::{Dropout, Frame, FrameFormat, FrameInfo};
@@ -12,7 +13,7 @@ use crate::{database, seed};
 
 const FRAMES: u64 = 3;
 /// A frame takes far longer to read than its metadata, so only one input in this many has its picture read.
-const PICTURE_EVERY: u8 = 32;
+const PICTURE_EVERY: u64 = 64;
 
 pub struct Recording {
     _folder: TempDir,
@@ -59,7 +60,7 @@ impl Recording {
         options.path = Some(self.video.clone());
         // Otherwise a `.tbc` would read the intact one of its two kinds of metadata.
         options.metadata = (path.with_extension("") == self.video).then(|| path.clone());
-        let has_picture = bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)).is_multiple_of(PICTURE_EVERY);
+        let has_picture = BuildHasherDefault::<DefaultHasher>::new().hash_one(bytes).is_multiple_of(PICTURE_EVERY);
         let _ = self.read(&options, has_picture);
         fs::write(path, original).unwrap();
     }

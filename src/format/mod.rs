@@ -5,6 +5,5 @@ pub mod frames;
 mod riff;
 mod source;
 
-pub use crate::signal::{Modulation, SampleFormat, SignalFormat};
 pub(crate) use source::FileSource;
 pub use source::Source;

@@ -23,7 +23,8 @@ fn input_01_sqlite_may_lack_tables_and_columns() {
     let schema = "CREATE TABLE capture (system, field_width, field_height, white_16b_ire, black_16b_ire, later);
         INSERT INTO capture VALUES ('NTSC', 910.0, 263, 51200, 18048, 'x');
         CREATE TABLE field_record (field_id, is_first_field); INSERT INTO field_record VALUES (1, 0), (0, 1);
-        CREATE VIEW vbi AS WITH RECURSIVE n(field_id) AS (SELECT 1 UNION ALL SELECT 1 FROM n) SELECT * FROM n ORDER BY 1;";
+        CREATE VIEW vbi AS WITH RECURSIVE n(field_id) AS (SELECT 1 UNION ALL SELECT 1 FROM n)
+            SELECT * FROM n ORDER BY 1;";
     Connection::open(folder.path("a.tbc.db")).unwrap().execute_batch(schema).unwrap();
     assert_frames(&read(&path).unwrap().frames, &frames, 1e-4);
 }

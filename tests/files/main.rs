@@ -53,7 +53,8 @@ fn clean_json(standard: Standard, fields: usize) -> Value {
         "videoParameters": {
             "system": if is_625 { "PAL" } else { "NTSC" }, "numberOfSequentialFields": fields,
             "fieldWidth": standard.samples_per_line(), "fieldHeight": if is_625 { 313 } else { 263 },
-            "white16bIre": white as u32, "blanking16bIre": blanking as u32, "black16bIre": if is_625 { 16_384 } else { 18_048 },
+            "white16bIre": white as u32, "blanking16bIre": blanking as u32,
+            "black16bIre": if is_625 { 16_384 } else { 18_048 },
         },
         "fields": (0..fields).map(|n| json!({ "seqNo": n + 1, "isFirstField": n % 2 == 0 })).collect::<Value>(),
     })

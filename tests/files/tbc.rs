@@ -2,6 +2,7 @@
 
 use backporch::composite::codes::Codes;
 use backporch::composite::{FieldOrder, Layout};
+use backporch::format::frames::is_in;
 
 use super::*;
 
@@ -149,5 +150,17 @@ fn input_02_real_files_read_alike_without_their_metadata() {
         let path = support::data("tbc").join(name);
         let bare = read_with(&fs::read(&path).unwrap(), &Options::default()).unwrap();
         assert_frames(&bare.frames, &read(&path).unwrap().frames, 0.02);
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn real_frames_are_told_from_captures_by_their_content() {
+    let has_frames = |name: &str| is_in(&mut fs::read(support::data(name)).unwrap().as_slice());
+    for name in ["pal-disc.tbc", "ntsc-disc.tbc", "pal-tape.tbc", "pal-tape_chroma.tbc", "ntsc-tpg21-bars.composite"] {
+        assert!(has_frames(&format!("tbc/{name}")), "{name}");
+    }
+    for name in ["rf/pal-disc.ldf", "rf/ntsc-bars.u8", "baseband/ntsc-philips.u16", "tbc/ntsc-disc.pcm"] {
+        assert!(!has_frames(name), "{name}");
     }
 }

@@ -26,7 +26,8 @@ use packing::Packing;
 pub use unpack::{Run, Unpacker};
 pub use writer::Writer;
 
-use super::{Modulation, SampleFormat, SignalFormat, Source};
+use super::Source;
+use crate::signal::{Modulation, SampleFormat, SignalFormat};
 
 /// Why a capture cannot be read or written.
 #[derive(Debug, thiserror::Error)]

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 pub use names::Container;
 pub use reader::{Options, Reader};
-pub use survey::{RECOGNIZABLE_BYTES, has_lines, is_in};
+pub use survey::{RECOGNIZABLE_BYTES, is_in};
 pub use writer::Writer;
 
 use super::riff;

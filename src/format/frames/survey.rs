@@ -5,12 +5,14 @@ use std::ops::Range;
 use super::Container;
 use super::levels::{Encoding, Levels};
 use super::raster::Raster;
-use crate::dsp::statistics::{mean, median};
+use crate::dsp::statistics::{mean, median, variance};
 use crate::format::Source;
 use crate::standard::{Pulse, Standard};
 
 /// Rows that are clear of field sync in either field, and few enough to be read quickly.
 pub const ROWS: Range<usize> = 24..88;
+/// As many of them as must agree.
+const ENOUGH_ROWS: usize = (ROWS.end - ROWS.start) * 3 / 4;
 const LONGEST_LINE: usize = 1135;
 /// The bytes at the start of a file that are enough for [`is_in`], unless it opens with noise.
 pub const RECOGNIZABLE_BYTES: usize = 2 * (ROWS.end + 2) * LONGEST_LINE;
@@ -28,15 +30,25 @@ const FIELD_SYNC_ROWS: usize = 8;
 /// The bytes at the start of a stream that [`container`] needs: a padded frame, and the next field sync.
 pub const CONTAINER_BYTES: usize = 2 * (626 + FIELD_SYNC_ROWS) * LONGEST_LINE;
 
-/// Whether a file holds 16-bit video that is locked to the line rate, as `.tbc` and CVBS do.
+/// Whether a file holds 16-bit video that is locked to the line rate, as `.tbc` and CVBS do, or its chroma half.
 pub fn is_in(source: &mut dyn Source) -> bool {
-    line_probes(source.size())
-        .any(|at| source.read(at, RECOGNIZABLE_BYTES).is_ok_and(|bytes| find_lines(bytes).is_some()))
+    let has_lines = |bytes: &[u8]| find_lines(bytes).is_some() || is_chroma(bytes);
+    line_probes(source.size()).any(|at| source.read(at, RECOGNIZABLE_BYTES).is_ok_and(has_lines))
 }
 
-/// Whether a file that starts with these bytes holds 16-bit video locked to the line rate, as `.tbc` and CVBS do.
-pub fn has_lines(head: &[u8]) -> bool {
-    find_lines(head).is_some()
+/// Whether most lines start as those of a chroma file do: with a burst, but with neither a step nor colour before it.
+fn is_chroma(head: &[u8]) -> bool {
+    let samples = Levels::raw(false).samples(head);
+    CANDIDATES.into_iter().any(|like| {
+        let raster = Raster::usual(Container::Tbc, like);
+        let has_only_burst = |&row: &usize| {
+            let [Some(tip), Some(burst)] = [TIP, BURST].map(|times| samples.get(raster.window(row, times))) else {
+                return false;
+            };
+            variance(tip) + (mean(tip) - mean(burst)).powi(2) < variance(burst) / 4.0
+        };
+        ROWS.filter(has_only_burst).count() >= ENOUGH_ROWS
+    })
 }
 
 /// The offsets at which to look for lines in a file of this size, since a recording may open with noise.
@@ -114,7 +126,7 @@ pub fn find_sync(field: &[f32], raster: &Raster) -> Option<LineSync> {
     let depth = porch - tip;
     let highest = mean_line.iter().copied().fold(porch, f32::max);
     let agrees = |line: &&&[f32]| (levels(line).1 - levels(line).0 - depth).abs() < 0.25 * depth;
-    if depth <= 0.1 * (highest - tip) || lines.iter().filter(agrees).count() < lines.len() * 3 / 4 {
+    if depth <= 0.1 * (highest - tip) || lines.iter().filter(agrees).count() < ENOUGH_ROWS {
         return None;
     }
 
@@ -129,11 +141,7 @@ pub fn find_sync(field: &[f32], raster: &Raster) -> Option<LineSync> {
 
 /// Half the peak-to-peak burst of a field's typical line.
 pub fn burst_amplitude(field: &[f32], raster: &Raster) -> f32 {
-    let amplitude = |row: usize| {
-        let burst = field.get(raster.window(row, BURST))?;
-        let centre = mean(burst);
-        Some((2.0 * burst.iter().map(|sample| (sample - centre).powi(2)).sum::<f32>() / burst.len() as f32).sqrt())
-    };
+    let amplitude = |row: usize| field.get(raster.window(row, BURST)).map(|burst| (2.0 * variance(burst)).sqrt());
     median(ROWS.filter_map(amplitude))
 }
 

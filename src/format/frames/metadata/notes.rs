@@ -20,7 +20,9 @@ pub struct Notes {
 impl Notes {
     /// Another program's notes say nothing, and words that a later release may add are passed over.
     pub fn parse(text: &str) -> Self {
-        let words = || text.strip_prefix(HEADING).unwrap_or_default().split_whitespace();
+        // Someone may have edited the notes, before the heading or between the words.
+        let (_, ours) = text.split_once(HEADING).unwrap_or_default();
+        let words = || ours.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '-');
         Self {
             standard: words().find_map(|word| word.parse().ok()),
             widescreen: words().any(|word| word == WIDESCREEN),
@@ -51,7 +53,7 @@ mod tests {
 
     #[test]
     fn only_our_own_words_are_read() {
-        let later = Notes::parse("backporch: stereoscopic pal-n progressive version=9.0.0");
+        let later = Notes::parse("Side 1. backporch: stereoscopic pal-n,\u{A0}progressive version=9.0.0");
         assert_eq!(later, Notes { standard: Some(Standard::PalN), progressive: true, ..Notes::default() });
         assert_eq!(Notes::parse(&later.to_string()), later);
         assert_eq!(Notes::parse("a widescreen secam tape"), Notes::default());

@@ -122,9 +122,9 @@ impl Pairing {
     }
 }
 
-/// Mends a frame's slots in a file whose fields are not listed: after one was lost or doubled, each frame starts a field
-/// earlier than counting says. `is_leading` tells, of the field before the frame and of its own two, whether the sync
-/// is of the kind that starts a frame.
+/// Mends a frame's slots in a file whose fields are not listed: after one was lost or doubled, each frame starts a
+/// field earlier than counting says. `is_leading` tells, of the field before the frame and of its own two, whether the
+/// sync is of the kind that starts a frame.
 pub fn realigned([earlier, later]: [Slot; 2], is_leading: [Option<bool>; 3]) -> [Slot; 2] {
     let borrowed = |field: u64, slot: Slot| Slot { field, borrowed: true, ..slot };
     match is_leading {

@@ -40,7 +40,9 @@ completions = {
 fs = import('fs')
 foreach shell, path : completions
   custom_target(output: fs.name(path),
-    command: [built[1], 'completions', shell],
+    # Named alone, the command would be sought on the path.
+    command: ['env', built[1].full_path(), 'completions', shell],
+    depends: built,
     capture: true,
     install: true,
     install_dir: get_option('datadir') / fs.parent(path),

@@ -73,7 +73,8 @@ impl Chart {
         let (title, grid, chapters) = (self.title, grid(&up, &along), chapter_marks(survey, &along));
         Some(format!(
             "<svg class='chart' role='img' aria-label='{title}'>\n{grid}{chapters}\
-             <svg viewBox='0 0 100 100' preserveAspectRatio='none'><path class='trace' d='{line}'/></svg>\n{dots}</svg>\n"
+             <svg viewBox='0 0 100 100' preserveAspectRatio='none'><path class='trace' d='{line}'/></svg>\n\
+             {dots}</svg>\n"
         ))
     }
 }

@@ -19,8 +19,8 @@ use crate::tuning::Tuning;
 /// For archives: every frame stands alone, and every slice has a checksum.
 const FFV1: &[(&str, &str)] =
     &[("gop-size", "1"), ("slices", "4"), ("slicecrc", "1"), ("coder", "range_tab"), ("threads", "auto")];
-/// Constant quality, with the bit rate only as a ceiling. In a fragmented MP4 file, B-frames would make the picture start later
-/// than the sound.
+/// Constant quality, with the bit rate only as a ceiling. In a fragmented MP4 file, B-frames would make the
+/// picture start later than the sound.
 const H264: &[(&str, &str)] = &[
     ("pass", "qual"),
     ("quantizer", "18"),

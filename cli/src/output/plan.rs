@@ -95,6 +95,7 @@ impl Plan {
             inputs.extend(FrameWriter::existing_files(input));
         }
         if let Kind::Frames(file) = &kind {
+            // This refuses a name that the sink cannot take.
             elements::at_location("tbcsink", &file.path)?;
             for path in FrameWriter::existing_files(&file.path) {
                 Destination { path, force: file.force }.check(&inputs)?;

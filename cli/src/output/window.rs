@@ -53,8 +53,8 @@ impl Sinks {
         let mut streams = Streams::new(Box::new(blame), opening, &row)?;
         let mut speaker = None;
         if let Some(track) = opening.sound.first() {
-            speaker =
-                Some(streams.add_track(track, &tuning.make_all(&["audioconvert", "audioresample", &self.audio])?)?);
+            let row = tuning.make_all(&["audioconvert", "audioresample", &self.audio])?;
+            speaker = Some(streams.add_track(track, &row)?);
         }
         let keys = key_presses(&streams.picture_pad);
         streams.stage.start()?;

@@ -20,7 +20,8 @@ fn the_manual_shows_the_text_and_lists_every_key() {
     // Without noise the SNR is only that of rounding, which differs between processors.
     assert!(manual.contains(text.split("quality").next().unwrap()), "{text}");
 
-    desk.run("backporch encode -l 3 --standard ntsc --set laserdiscenc.sound=digital --set laserdiscenc.chapter=2 bars a.ldf");
+    let disc = "--standard ntsc --set laserdiscenc.sound=digital --set laserdiscenc.chapter=2";
+    desk.run(&format!("backporch encode -l 3 {disc} bars a.ldf"));
     let info = desk.json("backporch info --json a.ldf");
     assert_eq!(
         values(&info, "system sample_format sample_rate standard"),

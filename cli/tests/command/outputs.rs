@@ -98,7 +98,8 @@ fn input_07_a_name_need_not_be_utf_8() {
 fn play_shows_every_frame_in_time() {
     let desk = Desk::new();
     desk.run("backporch encode -l 3 bars a.tbc");
-    desk.run("backporch play --video-sink filesink --set filesink.location=shown --audio-sink fakesink --separation notch a.tbc");
+    let sinks = "--video-sink filesink --set filesink.location=shown --audio-sink fakesink";
+    desk.run(&format!("backporch play {sinks} --separation notch a.tbc"));
     assert_eq!(desk.read("shown").len(), 6 * 720 * 576 * 2, "a picture for each field");
 }
 

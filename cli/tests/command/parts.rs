@@ -21,7 +21,8 @@ fn a_capture_is_cut_by_frame_or_picture_number() {
     let desk = Desk::new();
     desk.make_clip(24);
     desk.make_capture("--set laserdiscenc.first-picture=100", "28msps.s8");
-    desk.run("backporch decode 28msps.s8 whole.tbc; backporch decode -l 20 28msps.s8 0.tbc; backporch decode -s p120 28msps.s8 1.tbc");
+    desk.run("backporch decode 28msps.s8 whole.tbc");
+    desk.run("backporch decode -l 20 28msps.s8 0.tbc; backporch decode -s p120 28msps.s8 1.tbc");
     for extension in ["tbc", "pcm"] {
         let [whole, first, second] = ["whole", "0", "1"].map(|name| desk.read(&format!("{name}.{extension}")));
         assert_eq!(whole.len(), first.len() + second.len());

@@ -30,6 +30,16 @@ fn a_terminal_shows_speed_and_time_left() {
 }
 
 #[test]
+fn a_terminal_is_not_taken_for_a_pipe() {
+    let desk = Desk::new();
+    for (arguments, stream) in [("info -", "input"), ("encode bars -", "output")] {
+        let run = desk.command(&format!("script -qec 'backporch {arguments}' /dev/null")).output().unwrap();
+        assert!(String::from_utf8_lossy(&run.stdout).contains(&format!("standard {stream} is a terminal")));
+        assert_eq!(run.status.code(), Some(2));
+    }
+}
+
+#[test]
 fn a_job_ends_with_a_summary_and_quiet_leaves_only_warnings() {
     let desk = Desk::new();
     let summary = desk.says("backporch encode -q -l 2 bars a.ldf; backporch decode a.ldf a.tbc");

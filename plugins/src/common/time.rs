@@ -38,6 +38,13 @@ pub fn sample_at(time: ClockTime, rate: u32) -> u64 {
     samples.min(u128::from(u64::MAX >> 4)) as u64
 }
 
+/// The running time of a timestamp in seconds of material, whatever the speed of play.
+pub fn programme_time(segment: &gst::Segment, time: gst::ClockTime) -> Option<f64> {
+    let running = segment.downcast_ref::<gst::ClockTime>()?.to_running_time_full(time)?;
+    let sign = if running.is_negative() { -1.0 } else { 1.0 };
+    Some(sign * running.abs().seconds_f64() * segment.rate().abs())
+}
+
 /// Gives a buffer its time, and flags it unless it follows on from the last.
 pub fn stamp(buffer: &mut gst::BufferRef, time: Range<ClockTime>, follows_on: bool) {
     buffer.set_pts(time.start);

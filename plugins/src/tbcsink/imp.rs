@@ -7,9 +7,11 @@ use backporch::format::frames::{Error, Writer};
 use backporch::standard::Standard;
 use gst::glib;
 use gst::subclass::prelude::*;
+use gst_base::prelude::*;
 use gst_base::subclass::prelude::*;
 
-use super::sound::{SoundInput, sound_template};
+use super::dub::Dub;
+use super::sound::{SoundInput, running_time, sound_template};
 use crate::common::element::{self, describe_element};
 use crate::common::property::{self, Property, settings_properties};
 use crate::common::sound::carried;
@@ -47,8 +49,8 @@ pub struct State {
 pub struct TbcSink {
     settings: Mutex<Settings>,
     pub(super) state: Mutex<State>,
-    /// Wakes the end of the picture, which waits for the end of the sound.
-    pub(super) sound_changed: Condvar,
+    /// Wakes the end of the picture, which waits for its sound, and sound that is far ahead of the picture.
+    pub(super) changed: Condvar,
 }
 
 #[glib::object_subclass]
@@ -63,7 +65,7 @@ impl ObjectImpl for TbcSink {
 
     fn constructed(&self) {
         self.parent_constructed();
-        gst_base::prelude::BaseSinkExt::set_sync(&*self.obj(), false);
+        self.obj().set_sync(false);
     }
 }
 
@@ -111,7 +113,10 @@ impl BaseSinkImpl for TbcSink {
     fn render(&self, buffer: &gst::Buffer) -> Result<gst::FlowSuccess, gst::FlowError> {
         let format = lock(&self.state).format.ok_or(gst::FlowError::NotNegotiated)?;
         let frame = meta::frame_from_buffer(&*self.obj(), buffer, format)?;
-        self.write(|writer| writer.write(&frame))
+        self.write(|writer, dub| {
+            dub.add_frame(running_time(self.obj().sink_pad(), buffer), format.standard.scanning().frame_period());
+            writer.write(&frame)
+        })
     }
 
     fn event(&self, event: gst::Event) -> bool {
@@ -132,27 +137,34 @@ impl BaseSinkImpl for TbcSink {
     }
 
     fn unlock(&self) -> Result<(), gst::ErrorMessage> {
-        self.update_sound(|sound| sound.is_flushing = true);
+        self.update_sound(|sound| sound.is_picture_flushing = true);
         Ok(())
     }
 
     fn unlock_stop(&self) -> Result<(), gst::ErrorMessage> {
-        self.update_sound(|sound| sound.is_flushing = false);
+        self.update_sound(|sound| sound.is_picture_flushing = false);
         Ok(())
     }
 }
 
 impl TbcSink {
+    /// Does some work on the recording, and then writes whatever sound is due.
     pub(super) fn write(
         &self,
-        work: impl FnOnce(&mut Writer) -> Result<(), Error>,
+        work: impl FnOnce(&mut Writer, &mut Dub) -> Result<(), Error>,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
-        let written = work(lock(&self.state).writer.as_mut().ok_or(gst::FlowError::Eos)?);
+        let written = {
+            let State { writer, sound, .. } = &mut *lock(&self.state);
+            let writer = writer.as_mut().ok_or(gst::FlowError::Eos)?;
+            work(writer, &mut sound.dub).and_then(|()| sound.dub.write(writer))
+        };
+        self.changed.notify_all();
         written.map(|()| gst::FlowSuccess::Ok).map_err(|error| element::fail(&*self.obj(), describe(error)))
     }
 
     fn finish(&self) -> Result<(), gst::ErrorMessage> {
         let writer = lock(&self.state).writer.take();
+        self.changed.notify_all();
         writer.map_or(Ok(()), Writer::finish).map_err(describe)
     }
 }

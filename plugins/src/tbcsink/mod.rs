@@ -4,6 +4,7 @@
 //! gst-launch-1.0 videotestsrc num-buffers=50 ! palenc ! tbcsink location=bars.tbc
 //! ```
 
+mod dub;
 mod imp;
 mod sound;
 

@@ -12,6 +12,7 @@ use super::soundtrack::{self, Soundtrack, index_at};
 use super::{PICTURE_STANDARD, RecordPictures, Setup, System};
 use crate::common::color::cadence::Due;
 use crate::common::packer::Packer;
+use crate::common::time::programme_time;
 use crate::common::{caps, lock};
 
 /// One frame's worth of input.
@@ -130,7 +131,7 @@ impl Session {
             self.start += late;
             self.packer.shift(late);
         }
-        let sound_start = soundtrack::programme_time(&take.segment, time).unwrap_or(elapsed) - elapsed;
+        let sound_start = programme_time(&take.segment, time).unwrap_or(elapsed) - elapsed;
         if self.frames == 0 || (sound_start - self.sound_start).abs() > tolerance {
             self.sound_start = sound_start;
         }

@@ -7,6 +7,8 @@ use backporch::sound::{RATE, SoundInput};
 use gst_audio::{AudioFormat, AudioInfo};
 use gst_base::prelude::*;
 
+use crate::common::time::programme_time;
+
 pub const PAD: &str = "audio";
 
 /// Timestamps that are off by fewer seconds than this are jitter, not a gap.
@@ -15,13 +17,6 @@ const TOLERANCE: f64 = 0.02;
 pub fn caps() -> gst::Caps {
     let formats = gst_audio::AudioCapsBuilder::new_interleaved().format_list([AudioFormat::F32le, AudioFormat::S16le]);
     formats.rate_range(1000..=768_000).channels_range(1..=2).build()
-}
-
-/// The running time of a timestamp in seconds of material, whatever the speed of play.
-pub fn programme_time(segment: &gst::Segment, time: gst::ClockTime) -> Option<f64> {
-    let running = segment.downcast_ref::<gst::ClockTime>()?.to_running_time_full(time)?;
-    let sign = if running.is_negative() { -1.0 } else { 1.0 };
-    Some(sign * running.abs().seconds_f64() * segment.rate().abs())
 }
 
 /// The index of the sample at a [`programme_time`].

@@ -5,8 +5,8 @@ mod support;
 use std::fs;
 
 use backporch::standard::Standard;
-use gst::SeekFlags;
 use gst::prelude::*;
+use gst::{SeekFlags, SeekType};
 use support::*;
 use tempfile::TempDir;
 
@@ -85,6 +85,51 @@ fn a_muxer_needs_no_queues() {
     let mut run = Run::new(&line);
     run.finish().unwrap();
     assert!(bytes_of(&run.take("out")).len() > 6 * (720 * 576 * 3 / 2 + 1920 * 4));
+}
+
+#[test]
+fn the_sink_lays_sound_by_its_times_and_ends_with_the_picture() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.tbc");
+    for (picture_delay, sound_delay, silent_samples) in [(0, 100, 4410), (1000, 0, 0), (1000, 1010, 441)] {
+        let line = format!(
+            "videotestsrc num-buffers=4 timestamp-offset={picture_delay}000000 ! video/x-raw,width=64,height=48 ! palenc \
+             ! tbcsink name=sink overwrite=true location={} \
+             audiotestsrc wave=square timestamp-offset={sound_delay}000000 ! audio/x-raw,rate=44100 ! sink.audio",
+            path.display()
+        );
+        Run::new(&line).finish().unwrap();
+        let sound: Vec<[i16; 2]> = bytemuck::pod_collect_to_vec(&fs::read(path.with_extension("pcm")).unwrap());
+        assert_eq!(sound.len(), 4 * 1764);
+        assert!(sound.iter().enumerate().all(|(at, sample)| (sample[0] == 0) == (at < silent_samples)), "{line}");
+    }
+}
+
+#[test]
+fn one_file_follows_another() {
+    let (_folder, path) = recording("a.tbc");
+    let sources = format!("filesrc location={path} ! join. ").repeat(2);
+    let frames = samples(&format!("{sources} concat name=join ! tbcdemux"));
+    let running_time = |frame: &gst::Sample| frame.segment().unwrap().to_running_time(pts(frame));
+    let expected = (0..12).map(|frame| gst::GenericFormattedValue::from(frame * FRAME));
+    assert_eq!(Vec::from_iter(frames.iter().map(running_time)), Vec::from_iter(expected));
+}
+
+#[test]
+fn a_part_can_be_recorded_again_with_its_sound_but_not_backwards_or_looped_from_a_pipe() {
+    let (_folder, path) = recording("a.tbc");
+    let mut run = Run::new(&format!(
+        "filesrc location={path} ! tbcdemux name=d ! laserdiscenc name=e ! laserdiscdec ! paldec separation=notch \
+         ! appsink name=out d.audio ! queue ! e.audio"
+    ));
+    run.seek(1.0, SeekFlags::ACCURATE, FRAME, 3 * FRAME);
+    run.finish().unwrap();
+    assert_eq!(frame_numbers(&run.take("out")), [1, 2]);
+    assert!(run.pipeline.seek(-1.0, SeekFlags::FLUSH, SeekType::Set, FRAME, SeekType::Set, 3 * FRAME).is_err());
+
+    let run = Run::new(&format!("filesrc location={path} ! queue ! tbcdemux ! fakesink"));
+    run.preroll();
+    assert!(run.pipeline.seek_simple(SeekFlags::FLUSH | SeekFlags::SEGMENT, FRAME).is_err());
 }
 
 #[test]

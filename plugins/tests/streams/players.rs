@@ -71,9 +71,19 @@ fn a_seek_to_the_very_end_is_no_error() {
         for (rate, start, stop) in [(1.0, FRAMES * FRAME, None), (-1.0, ClockTime::ZERO, Some(ClockTime::ZERO))] {
             run.seek(rate, SeekFlags::ACCURATE, start, stop);
             assert!(play(&mut run).is_empty(), "{reader} at rate {rate}");
+            let sink = run.pipeline.by_name("out").unwrap().static_pad("sink").unwrap();
+            assert!(sink.sticky_event::<gst::event::Segment>(0).is_some(), "{reader} at rate {rate}");
             run.pipeline.set_state(gst::State::Null).unwrap();
         }
     }
+}
+
+#[test]
+fn a_disc_of_the_other_standard_may_follow() {
+    let disc = |system| format!("videotestsrc num-buffers=2 ! {system}enc ! laserdiscenc ! join.");
+    let frames = samples(&format!("{} {} concat name=join ! laserdiscdec", disc("pal"), disc("ntsc")));
+    let standard = |frame: &gst::Sample| frame.caps().unwrap().structure(0).unwrap().get::<String>("standard").unwrap();
+    assert_eq!(Vec::from_iter(frames.iter().map(standard)), ["pal", "pal", "ntsc", "ntsc"]);
 }
 
 #[test]

@@ -91,11 +91,16 @@ fn sink_event(parse: &dyn Parse, event: gst::Event) -> bool {
                 let mut shared = lock(&parser.shared);
                 let old = std::mem::take(&mut *shared).window.segment;
                 shared.window.segment.set_base(old.to_running_time(old.position()).unwrap_or_default());
+                shared.follows_another = true;
             }
         }
         EventView::Segment(segment) => {
             let start = segment.segment().downcast_ref::<gst::format::Bytes>().and_then(|bytes| bytes.start());
-            let (start, sought) = (start.map_or(0, u64::from), lock(&parser.shared).sought.take());
+            let (sought, is_counted_on) = {
+                let mut shared = lock(&parser.shared);
+                (shared.sought.take(), std::mem::take(&mut shared.follows_another))
+            };
+            let start = start.filter(|_| !is_counted_on).map_or(0, u64::from);
             // Some sources repeat their segment in mid-stream.
             if sought.is_some() || (start != 0 && start != parse.offset()) {
                 lock(&parser.shared).window = sought.unwrap_or_default();

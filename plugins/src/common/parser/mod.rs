@@ -68,6 +68,8 @@ pub struct Shared {
     pub pending: Vec<gst::Event>,
     /// The window that begins when upstream has carried out a seek.
     sought: Option<Window>,
+    /// This file follows another, so `concat` may count its bytes on from that one's.
+    follows_another: bool,
 }
 
 impl Parser {

@@ -67,9 +67,10 @@ fn move_task(parse: &dyn Parse, window: Window, flush: SeekFlags, start_task: St
 
 fn move_upstream(parse: &dyn Parse, window: Window, flush: SeekFlags) -> bool {
     let parser = parse.parser();
-    let Some(offset) = parse.offset_for(&window).filter(|_| !window.is_reverse() && is_seekable(parser)) else {
-        return false;
-    };
+    // Upstream would end the stream at the end of its bytes, so that no segment could follow.
+    let is_looping = window.segment.flags().contains(gst::SegmentFlags::SEGMENT);
+    let is_possible = !is_looping && !window.is_reverse() && is_seekable(parser);
+    let Some(offset) = parse.offset_for(&window).filter(|_| is_possible) else { return false };
     let (start, stop) = (gst::format::Bytes::from_u64(offset.min(i64::MAX as u64)), gst::format::Bytes::NONE);
     let seek = gst::event::Seek::builder(1.0, flush, SeekType::Set, start, SeekType::None, stop).seqnum(window.seqnum);
     lock(&parser.shared).sought = Some(window);

@@ -23,7 +23,10 @@ impl Player {
                 lock(&self.stream).set_window(self, window);
             }
             EventView::StreamStart(start) => {
-                let _ = lock(&self.stream).drain(self);
+                if self.pads.sink.stream_id().is_none_or(|last| last != start.stream_id()) {
+                    lock(&self.stream).begin_another(self);
+                    self.chapters.clear();
+                }
                 lock(&self.shared).group = Some(start.group_id().unwrap_or_else(gst::GroupId::next));
                 self.pads.src.push_event(self.stream_start("video"));
                 for sound in self.pads.sound.started() {

@@ -57,6 +57,12 @@ impl Stream {
         (self.input, self.found) = (Some(input), None);
     }
 
+    /// Ends one stream. The next may be of another standard.
+    pub fn begin_another(&mut self, player: &Player) {
+        let _ = self.drain(player);
+        self.found = None;
+    }
+
     pub fn set_window(&mut self, player: &Player, window: Window) {
         let _ = self.drain(player);
         (self.position, self.shown, self.is_skipping) = (None, None, false);

@@ -133,6 +133,16 @@ macro_rules! recorder_element {
                     self.parent_sink_event(pad, event)
                 }
 
+                fn sink_query(&self, pad: &gst_base::AggregatorPad, query: &mut gst::QueryRef) -> bool {
+                    $crate::common::recorder::Studio::answer_context(self.obj().upcast_ref(), query)
+                        || self.parent_sink_query(pad, query)
+                }
+
+                // A signal runs only forwards.
+                fn src_event(&self, event: gst::Event) -> bool {
+                    !matches!(event.view(), gst::EventView::Seek(seek) if seek.get().0 < 0.0) && self.parent_src_event(event)
+                }
+
                 fn flush(&self) -> Result<gst::FlowSuccess, gst::FlowError> {
                     self.studio.reset();
                     self.parent_flush()

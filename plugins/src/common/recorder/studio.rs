@@ -11,7 +11,7 @@ use super::session::{Session, Take};
 use super::soundtrack::{self, Soundtrack};
 use crate::common::color::cadence::Cadence;
 use crate::common::element::fail;
-use crate::common::{caps, lock, meta};
+use crate::common::{caps, context, lock, meta};
 
 /// The state of a recording element.
 #[derive(Default)]
@@ -41,6 +41,11 @@ impl Studio {
     ) -> Option<gst_base::AggregatorPad> {
         let is_free = template.name_template() == soundtrack::PAD && element.static_pad(soundtrack::PAD).is_none();
         is_free.then(|| new_pad(template))
+    }
+
+    /// With sound, it wants no frames from outside the segment, whatever follows it: their sound would never come.
+    pub fn answer_context(element: &gst_base::Aggregator, query: &gst::QueryRef) -> bool {
+        context::is_question(query) && element.static_pad(soundtrack::PAD).is_some()
     }
 
     /// A pad's own caps change as soon as the event is queued, ahead of the buffers that still have the old ones.

@@ -96,6 +96,25 @@ impl DecoderBase<'_> {
         result
     }
 
+    /// Comes before the base class sees an event. A failure comes back with the next frame.
+    pub fn prepare_for(&self, event: &gst::Event) {
+        match event.type_() {
+            // Frames across a jump are no neighbours.
+            gst::EventType::Segment => drop(self.drain()),
+            gst::EventType::Eos | gst::EventType::SegmentDone => self.send_missing_segment(),
+            _ => {}
+        }
+    }
+
+    /// The base class sends a segment only with a picture, and one that starts at the end of the file has none.
+    fn send_missing_segment(&self) {
+        let (sink, src) = (self.element.sink_pad(), self.element.src_pad());
+        let is_missing = src.has_current_caps() && src.sticky_event::<gst::event::Segment>(0).is_none();
+        if let Some(segment) = sink.sticky_event::<gst::event::Segment>(0).filter(|_| is_missing) {
+            src.push_event(segment);
+        }
+    }
+
     pub fn forget_frames(&self) {
         if let Some(state) = lock(self.state).as_mut() {
             state.frames.clear();

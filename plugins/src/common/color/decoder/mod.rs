@@ -95,10 +95,7 @@ macro_rules! decoder_element {
                 }
 
                 fn sink_event(&self, event: gst::Event) -> bool {
-                    if event.type_() == gst::EventType::Segment {
-                        // Frames across a jump are no neighbours. A failure comes back with the next frame.
-                        let _ = self.base().drain();
-                    }
+                    self.base().prepare_for(&event);
                     self.parent_sink_event(event)
                 }
 

@@ -56,6 +56,8 @@ pub struct Frame {
     pub time: ClockTime,
     /// Frame periods since the input's first frame. It is seldom whole, since no disc turns at exactly its speed.
     pub position: f64,
+    /// Its picture number on a CAV disc, checked against its neighbours.
+    pub picture: Option<u32>,
     /// It is the last frame again, where the signal was lost.
     pub is_repeat: bool,
 }

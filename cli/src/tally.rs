@@ -63,7 +63,8 @@ impl Tally {
             self.white_snr.extend(field.white_snr);
         }
         self.chapters.note(number, Codes::of(&info).chapter);
-        let codes = self.sequence.read(&info);
+        let mut codes = self.sequence.read(&info);
+        codes.picture = frame.picture;
         self.add_codes(codes);
         codes
     }

@@ -4,6 +4,7 @@ mod capture;
 mod inbox;
 mod kind;
 mod news;
+mod numbering;
 mod pads;
 mod stdin;
 mod track;
@@ -20,6 +21,7 @@ use gst::{ClockTime, SeekFlags, SeekType};
 use gst_video::{VideoCapsBuilder, VideoFormat};
 use inbox::Inbox;
 pub use news::EfmCounts;
+use numbering::Numbering;
 pub use track::SoundFormat;
 
 use crate::args::{SignalOptions, is_standard_stream};
@@ -76,6 +78,7 @@ pub struct Input {
     seeking: Seeking,
     /// The standard and the time of the first frame.
     origin: Option<(Standard, ClockTime)>,
+    numbering: Numbering,
     peeked: Option<Frame>,
 }
 
@@ -88,7 +91,8 @@ impl Input {
         let seeking = if is_standard_stream(path) { Seeking::Never } else { seeking };
         let (pipeline, inbox) = (gst::Pipeline::new(), Arc::default());
         news::listen(&pipeline, &inbox, &name);
-        Ok(Self { name, frame_pad: pads::for_frames(&inbox), pipeline, inbox, seeking, origin: None, peeked: None })
+        let (frame_pad, numbering) = (pads::for_frames(&inbox), Numbering::default());
+        Ok(Self { name, frame_pad, pipeline, inbox, seeking, origin: None, numbering, peeked: None })
     }
 
     fn start(&self) {
@@ -102,7 +106,7 @@ impl Input {
         if let Some(frame) = self.peeked.take() {
             return Ok(Some(frame));
         }
-        let frame = self.inbox.take_frame(self.origin.is_none())?;
+        let frame = self.numbering.next(|| self.inbox.take_frame(self.origin.is_none()))?;
         Ok(frame.map(|frame| self.placed(frame)))
     }
 
@@ -145,7 +149,7 @@ impl Input {
         let seek = gst::event::Seek::new(1.0, SeekFlags::FLUSH | flags, SeekType::Set, start, SeekType::Set, stop);
         let is_done = self.frame_pad.push_event(seek);
         if is_done {
-            self.peeked = None;
+            (self.numbering, self.peeked) = (Numbering::default(), None);
         }
         is_done
     }

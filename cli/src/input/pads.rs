@@ -22,7 +22,7 @@ pub fn for_frames(inbox: &Arc<Inbox>) -> gst::Pad {
             let content = Picture { buffer, caps: pad.current_caps().ok_or(FlowError::NotNegotiated)? };
             let standard =
                 content.field::<&str>("standard").and_then(|name| name.parse().ok()).unwrap_or(Standard::Pal);
-            for_buffers.add_frame(Frame { content, standard, time, position: 0.0, is_repeat: false })
+            for_buffers.add_frame(Frame { content, standard, time, position: 0.0, picture: None, is_repeat: false })
         })
         .event_function(move |_, _, event| {
             match event.view() {

@@ -4,7 +4,6 @@
 
 mod picture_number;
 
-use backporch::composite::codes::Codes;
 use backporch::standard::Standard;
 
 use crate::args::{PartOptions, Place};
@@ -125,7 +124,7 @@ impl Part {
             return if middle + neighbors < self.start { Relation::Before } else { Relation::JustBefore };
         }
         match self.end {
-            End::AtPicture(end) if Codes::of(&frame.info()).picture >= Some(end) => self.end = End::At(frame.position),
+            End::AtPicture(end) if frame.picture >= Some(end) => self.end = End::At(frame.position),
             End::AfterOneFrame => self.end = End::At(frame.position + 1.0),
             _ => {}
         }

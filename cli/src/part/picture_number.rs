@@ -34,11 +34,11 @@ pub fn first_from(input: &mut Input, first: u64) -> Result<Numbered> {
 fn next_numbered(input: &mut Input, first: u64) -> Result<Option<Numbered>> {
     let mut searched = 0;
     while let Some(frame) = input.peek()?.filter(|_| searched < LONGEST_UNNUMBERED) {
-        let (codes, counts) = (Codes::of(&frame.info()), frame.number() >= first);
-        if let Some(picture) = codes.picture.filter(|_| counts) {
+        let counts = frame.number() >= first;
+        if let Some(picture) = frame.picture.filter(|_| counts) {
             return Ok(Some(Numbered { position: frame.position, picture }));
         }
-        if codes.clv {
+        if Codes::of(&frame.info()).clv {
             break;
         }
         searched += u64::from(counts);

@@ -37,6 +37,29 @@ fn a_capture_is_cut_by_frame_or_picture_number() {
 }
 
 #[test]
+fn input_25_a_misread_picture_number_misleads_nothing() {
+    let desk = Desk::new();
+    desk.run("backporch encode -l 12 --set laserdiscenc.first-picture=100 bars a.lds; backporch decode a.lds a.tbc");
+    let intact: Value = serde_json::from_slice(&desk.read("a.tbc.json")).unwrap();
+    let misreadings =
+        [(5, [0xF0_7105, 0]), (0, [0xF0_7100, 0]), (3, [0xF0_7103, 0xF0_0103]), (0, [0xF0_7100, 0xF0_0100])];
+    let frame_size = desk.read("a.tbc").len() / 12;
+    for (frame, [line_17, line_18]) in misreadings {
+        let mut metadata = intact.clone();
+        metadata["fields"][2 * frame]["vbi"]["vbiData"] = json!([0, line_17, line_18]);
+        fs::write(desk.path("misread.json"), metadata.to_string()).unwrap();
+        let disc = &desk.json("backporch info --json --metadata misread.json a.tbc")["disc"];
+        assert_eq!(values(disc, "first_picture last_picture"), json!([100, 111]));
+        for (first, source) in [(frame, "a.tbc"), (frame, "- < a.tbc"), (4, "a.tbc"), (8, "a.tbc")] {
+            desk.run(&format!("backporch decode -f -s p{} -l p3 --metadata misread.json {source} b.tbc", 100 + first));
+            let part: Value = serde_json::from_slice(&desk.read("b.tbc.json")).unwrap();
+            assert_eq!(part["fields"][0]["vbi"], metadata["fields"][2 * first]["vbi"], "{frame} {first} {source}");
+            assert_eq!(desk.read("b.tbc").len(), 3 * frame_size, "{frame} {first} {source}");
+        }
+    }
+}
+
+#[test]
 fn parts_join_across_a_loss_of_signal() {
     let desk = Desk::new();
     desk.make_clip(24);

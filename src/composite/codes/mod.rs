@@ -1,10 +1,12 @@
 //! The 24-bit codes on lines 16 to 18 of each field of a LaserDisc (IEC 60856 and 60857, clause 10.1).
 //!
 //! [`slice()`] reads the words from a field, [`Codes`] says what they mean, and [`Sequence`] checks that meaning
-//! against the frames before. [`Chapters`] lists the chapters. Codes are labels: no timestamp comes from them.
+//! against the frames before. For a reader that can look ahead, [`picture_number`] checks against both sides.
+//! [`Chapters`] lists the chapters. Codes are labels: no timestamp comes from them.
 
 mod biphase;
 mod chapters;
+mod neighbors;
 mod search;
 mod sequence;
 mod words;
@@ -14,6 +16,7 @@ use std::fmt;
 pub use biphase::slice;
 pub(crate) use biphase::{first_line, write};
 pub use chapters::{Chapter, Chapters};
+pub use neighbors::picture_number;
 pub(crate) use search::Search;
 pub use sequence::Sequence;
 use words::Word;

@@ -17,6 +17,7 @@ mod diagnosis;
 mod fields;
 mod figures;
 mod flywheel;
+mod ghost;
 mod levels;
 mod lock;
 mod map;

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::fields::Pair;
 use super::flywheel::{Flywheel, Line};
+use super::ghost::{LineSync, true_levels};
 use super::probe::Probe;
 use super::timing::{Signal, Timing};
 use super::{LineMap, Locked, Source, levels};
@@ -63,8 +64,19 @@ impl Raster {
             (-margin..=scanning.lines as i64 + margin).map(|line| timing.starts[index_of_line(line)]).collect();
         let map = LineMap::new(&starts);
 
+        let read = |line: usize| {
+            let mut samples = vec![0.0; self.standard.samples_per_line()];
+            map.read(video, &self.kernel, line, &mut samples);
+            samples.iter_mut().for_each(|sample| *sample *= sign);
+            samples
+        };
+        let sync = LineSync { depth: timing.depth, porch: &|line| timing.blanking[index_of_line(line as i64)] };
+        let (depth, above_porch) = match self.source {
+            Source::Baseband if !pair.progressive => true_levels(self.standard, &sync, read),
+            _ => (timing.depth, 0.0),
+        };
         let gain = match self.source {
-            Source::Baseband => f64::from(-scanning.sync_level) / timing.depth,
+            Source::Baseband => f64::from(-scanning.sync_level) / depth,
             // A disc that runs slow deviates less.
             Source::Disc { .. } => timing.period / scanning.line_period(),
         };
@@ -83,10 +95,10 @@ impl Raster {
                 map.read(video, &self.kernel, line, samples);
             }
             let blanking = &timing.blanking[index_of_line(line as i64)..];
-            let blanking = [blanking[0], blanking[1]].map(|level| (level * gain) as f32);
+            let blanking = [blanking[0], blanking[1]].map(|level| ((level + above_porch) * gain) as f32);
             with_simd!(clamp_to_blanking(samples, sign * gain as f32, blanking));
         });
-        levels::correct_white(&mut frame, (timing.depth * gain) as f32, self.source);
+        levels::correct_white(&mut frame, (depth * gain) as f32, self.source);
 
         frame.info.progressive = pair.progressive;
         for (info, field) in frame.info.fields.iter_mut().zip(&pair.fields) {

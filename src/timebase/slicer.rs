@@ -31,6 +31,12 @@ const TIP_REACH: i64 = 2;
 const DEPTH_REACH: i64 = 24;
 /// Noise breaks a pulse for less than this, and makes pulses shorter than this.
 const GLITCH: f64 = 0.9e-6;
+/// A filtered edge passes from one level to the next within this.
+const EDGE: f64 = 0.6e-6;
+/// The lengths that line sync may have.
+const LINE_SYNC: Range<f64> = 4.2e-6..5.4e-6;
+/// The share of the depth by which a level must be under the porch to be taken for part of sync.
+const CLEARANCE: f32 = 0.15;
 
 /// A copy of the signal without its subcarriers, in whole windows.
 pub(super) struct Coarse {
@@ -79,6 +85,26 @@ impl Coarse {
 struct Levels {
     tip: f32,
     depth: f32,
+    /// The height of the porch above the tip. It exceeds the depth where a ghost of the picture lies on sync.
+    porch: f32,
+}
+
+struct Pulse {
+    /// The time below the slicing level.
+    sliced: Range<f64>,
+    /// The time clearly below the porch.
+    shallow: Range<f64>,
+}
+
+impl Pulse {
+    /// The ghost of a bright picture lifts the start of line sync, so that too little of it is sliced.
+    fn extent(self) -> Range<f64> {
+        let Self { sliced, shallow } = self;
+        let ends_sharply = shallow.end - sliced.end < EDGE;
+        let is_line_sync =
+            sliced.end - sliced.start < LINE_SYNC.start && LINE_SYNC.contains(&(sliced.end - shallow.start));
+        if ends_sharply && is_line_sync { shallow.start..sliced.end } else { sliced }
+    }
 }
 
 /// Finds the pulses of one polarity. Times are seconds from the start of the stream.
@@ -92,15 +118,25 @@ pub(super) struct Slicer {
     /// The last sample's height above the slicing level.
     height: f32,
     /// The latest pulse, whose end may still move.
-    open: Range<f64>,
+    open: Pulse,
+    /// When the signal last fell clearly below the porch.
+    sank: f64,
 }
 
 impl Slicer {
     /// A slicer that starts with the oldest window of `coarse`.
     pub fn new(coarse: &Coarse, sign: f32) -> Self {
         let first = coarse.windows().start;
-        let open = f64::MIN..f64::MIN;
-        Self { sign, levels: VecDeque::new(), first_measured: first, next_sliced: first, height: 1.0, open }
+        let open = Pulse { sliced: f64::MIN..f64::MIN, shallow: f64::MIN..f64::MIN };
+        Self {
+            sign,
+            levels: VecDeque::new(),
+            first_measured: first,
+            next_sliced: first,
+            height: 1.0,
+            open,
+            sank: f64::MIN,
+        }
     }
 
     pub fn sign(&self) -> f32 {
@@ -121,8 +157,10 @@ impl Slicer {
         while self.next_sliced < if ended { end } else { end - DEPTH_REACH } {
             let tip = self.ranked(TIP_REACH, 0.5, |levels| levels.tip);
             // Field sync only ever lowers the depth, and a stream may begin with it.
-            let depth = self.ranked(DEPTH_REACH, 0.65, |levels| levels.depth);
-            self.slice(coarse.window(self.next_sliced, 0), tip + depth.max(0.0) / 2.0, pulses);
+            let depth = self.ranked(DEPTH_REACH, 0.65, |levels| levels.depth).max(0.0);
+            let porch = self.ranked(DEPTH_REACH, 0.5, |levels| levels.porch).max(depth);
+            let (level, shallow) = (tip + depth / 2.0, tip + porch - CLEARANCE * depth);
+            self.slice(coarse.window(self.next_sliced, 0), level, shallow - level, pulses);
             self.next_sliced += 1;
             if self.next_sliced - self.first_measured > DEPTH_REACH {
                 self.levels.pop_front();
@@ -145,7 +183,7 @@ impl Slicer {
         let pulse = lowest(&means);
         let at = means.iter().position(|&level| level == pulse).unwrap_or(0);
         let porch = self.sign * mean(&samples[at..][PORCH]);
-        Levels { tip, depth: porch - pulse }
+        Levels { tip, depth: porch - pulse, porch: porch - tip }
     }
 
     /// The value that is above `share` of those within `reach` of the window being sliced.
@@ -158,17 +196,26 @@ impl Slicer {
         quantile(&mut values[..count], share)
     }
 
-    fn slice(&mut self, samples: &[f32], level: f32, pulses: &mut VecDeque<Range<f64>>) {
+    /// `shallow` is the height above `level` under which the signal is clearly below the porch.
+    fn slice(&mut self, samples: &[f32], level: f32, shallow: f32, pulses: &mut VecDeque<Range<f64>>) {
         for (sample, index) in samples.iter().zip(self.next_sliced * WINDOW as i64..) {
             let height = self.sign * sample - level;
+            let crossing = |of: f32| (index as f64 - f64::from((height - of) / (height - self.height))) / RATE;
+            if height < shallow && self.height >= shallow {
+                self.sank = crossing(shallow);
+            }
             if (height < 0.0) != (self.height < 0.0) {
-                let time = (index as f64 - f64::from(height / (height - self.height))) / RATE;
+                let time = crossing(0.0);
                 if height >= 0.0 {
-                    self.open.end = time;
-                } else if time - self.open.end > GLITCH {
-                    let done = std::mem::replace(&mut self.open, time..time);
-                    pulses.extend((done.end - done.start > GLITCH).then_some(done));
+                    (self.open.sliced.end, self.open.shallow.end) = (time, f64::MAX);
+                } else if time - self.open.sliced.end > GLITCH {
+                    let next = Pulse { sliced: time..time, shallow: self.sank..f64::MAX };
+                    let done = std::mem::replace(&mut self.open, next);
+                    pulses.extend((done.sliced.end - done.sliced.start > GLITCH).then(|| done.extent()));
                 }
+            }
+            if height >= shallow && self.height < shallow {
+                self.open.shallow.end = self.open.shallow.end.min(crossing(shallow));
             }
             self.height = height;
         }

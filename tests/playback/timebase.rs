@@ -224,6 +224,26 @@ fn input_14_ghosts_ringing_and_bright_edges_do_not_move_lines() {
 }
 
 #[test]
+fn input_14_a_late_ghost_shifts_neither_the_picture_nor_its_levels() {
+    let picture = |field, line, time| if time > 40.0 { 0.5 } else { crate::model::stripes(field, line, time) };
+    for model in BOTH {
+        let signal = Model { picture, ..model }.sampled(RATE, 2.0);
+        for (delay, gain) in
+            [(40, 0.2), (48, 0.25), (56, 0.3), (64, 0.15), (80, 0.1), (80, 0.3), (80, -0.2), (112, 0.15)]
+        {
+            let echo = std::iter::repeat_n(&0.0, delay).chain(&signal);
+            let ghosted: Vec<f32> = signal.iter().zip(echo).map(|(direct, echo)| direct + gain * echo).collect();
+            let case = format!("{} lines, a ghost of {gain} after {delay} samples", model.lines);
+            let frames = correct(&ghosted, RATE).expect(&case);
+            assert_eq!(frames.len(), 2, "{case}");
+            let start = frames[1].span.start / RATE - model.frame_period();
+            let bright = mean(stretch(&frames[1].frame, 100, 50.0, 60.0));
+            assert!(start.abs() < 50e-9 && (bright - 0.5).abs() < 0.05, "{case}: {start} s, {bright}");
+        }
+    }
+}
+
+#[test]
 fn input_15_pseudo_sync_and_data_in_the_blanking_change_nothing() {
     let inserted = |_, line: usize, time: f64| {
         let cell = (time - 8.9).rem_euclid(5.9);

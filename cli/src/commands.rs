@@ -10,7 +10,9 @@ use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
 use crate::job::Job;
 use crate::output::{Plan, modulation_to_make};
+use crate::part;
 use crate::progress::Progress;
+use crate::system;
 use crate::tuning::Tuning;
 
 /// How much is made of a picture or of bars, unless `--length` says.
@@ -32,9 +34,23 @@ pub fn decode(args: &Decode) -> Result<()> {
     tuning.keep_both_soundtracks(&args.reading);
     tuning.add_picture(&args.picture, "3d")?;
     let plan = Plan::pictures(&args.input, &args.output, args.part, &tuning)?;
-    let input = Input::capture(&args.input, &args.signal, &args.reading, &tuning, plan.wanted())?;
+    let open = |tuning: &Tuning| Input::capture(&args.input, &args.signal, &args.reading, tuning, plan.wanted());
+    let mut input = open(&tuning)?;
+    if plan.holds_one_standard() && may_gain_color(&mut input, args)? {
+        tuning.add(&["timebase"], "standard", part::later_standard(&mut input, args.part)?);
+        drop(input);
+        input = open(&tuning)?;
+    }
     let color = color_decoder(&plan, &tuning, &args.picture);
     Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(args.part)
+}
+
+/// Whether the colour standard is left to the signal, may not show at once, and can be looked for further on.
+fn may_gain_color(input: &mut Input, args: &Decode) -> Result<bool> {
+    let first = input.first()?;
+    let is_found = input.signal().is_some_and(|signal| system::players(signal.modulation).contains(&"timebase"));
+    let is_open = is_found && args.signal.named_standard().is_none();
+    Ok(is_open && input.is_seekable() && (args.part.start.is_some() || !first.has_color()))
 }
 
 pub fn encode(args: &Encode) -> Result<()> {

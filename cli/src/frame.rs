@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use backporch::composite::FrameInfo;
+use backporch::composite::{self, FrameFormat, FrameInfo};
+use backporch::signal::SampleFormat;
 use backporch::standard::Standard;
 use gst::ClockTime;
 use gst::prelude::*;
@@ -66,6 +67,14 @@ impl Frame {
     /// What `--start` calls it.
     pub fn number(&self) -> u64 {
         self.position.round() as u64
+    }
+
+    /// Whether a frame of composite video has colour in it. One without is only presumed to be in its standard.
+    pub fn has_color(&self) -> bool {
+        let Ok(bytes) = self.content.buffer.map_readable() else { return false };
+        let mut frame = composite::Frame::new(FrameFormat::new(self.standard));
+        SampleFormat::F32Le.unpack(&bytes, frame.samples_mut());
+        frame.has_color()
     }
 
     pub fn info(&self) -> Arc<FrameInfo> {

@@ -103,10 +103,8 @@ impl Job {
                 closed.insert(Open { output, standard: frame.standard, sound, second_field_first })
             }
         };
-        if frame.standard.scanning() != open.standard.scanning() {
-            let (name, old, new) = (&self.input.name, open.standard, frame.standard);
-            let advice = format!("one file cannot hold both, so take the rest with --start {}", frame.number());
-            return Err(Failure::Input(format!("{name} changes from {old} to {new}: {advice}")));
+        if frame.standard != open.standard {
+            self.progress.warn(check_change(&self.input.name, open.standard, frame, &self.plan)?);
         }
         if second_field_first != open.second_field_first && self.color.is_some() {
             let advice = "the output keeps that of its first frame; --start or --field-order chooses";
@@ -144,9 +142,27 @@ impl Job {
             }
         }
         self.progress.finish();
-        self.progress.say(&summary::headline(&self.plan.name(), self.tally.length(), open.standard, &self.progress));
+        let standard = self.tally.later_standard.unwrap_or(open.standard);
+        self.progress.say(&summary::headline(&self.plan.name(), self.tally.length(), standard, &self.progress));
         for line in summary::details(&self.tally, sound, efm) {
             self.progress.say(&line);
         }
+    }
+}
+
+/// Fails if the output cannot take a frame of another standard than its first, and gives a warning if it mislabels it.
+fn check_change(input: &str, old: Standard, frame: &Frame, plan: &Plan) -> Result<Option<String>> {
+    let new = frame.standard;
+    let change = format!("{input} changes from {old} to {new}");
+    let refusal = format!("{change}: one file cannot hold both, so take the rest with --start {}", frame.number());
+    let advice = format!("if it only starts without colour, give --standard {new}");
+    if new.scanning() != old.scanning() {
+        Err(Failure::Input(refusal))
+    } else if !plan.holds_one_standard() {
+        Ok(None)
+    } else if new.samples_per_line() != old.samples_per_line() {
+        Err(Failure::Input(format!("{refusal} or, {advice}")))
+    } else {
+        Ok(Some(format!("{change}, but {} names only {old}: {advice}", plan.name())))
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use backporch::composite::codes::{Chapter, Chapters, Codes, Sequence, TimeCode};
+use backporch::standard::Standard;
 
 use crate::frame::Frame;
 
@@ -45,6 +46,11 @@ pub struct Tally {
     pub disc: Codes,
     chapters: Chapters,
     sequence: Sequence,
+    /// The last frame, until the standard changes.
+    before_change: Option<Frame>,
+    has_changed: bool,
+    /// The standard that colour showed, if the frames before it had none and so were taken for another.
+    pub later_standard: Option<Standard>,
 }
 
 impl Tally {
@@ -56,6 +62,7 @@ impl Tally {
         }
         let info = frame.info();
         self.frames += 1;
+        self.note_standard(frame);
         self.dropouts += info.dropouts.len() as u64;
         for field in &info.fields {
             self.filler_fields += u64::from(field.filler);
@@ -67,6 +74,14 @@ impl Tally {
         codes.picture = frame.picture;
         self.add_codes(codes);
         codes
+    }
+
+    fn note_standard(&mut self, frame: &Frame) {
+        if let Some(last) = self.before_change.take().filter(|last| last.standard != frame.standard) {
+            let gains_color = last.standard.scanning() == frame.standard.scanning() && !last.has_color();
+            (self.has_changed, self.later_standard) = (true, gains_color.then_some(frame.standard));
+        }
+        self.before_change = (!self.has_changed).then(|| frame.clone());
     }
 
     fn add_codes(&mut self, codes: Codes) {

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
+use super::Frame;
 use crate::dsp::statistics::median;
 use crate::dsp::tone::ToneMeter;
 use crate::standard::{ColorSystem, Scanning, Standard};
@@ -59,6 +60,17 @@ pub(crate) fn identify(lines: &[f32], width: usize, scanning: &Scanning) -> Opti
     let system = if alternating > steady { ColorSystem::Pal } else { ColorSystem::Ntsc };
     let near = candidates.into_iter().filter(|standard| (standard.subcarrier() - tone.frequency).abs() < 50e3);
     near.max_by_key(|standard| standard.color_system() == system)
+}
+
+impl Frame {
+    /// Whether either field has a burst or SECAM's carrier, whatever standard the frame is said to be in.
+    pub fn has_color(&self) -> bool {
+        let ((composite, chroma), standard) = (self.planes(), self.standard());
+        let (samples, width, scanning) =
+            (chroma.unwrap_or(composite), standard.samples_per_line(), standard.scanning());
+        let mut fields = (0..2).map(|field| scanning.field_lines(field));
+        fields.any(|lines| identify(&samples[lines.start * width..lines.end * width], width, scanning).is_some())
+    }
 }
 
 struct Raster<'a> {

@@ -84,7 +84,7 @@ impl Survey {
     }
 
     pub fn standard(&self) -> Standard {
-        self.first.standard
+        self.tally.later_standard.unwrap_or(self.first.standard)
     }
 
     pub fn seconds(&self, frames: u64) -> f64 {

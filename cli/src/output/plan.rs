@@ -133,6 +133,11 @@ impl Plan {
         !matches!(self.kind, Kind::Frames(_) | Kind::Window(_))
     }
 
+    /// Whether the file's metadata names one standard for all of its frames.
+    pub fn holds_one_standard(&self) -> bool {
+        matches!(self.kind, Kind::Frames(_))
+    }
+
     pub fn holds_one_picture(&self) -> bool {
         matches!(&self.kind, Kind::Png(file) if !png::is_series(&file.path))
     }

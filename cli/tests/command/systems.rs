@@ -35,3 +35,46 @@ fn look_spoils_the_picture_and_keeps_the_sound() {
     }
     assert!(desk.read("noisy.mkv").len() > desk.read("clean.mkv").len() * 3 / 2);
 }
+
+#[test]
+fn input_22_colour_that_starts_late_decides_the_standard() {
+    let desk = Desk::new();
+    // A frame's bytes at this rate, and the status of a pipe's decoding.
+    for (standard, frame, status) in [("pal-m", 1_334_666, 1), ("pal-n", 1_600_000, 1), ("secam", 1_600_000, 0)] {
+        desk.run(&format!("backporch encode -f -l 5 --standard {standard} --rate 20M bars 20msps.s16"));
+        // Averaging over a cycle or so of the subcarrier, again and again, leaves monochrome.
+        let mut bytes = desk.read("20msps.s16");
+        let start = bytes[..frame / 80 * 82].as_chunks_mut::<2>().0;
+        let mut levels: Vec<i32> = start.iter().map(|&pair| i16::from_le_bytes(pair).into()).collect();
+        for _ in 0..4 {
+            levels = levels.windows(5).map(|run| run.iter().sum::<i32>() / 5).collect();
+        }
+        start[8..].iter_mut().zip(levels).for_each(|(pair, level)| *pair = (level as i16).to_le_bytes());
+        fs::write(desk.path("20msps.s16"), bytes).unwrap();
+
+        assert_ne!(
+            desk.json(&format!(
+                "head -c {} 20msps.s16 > 1.s16; backporch info --json --rate 20M 1.s16",
+                frame / 80 * 82
+            ))["standard"],
+            standard
+        );
+        assert_eq!(desk.json("backporch info --json 20msps.s16")["standard"], standard);
+        for output in ["a.tbc", "--separation notch a.y4m"] {
+            let said = desk.says(&format!("backporch decode -f 20msps.s16 {output}"));
+            assert!(said.contains(&format!("5 frames of {standard} ")) && !said.contains("warning"), "{said}");
+        }
+        assert!(String::from_utf8(desk.read("a.tbc.json")).unwrap().contains(standard));
+        let piped = "backporch decode -f --rate 20M --format s16le - b.tbc < 20msps.s16";
+        desk.fails(piped, status, &format!("give --standard {standard}"));
+    }
+}
+
+#[test]
+fn colour_at_the_start_is_not_overruled() {
+    let desk = Desk::new();
+    desk.run("backporch encode -l 2 --standard ntsc --rate 20M bars 1.s16");
+    desk.run("backporch encode -l 5 --standard pal-m --rate 20M bars 2.s16; cat 1.s16 2.s16 > 20msps.s16");
+    assert_eq!(desk.json("backporch info --json 20msps.s16")["standard"], "ntsc");
+    desk.fails("backporch decode 20msps.s16 a.tbc", 1, "take the rest with --start 2");
+}

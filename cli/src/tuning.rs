@@ -87,6 +87,7 @@ impl Tuning {
         for (name, value) in controls {
             self.add_option(COLOR_DECODERS, name, value);
         }
+        self.add_option(&["tbcsink"], "setup", &picture.setup);
         // A bad value is refused before any work is done.
         self.tune(COLOR_DECODERS[0], &elements::make(COLOR_DECODERS[0])?)
     }
@@ -127,9 +128,14 @@ impl Tuning {
     pub fn make_with(&self, name: &str, properties: &[(&str, &str)]) -> Result<gst::Element> {
         let element = elements::make(name)?;
         properties.iter().try_for_each(|(property, value)| property::set(&element, property, value))?;
-        self.tune(name, &element)?;
-        lock(&self.made).insert(name.into());
+        self.adopt(name, &element)?;
         Ok(element)
+    }
+
+    /// Sets what the options ask of an element that is going to be used.
+    pub fn adopt(&self, name: &str, element: &gst::Element) -> Result<()> {
+        lock(&self.made).insert(name.into());
+        self.tune(name, element)
     }
 
     /// A warning for each option that none of the elements so far has taken.

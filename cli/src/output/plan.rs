@@ -152,7 +152,7 @@ impl Plan {
             Kind::Movie(file, movie) => Box::new(movie.open(file, opening, &self.tuning)?),
             Kind::Y4m(file, _) => Box::new(y4m::Y4m::create(file)?),
             Kind::Png(file) => Box::new(png::Pngs::new(file, opening.first.number(), &self.tuning)?),
-            Kind::Frames(file) => Box::new(frames::open(file, opening)?),
+            Kind::Frames(file) => Box::new(frames::open(file, opening, &self.tuning)?),
             Kind::Signal(file, recording) => Box::new(recording.open(file, opening, &self.tuning)?),
             Kind::Window(sinks) => Box::new(sinks.open(opening, &self.tuning)?),
         })

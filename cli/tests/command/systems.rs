@@ -78,3 +78,16 @@ fn colour_at_the_start_is_not_overruled() {
     assert_eq!(desk.json("backporch info --json 20msps.s16")["standard"], "ntsc");
     desk.fails("backporch decode 20msps.s16 a.tbc", 1, "take the rest with --start 2");
 }
+
+#[test]
+fn input_18_a_recording_keeps_the_setup_that_it_was_given() {
+    let desk = Desk::new();
+    desk.run("backporch encode -l 2 --standard ntsc --setup 0 --rate 20M bars 20msps.s16");
+    desk.run("backporch decode 20msps.s16 usual.y4m");
+    for name in ["a.tbc", "b.cvbs"] {
+        assert!(!desk.says(&format!("backporch decode --setup 0 20msps.s16 {name}")).contains("no effect"));
+        desk.run(&format!("backporch decode -f {name} a.y4m"));
+        assert!(desk.bars_error("a.y4m") < 0.02, "{name}: {}", desk.bars_error("a.y4m"));
+    }
+    assert!(desk.bars_error("usual.y4m") > 0.04);
+}

@@ -1,6 +1,6 @@
 use std::io;
 use std::path::PathBuf;
-use std::sync::{Condvar, Mutex};
+use std::sync::{Arc, Condvar, Mutex};
 
 use backporch::composite::FrameFormat;
 use backporch::format::frames::{Error, Writer};
@@ -12,15 +12,22 @@ use gst_base::subclass::prelude::*;
 
 use super::dub::Dub;
 use super::sound::{SoundInput, running_time, sound_template};
+use crate::common::color::{AUTO_SETUP, SETUP_RANGE, black_level};
 use crate::common::element::{self, describe_element};
 use crate::common::property::{self, Property, settings_properties};
 use crate::common::sound::carried;
 use crate::common::{caps, lock, meta};
 
-#[derive(Default)]
 pub struct Settings {
     location: Option<String>,
     overwrite: bool,
+    setup: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { location: None, overwrite: false, setup: AUTO_SETUP }
+    }
 }
 
 impl property::Settings for Settings {
@@ -32,6 +39,12 @@ impl property::Settings for Settings {
             Property::boolean("overwrite", "Replace a recording of that name, with all the files beside it", |s| {
                 &mut s.overwrite
             }),
+            Property::double(
+                "setup",
+                "Black above blanking to record, in IRE (-1: as the source says)",
+                SETUP_RANGE,
+                |s| &mut s.setup,
+            ),
         ]
     }
 }
@@ -112,7 +125,10 @@ impl BaseSinkImpl for TbcSink {
 
     fn render(&self, buffer: &gst::Buffer) -> Result<gst::FlowSuccess, gst::FlowError> {
         let format = lock(&self.state).format.ok_or(gst::FlowError::NotNegotiated)?;
-        let frame = meta::frame_from_buffer(&*self.obj(), buffer, format)?;
+        let mut frame = meta::frame_from_buffer(&*self.obj(), buffer, format)?;
+        if let Some(black) = black_level(lock(&self.settings).setup).filter(|&black| black != frame.black()) {
+            Arc::make_mut(&mut frame).info.black = Some(black);
+        }
         self.write(|writer, dub| {
             dub.add_frame(running_time(self.obj().sink_pad(), buffer), format.standard.scanning().frame_period());
             writer.write(&frame)

@@ -10,8 +10,8 @@ use gst::prelude::*;
 
 const HEADING: &str = "# Elements
 
-Generated from the plugin by `BACKPORCH_WRITE_DOCS=1 cargo test --test reference`. [Architecture](architecture.md) explains
-the three kinds of data. A property marked *live* acts while playing; set the others before starting.
+Generated from the plugin by `BACKPORCH_WRITE_DOCS=1 cargo test --test reference`. [Architecture](architecture.md)
+explains the three kinds of data. A property marked *live* acts while playing; set the others before starting.
 ";
 
 /// The `//!` comment that opens an element's module: what it is, and a launch line.

@@ -167,6 +167,15 @@ fn a_wrong_standard_is_named() {
 }
 
 #[test]
+fn a_sink_for_square_pixels_needs_the_scaler_and_is_told_so() {
+    let (pictures, window) =
+        ("videotestsrc num-buffers=1 ! palcodec ! videoconvert", "video/x-raw,pixel-aspect-ratio=1/1");
+    assert_eq!(samples(&format!("{pictures} ! videoscale ! {window}")).len(), 1);
+    let error = error_of(&format!("{pictures} ! {window}"));
+    assert!(error.contains("videoscale"), "{error}");
+}
+
+#[test]
 fn the_scope_draws_each_view_at_the_frame_rate() {
     let view = |view| samples(&format!("{} ! ntscenc ! compositescope view={view}", bars_source(Standard::Ntsc, 1)));
     let views = ["waveform", "vector", "raster", "spectrum"].map(view);

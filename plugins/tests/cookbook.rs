@@ -23,7 +23,8 @@ fn every_line_runs_to_its_end_and_gives_something() {
         let words: Vec<_> = line.split_whitespace().map(shorten).collect();
         let headless = words
             .join(" ")
-            .replace("autovideosink", "appsink name=screen")
+            // A plain X window takes nothing else.
+            .replace("autovideosink", "video/x-raw,format=BGRx,pixel-aspect-ratio=1/1 ! appsink name=screen")
             .replace("autoaudiosink", "appsink name=speaker");
         let mut run = Run::new(&headless);
         assert_eq!(run.finish(), Ok(()), "{line}");

@@ -3,7 +3,7 @@
 //!
 //! ```sh
 //! gst-launch-1.0 filesrc location=channel.cs8 ! signalparse rate=16000000 ! broadcastdec name=tv system=i \
-//!     ! timebase ! paldec ! videoconvert ! autovideosink tv.audio ! queue ! audioconvert ! autoaudiosink
+//!     ! timebase ! paldec ! videoconvert ! videoscale ! autovideosink tv.audio ! queue ! audioconvert ! autoaudiosink
 //! ```
 //!
 //! When it tunes, it posts the element message `backporch-tuning`, with the `system` and the vision carrier's `offset`.

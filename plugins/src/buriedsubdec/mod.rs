@@ -2,7 +2,7 @@
 //!
 //! ```sh
 //! gst-launch-1.0 videotestsrc ! buriedsubenc ! signalrender ! signalchannel wow=8 wow-rate=7.5 ! \
-//!     buriedsubdec method=envelope ! ntscdec ! videoconvert ! autovideosink
+//!     buriedsubdec method=envelope ! ntscdec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

@@ -1,7 +1,7 @@
 //! `buriedsubenc`: pictures of any size and rate to frames with RCA's buried subcarrier.
 //!
 //! ```sh
-//! gst-launch-1.0 videotestsrc ! buriedsubenc ! buriedsubdec ! ntscdec ! videoconvert ! autovideosink
+//! gst-launch-1.0 videotestsrc ! buriedsubenc ! buriedsubdec ! ntscdec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

@@ -2,7 +2,7 @@
 //!
 //! ```sh
 //! gst-launch-1.0 filesrc location=ced.s16 ! signalparse modulation=ced rate=40000000 ! ceddec ! buriedsubdec ! \
-//!     ntscdec ! videoconvert ! autovideosink
+//!     ntscdec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

@@ -2,7 +2,8 @@
 //! pad `audio`.
 //!
 //! ```sh
-//! gst-launch-1.0 videotestsrc ! ntscenc ! colorunderenc ! colorunderdec ! ntscdec ! videoconvert ! autovideosink
+//! gst-launch-1.0 videotestsrc ! ntscenc ! colorunderenc ! colorunderdec ! ntscdec \
+//!     ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

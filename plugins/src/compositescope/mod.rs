@@ -1,7 +1,7 @@
 //! `compositescope`: a waveform monitor, vectorscope, raster view and spectrum analyser for composite frames.
 //!
 //! ```sh
-//! gst-launch-1.0 videotestsrc ! palenc ! compositescope view=vector ! videoconvert ! autovideosink
+//! gst-launch-1.0 videotestsrc ! palenc ! compositescope view=vector ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

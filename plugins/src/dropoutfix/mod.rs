@@ -1,7 +1,8 @@
 //! `dropoutfix` conceals the dropouts listed on composite frames, from nearby lines and from the frame before.
 //!
 //! ```sh
-//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! dropoutfix ! paldec ! videoconvert ! autovideosink
+//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! dropoutfix ! paldec \
+//!     ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

@@ -2,7 +2,7 @@
 //!
 //! ```sh
 //! gst-launch-1.0 filesrc location=side1.ldf ! signalparse ! laserdiscdec name=disc ! dropoutfix ! paldec \
-//!     ! videoconvert ! autovideosink  disc.audio ! audioconvert ! autoaudiosink
+//!     ! videoconvert ! videoscale ! autovideosink  disc.audio ! audioconvert ! autoaudiosink
 //! ```
 //!
 //! Chapters are announced in a table of contents as they are met; in a player, the file is searched for all of them.

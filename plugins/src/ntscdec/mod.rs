@@ -1,7 +1,7 @@
 //! `ntscdec`: NTSC or NTSC 4.43 frames to pictures.
 //!
 //! ```sh
-//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! ntscdec ! videoconvert ! autovideosink
+//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! ntscdec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

@@ -1,7 +1,7 @@
 //! `palcodec`: encodes PAL, decodes it, or does both, as its neighbours ask.
 //!
 //! ```sh
-//! gst-launch-1.0 videotestsrc ! palcodec separation=notch ! videoconvert ! autovideosink
+//! gst-launch-1.0 videotestsrc ! palcodec separation=notch ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

@@ -1,7 +1,8 @@
 //! `paldec`: PAL, PAL-M, PAL-N or PAL-60 frames to pictures.
 //!
 //! ```sh
-//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! paldec separation=3d ! videoconvert ! autovideosink
+//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! paldec separation=3d \
+//!     ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

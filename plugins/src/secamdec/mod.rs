@@ -1,7 +1,8 @@
 //! `secamdec`: SECAM or SECAM IV frames to pictures.
 //!
 //! ```sh
-//! gst-launch-1.0 filesrc location=tape.tbc ! tbcdemux ! secamdec separation=3d ! videoconvert ! autovideosink
+//! gst-launch-1.0 filesrc location=tape.tbc ! tbcdemux ! secamdec separation=3d \
+//!     ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

@@ -2,7 +2,7 @@
 //!
 //! ```sh
 //! gst-launch-1.0 videotestsrc ! palenc ! signalrender ! signalchannel snr=30 wow=6 ghost=0.15 \
-//!     ! timebase ! paldec ! videoconvert ! autovideosink
+//!     ! timebase ! paldec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

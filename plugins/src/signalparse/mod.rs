@@ -1,7 +1,8 @@
 //! `signalparse` reads a capture, from a file or a pipe, as a timed and seekable signal.
 //!
 //! ```sh
-//! gst-launch-1.0 filesrc location=side1.ldf ! signalparse ! laserdiscdec ! paldec ! videoconvert ! autovideosink
+//! gst-launch-1.0 filesrc location=side1.ldf ! signalparse ! laserdiscdec ! paldec \
+//!     ! videoconvert ! videoscale ! autovideosink
 //! ```
 //!
 //! It reads FLAC (bare or in Ogg), WAV, `.lds`, `.r30` and raw samples. Format, rate and modulation are found from the

@@ -1,7 +1,7 @@
 //! `tbcdemux` reads a `.tbc` or CVBS recording, with the metadata, chroma and sound that lie beside it.
 //!
 //! ```sh
-//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! ntscdec ! videoconvert ! autovideosink
+//! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! ntscdec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

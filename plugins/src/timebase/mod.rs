@@ -1,7 +1,8 @@
 //! `timebase` locks sampled composite video into frames.
 //!
 //! ```sh
-//! gst-launch-1.0 filesrc location=cvbs.u8 ! signalparse rate=28636363 ! timebase ! ntscdec ! videoconvert ! autovideosink
+//! gst-launch-1.0 filesrc location=cvbs.u8 ! signalparse rate=28636363 ! timebase ! ntscdec \
+//!     ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

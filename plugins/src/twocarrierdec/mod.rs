@@ -2,7 +2,7 @@
 //! the pad `audio`. Rate seeks and frame steps give still, slow, fast and reverse play.
 //!
 //! ```sh
-//! gst-launch-1.0 videotestsrc ! twocarrierenc ! twocarrierdec ! secamdec ! videoconvert ! autovideosink
+//! gst-launch-1.0 videotestsrc ! twocarrierenc ! twocarrierdec ! secamdec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
 mod imp;

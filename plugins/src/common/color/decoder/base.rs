@@ -143,7 +143,7 @@ impl DecoderBase<'_> {
         }
 
         let controls = self.controls_at(output.pts());
-        self.element.allocate_output_frame(&mut output, None)?;
+        self.element.allocate_output_frame(&mut output, None).inspect_err(|&reason| self.explain(reason))?;
         let info = self.element.output_state().ok_or(gst::FlowError::NotNegotiated)?.info().clone();
         let buffer = output.output_buffer_mut().ok_or(gst::FlowError::Error)?;
         let State { decoder, threads, frames, .. } = state;
@@ -151,7 +151,21 @@ impl DecoderBase<'_> {
             threads.run(|| decoder.decode(frames, current, &controls, picture))
         });
         drawn.ok_or(gst::FlowError::NotNegotiated)?;
-        self.element.finish_frame(output)
+        self.element.finish_frame(output).inspect_err(|&reason| self.explain(reason))
+    }
+
+    /// A plain X window takes only square pixels, and the base class would not say what was refused.
+    fn explain(&self, reason: gst::FlowError) {
+        let caps = self.element.output_state().and_then(|state| state.info().to_caps().ok());
+        let is_refused = || caps.is_some_and(|caps| !self.element.src_pad().peer_query_caps(None).can_intersect(&caps));
+        if reason == gst::FlowError::NotNegotiated && is_refused() {
+            gst::element_error!(
+                self.element,
+                gst::CoreError::Negotiation,
+                ("The next element does not take interlaced pictures of this size and pixel aspect: \
+                  put videoconvert ! videoscale before it")
+            );
+        }
     }
 
     fn is_in_segment(&self, frame: &gst_video::VideoCodecFrame) -> bool {

@@ -1,8 +1,9 @@
 //! What the command says when a job is over.
 
+use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::standard::Standard;
 
-use crate::input::{EfmCounts, SoundFormat};
+use crate::input::SoundFormat;
 use crate::progress::Progress;
 use crate::tally::Tally;
 use crate::words::{clock, count, count_if_any, list};
@@ -14,7 +15,7 @@ pub fn headline(output: &str, frames: u64, standard: Standard, progress: &Progre
 }
 
 /// A line for each subject on which there is something to say.
-pub fn details(tally: &Tally, sound: &[SoundFormat], efm: Option<EfmCounts>) -> Vec<String> {
+pub fn details(tally: &Tally, sound: &[SoundFormat], efm: Option<EfmErrors>) -> Vec<String> {
     let signal = [
         tally.black_snr.get().map(|snr| format!("{snr:.1} dB black SNR")),
         count_if_any(tally.dropouts, "dropout"),
@@ -25,7 +26,14 @@ pub fn details(tally: &Tally, sound: &[SoundFormat], efm: Option<EfmCounts>) -> 
         ("disc", list([tally.span(), count_if_any(tally.chapters().len() as u64, "chapter")])),
         ("signal", list(signal)),
         ("sound", list(sound.iter().map(|track| Some(track.to_string())))),
-        ("EFM", list([efm.map(|efm| efm.to_string())])),
+        ("EFM", list([efm.map(efm_errors)])),
     ];
     rows.into_iter().filter(|(_, text)| !text.is_empty()).map(|(label, text)| format!("  {label:<8}{text}")).collect()
+}
+
+pub fn efm_errors(errors: EfmErrors) -> String {
+    let frames = format!("{} good and {} bad frames", errors.good_frames, errors.bad_frames);
+    let c1 = format!("C1 {} corrected, {} failed", errors.c1_corrected, errors.c1_failed);
+    let c2 = format!("C2 {} corrected, {} failed", errors.c2_corrected, errors.c2_failed);
+    format!("{frames}; {c1}; {c2}; {} concealed", count(errors.concealed_samples, "sample"))
 }

@@ -1,9 +1,10 @@
 //! A survey for programs. Every key is always there, with `null` for what is unknown, and docs/command.md lists them.
 
+use backporch::disc::laserdisc::sound::EfmErrors;
 use serde_json::{Value, json};
 
 use super::survey::Survey;
-use crate::input::{EfmCounts, SoundFormat};
+use crate::input::SoundFormat;
 
 pub fn of(survey: &Survey) -> Value {
     let chapter =
@@ -48,7 +49,7 @@ fn track(track: &SoundFormat) -> Value {
     json!({ "title": track.title, "rate": track.rate, "channels": track.channels })
 }
 
-fn efm(counts: EfmCounts) -> Value {
+fn efm(counts: EfmErrors) -> Value {
     json!({
         "good_frames": counts.good_frames,
         "bad_frames": counts.bad_frames,

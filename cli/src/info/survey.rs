@@ -1,6 +1,7 @@
 //! What is known of a file from the frames that have been read.
 
 use backporch::composite::codes::SoundMode;
+use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
 
@@ -8,7 +9,7 @@ use super::gallery::Gallery;
 use super::series::Series;
 use crate::failure::Result;
 use crate::frame::Frame;
-use crate::input::{EfmCounts, Input, SoundFormat};
+use crate::input::{Input, SoundFormat};
 use crate::tally::Tally;
 
 pub struct Survey {
@@ -27,7 +28,7 @@ pub struct Survey {
     /// Each chapter's number and first frame.
     pub chapters: Vec<(u8, u64)>,
     pub sound: Vec<SoundFormat>,
-    pub efm: Option<EfmCounts>,
+    pub efm: Option<EfmErrors>,
     pub warnings: Vec<String>,
 }
 
@@ -73,8 +74,9 @@ impl Survey {
     /// Adds what the input's elements have said since the last seek, at which their counts start again.
     pub fn add_news(&mut self, input: &Input) {
         self.sound = input.sound_formats();
-        if let Some(counts) = input.take_efm_counts() {
-            *self.efm.get_or_insert_default() += counts;
+        if let Some(mut counts) = input.take_efm_counts() {
+            let totals = self.efm.get_or_insert_default().named();
+            totals.into_iter().zip(counts.named()).for_each(|((_, total), (_, count))| *total += *count);
         }
         for warning in input.take_warnings() {
             if !self.warnings.contains(&warning) {

@@ -1,6 +1,7 @@
 //! A survey in words.
 
 use super::survey::Survey;
+use crate::summary::efm_errors;
 use crate::words::{clock, count, count_if_any, list};
 
 pub fn of(survey: &Survey) -> String {
@@ -26,7 +27,7 @@ pub fn rows(survey: &Survey) -> Vec<(&'static str, Vec<String>)> {
         ("disc", line(disc(survey))),
         ("chapters", survey.chapters.iter().map(chapter).collect()),
         ("sound", if sound.is_empty() { line("none".into()) } else { sound }),
-        ("EFM", survey.efm.iter().map(ToString::to_string).collect()),
+        ("EFM", survey.efm.into_iter().map(efm_errors).collect()),
         ("quality", line(quality(survey))),
         (
             "sampled",

@@ -14,13 +14,13 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 
+use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{ClockTime, SeekFlags, SeekType};
 use gst_video::{VideoCapsBuilder, VideoFormat};
 use inbox::Inbox;
-pub use news::EfmCounts;
 use numbering::Numbering;
 pub use track::SoundFormat;
 
@@ -194,7 +194,7 @@ impl Input {
     }
 
     /// The digital soundtrack's errors, if they have been reported since the last call.
-    pub fn take_efm_counts(&self) -> Option<EfmCounts> {
+    pub fn take_efm_counts(&self) -> Option<EfmErrors> {
         self.inbox.news().efm.take()
     }
 

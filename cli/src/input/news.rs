@@ -1,73 +1,29 @@
 //! What the input's elements say on the bus.
 
-use std::fmt;
-use std::ops::AddAssign;
 use std::sync::Arc;
 
+use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::SignalFormat;
 use gst::prelude::*;
 use gst::{ClockTime, MessageView, glib};
 
 use super::inbox::Inbox;
 use crate::failure::Failure;
-use crate::words::count;
 
 #[derive(Default)]
 pub struct News {
     pub warnings: Vec<String>,
     /// What a capture holds; none for a file of frames.
     pub signal: Option<SignalFormat>,
-    pub efm: Option<EfmCounts>,
+    pub efm: Option<EfmErrors>,
     /// The number and start of each chapter in the latest table of contents.
     pub chapters: Vec<(u8, ClockTime)>,
 }
 
-/// The errors of a digital soundtrack.
-#[derive(Clone, Copy, Default)]
-pub struct EfmCounts {
-    pub good_frames: u64,
-    pub bad_frames: u64,
-    pub c1_corrected: u64,
-    pub c1_failed: u64,
-    pub c2_corrected: u64,
-    pub c2_failed: u64,
-    pub concealed_samples: u64,
-}
-
-impl EfmCounts {
-    fn from_message(fields: &gst::StructureRef) -> Self {
-        let get = |name| fields.get(name).unwrap_or(0);
-        Self {
-            good_frames: get("good-frames"),
-            bad_frames: get("bad-frames"),
-            c1_corrected: get("c1-corrected"),
-            c1_failed: get("c1-failed"),
-            c2_corrected: get("c2-corrected"),
-            c2_failed: get("c2-failed"),
-            concealed_samples: get("concealed-samples"),
-        }
-    }
-}
-
-impl AddAssign for EfmCounts {
-    fn add_assign(&mut self, more: Self) {
-        self.good_frames += more.good_frames;
-        self.bad_frames += more.bad_frames;
-        self.c1_corrected += more.c1_corrected;
-        self.c1_failed += more.c1_failed;
-        self.c2_corrected += more.c2_corrected;
-        self.c2_failed += more.c2_failed;
-        self.concealed_samples += more.concealed_samples;
-    }
-}
-
-impl fmt::Display for EfmCounts {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} good and {} bad frames; ", self.good_frames, self.bad_frames)?;
-        write!(f, "C1 {} corrected, {} failed; ", self.c1_corrected, self.c1_failed)?;
-        write!(f, "C2 {} corrected, {} failed; ", self.c2_corrected, self.c2_failed)?;
-        write!(f, "{} concealed", count(self.concealed_samples, "sample"))
-    }
+fn efm_errors(report: &gst::StructureRef) -> EfmErrors {
+    let mut errors = EfmErrors::default();
+    errors.named().into_iter().for_each(|(name, count)| *count = report.get(name).unwrap_or(0));
+    errors
 }
 
 /// Passes a pipeline's messages to an inbox. `name` is what errors call the input.
@@ -79,7 +35,7 @@ pub fn listen(pipeline: &gst::Pipeline, inbox: &Arc<Inbox>, name: &str) {
             MessageView::Warning(warning) => inbox.news().warnings.push(warning.error().to_string()),
             MessageView::Toc(toc) => inbox.news().chapters = chapters(&toc.toc().0),
             MessageView::Element(element) if element.has_name("backporch-efm") => {
-                inbox.news().efm = element.structure().map(EfmCounts::from_message);
+                inbox.news().efm = element.structure().map(efm_errors);
             }
             _ => {}
         }

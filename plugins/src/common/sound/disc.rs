@@ -57,12 +57,12 @@ impl property::Settings for Settings {
 
 /// The counts so far, with the subcode's `track` and `time` where known; `None` if there has been no EFM.
 pub fn report(soundtracks: &Soundtracks) -> Option<gst::Structure> {
-    let errors = soundtracks.errors();
+    let mut errors = soundtracks.errors();
     if errors.good_frames == 0 {
         return None;
     }
     let mut report = gst::Structure::new_empty(REPORT);
-    errors.named().into_iter().for_each(|(name, count)| report.set(name, count));
+    errors.named().into_iter().for_each(|(name, count)| report.set(name, *count));
     if let Some(subcode) = soundtracks.subcode() {
         report.set("data", subcode.data);
         report.set("emphasis", subcode.emphasis);

@@ -70,18 +70,18 @@ pub struct EfmErrors {
 }
 
 impl EfmErrors {
-    /// Every count with its name, for reports.
-    pub fn named(&self) -> [(&'static str, u64); 9] {
+    /// Every count with its name, for writing and reading reports.
+    pub fn named(&mut self) -> [(&'static str, &mut u64); 9] {
         [
-            ("good-frames", self.good_frames),
-            ("bad-frames", self.bad_frames),
-            ("c1-corrected", self.c1_corrected),
-            ("c1-failed", self.c1_failed),
-            ("c2-corrected", self.c2_corrected),
-            ("c2-failed", self.c2_failed),
-            ("concealed-samples", self.concealed_samples),
-            ("good-sections", self.good_sections),
-            ("bad-sections", self.bad_sections),
+            ("good-frames", &mut self.good_frames),
+            ("bad-frames", &mut self.bad_frames),
+            ("c1-corrected", &mut self.c1_corrected),
+            ("c1-failed", &mut self.c1_failed),
+            ("c2-corrected", &mut self.c2_corrected),
+            ("c2-failed", &mut self.c2_failed),
+            ("concealed-samples", &mut self.concealed_samples),
+            ("good-sections", &mut self.good_sections),
+            ("bad-sections", &mut self.bad_sections),
         ]
     }
 }

@@ -9,6 +9,9 @@ use gst::prelude::*;
 /// The longest frame of any standard.
 pub const FRAME: ClockTime = ClockTime::from_mseconds(40);
 
+/// Timestamps of sound that are off by fewer seconds than this are jitter, not a gap.
+pub const SOUND_JITTER: f64 = 0.02;
+
 const NANOSECONDS: u128 = 1_000_000_000;
 
 fn from_nanoseconds(nanoseconds: u128) -> ClockTime {

@@ -36,7 +36,10 @@ impl Finder {
     /// Starts the search and gives it its head start, once, if an autoplugger is playing a file.
     pub fn start(&self, pads: &Pads, table: &Table, signal: SignalFormat) {
         let (element, mut worker) = (pads.element(), lock(&self.0));
-        let Some(path) = pads.path().filter(|_| worker.is_none() && autoplug::is_autoplugged(&element)) else { return };
+        if worker.is_some() || !autoplug::is_autoplugged(&element) {
+            return;
+        }
+        let Some(path) = pads.path() else { return };
         let deadline =
             Instant::now() + if autoplug::is_being_discovered(&element) { INSPECTOR_HEAD_START } else { HEAD_START };
         let (table, (leash, stop), (announced, first_list)) = (table.clone(), mpsc::channel(), mpsc::channel());

@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 
 use backporch::format::frames::{Error, Writer};
 
-/// Timestamps that are off by fewer seconds than this are jitter, not a gap.
-const TOLERANCE: f64 = 0.02;
+use crate::common::time::SOUND_JITTER;
 
 /// Seconds of sound that may wait for their frames. No source that gives both is further out of step.
 const MOST_WAITING: f64 = 30.0;
@@ -72,7 +71,7 @@ impl Dub {
         {
             let rate = f64::from(run.rate);
             let late = run.start.map_or(0.0, |start| start + self.offset - self.sound);
-            let is_jitter = self.is_following && late.abs() < TOLERANCE;
+            let is_jitter = self.is_following && late.abs() < SOUND_JITTER;
             let late = if is_jitter { 0 } else { (late.min(LONGEST_SILENCE) * rate).round() as isize };
             let silence = vec![[0; 2]; late.max(0) as usize];
             let samples = if late > 0 { &silence } else { run.samples.get(late.unsigned_abs()..).unwrap_or_default() };

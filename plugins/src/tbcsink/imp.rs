@@ -53,6 +53,8 @@ impl property::Settings for Settings {
 pub struct State {
     pub writer: Option<Writer>,
     format: Option<FrameFormat>,
+    /// What `setup` asks for, until the first frame, from which a recording takes its black.
+    black: Option<f32>,
     /// The recording that this element has written before, and so may write again.
     own: Option<PathBuf>,
     pub sound: SoundInput,
@@ -108,7 +110,7 @@ impl BaseSinkImpl for TbcSink {
         let path = PathBuf::from(settings.location.as_ref().ok_or_else(unset)?);
         let overwrite = settings.overwrite || state.own.as_ref() == Some(&path);
         let writer = Some(Writer::create(&path, overwrite).map_err(describe)?);
-        *state = State { writer, own: Some(path), ..State::default() };
+        *state = State { writer, black: black_level(settings.setup), own: Some(path), ..State::default() };
         Ok(())
     }
 
@@ -126,7 +128,7 @@ impl BaseSinkImpl for TbcSink {
     fn render(&self, buffer: &gst::Buffer) -> Result<gst::FlowSuccess, gst::FlowError> {
         let format = lock(&self.state).format.ok_or(gst::FlowError::NotNegotiated)?;
         let mut frame = meta::frame_from_buffer(&*self.obj(), buffer, format)?;
-        if let Some(black) = black_level(lock(&self.settings).setup).filter(|&black| black != frame.black()) {
+        if let Some(black) = lock(&self.state).black.take() {
             Arc::make_mut(&mut frame).info.black = Some(black);
         }
         self.write(|writer, dub| {

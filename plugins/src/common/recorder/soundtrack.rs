@@ -7,12 +7,9 @@ use backporch::sound::{RATE, SoundInput};
 use gst_audio::{AudioFormat, AudioInfo};
 use gst_base::prelude::*;
 
-use crate::common::time::programme_time;
+use crate::common::time::{SOUND_JITTER, programme_time};
 
 pub const PAD: &str = "audio";
-
-/// Timestamps that are off by fewer seconds than this are jitter, not a gap.
-const TOLERANCE: f64 = 0.02;
 
 pub fn caps() -> gst::Caps {
     let formats = gst_audio::AudioCapsBuilder::new_interleaved().format_list([AudioFormat::F32le, AudioFormat::S16le]);
@@ -62,7 +59,8 @@ impl Soundtrack {
             return Some(());
         }
         let info = AudioInfo::from_caps(caps?).ok()?;
-        if self.converter.as_ref().is_none_or(|(known, _)| *known != info) || (start - self.expected).abs() > TOLERANCE
+        if self.converter.as_ref().is_none_or(|(known, _)| *known != info)
+            || (start - self.expected).abs() > SOUND_JITTER
         {
             self.converter = Some((info.clone(), SoundInput::new(info.rate(), info.channels() as usize)));
             (self.expected, self.end) = (start, index_at(start));

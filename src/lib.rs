@@ -24,11 +24,14 @@ pub mod disc;
 mod dsp;
 mod error;
 pub mod format;
+pub mod restore;
+pub mod scope;
 pub mod signal;
 pub mod sound;
 pub mod standard;
 mod threads;
 pub mod timebase;
+pub mod vbi;
 
 pub use error::Error;
 pub use threads::Threads;

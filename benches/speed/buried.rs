@@ -1,7 +1,7 @@
 use backporch::color::buried::{Encoder, Method, TranscoderOptions};
 use backporch::color::{Encode, FieldPicture};
 use backporch::composite::FrameFormat;
-use backporch::disc::ced::BuriedDecoder;
+use backporch::disc::buried::BuriedDecoder;
 use backporch::standard::Standard;
 
 use crate::{Bench, support};

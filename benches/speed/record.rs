@@ -1,8 +1,8 @@
 //! The recorders, the channel and dropout concealment, at 40 MHz.
 
-use backporch::composite::conceal::Concealer;
 use backporch::composite::{Dropout, FrameFormat};
 use backporch::disc::laserdisc::Encoder;
+use backporch::restore::conceal::Concealer;
 use backporch::signal::{Channel, Content, Faults, Renderer};
 use backporch::standard::Standard;
 

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use backporch::composite::codes::{Chapter, Chapters, Codes, Sequence, TimeCode};
 use backporch::standard::Standard;
+use backporch::vbi::codes::{Chapter, Chapters, Codes, Sequence, TimeCode};
 
 use crate::frame::Frame;
 

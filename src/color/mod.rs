@@ -5,7 +5,6 @@ mod decoder;
 pub(crate) mod quadrature;
 pub(crate) mod raster;
 pub(crate) mod reader;
-pub mod scope;
 pub mod secam;
 mod separation;
 pub(crate) mod strip;
@@ -20,6 +19,9 @@ pub use separation::training;
 pub use writer::Controls;
 
 use crate::composite::Frame;
+// The path that 0.1.0 released.
+#[doc(hidden)]
+pub use crate::scope;
 
 /// Makes the frames of one format from pictures.
 pub trait Encode: Send {

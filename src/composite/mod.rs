@@ -1,7 +1,5 @@
 //! Composite frames and the pictures that they carry.
 
-pub mod codes;
-pub mod conceal;
 mod frame;
 pub(crate) mod identify;
 mod info;
@@ -11,3 +9,7 @@ pub(crate) mod sync;
 pub use frame::{Frame, FrameFormat, Layout};
 pub use info::{Dropout, FieldInfo, FieldOrder, FrameInfo};
 pub use picture::{Picture, PixelFormat};
+
+// The paths that 0.1.0 released.
+#[doc(hidden)]
+pub use crate::{restore::conceal, vbi::codes};

@@ -1,5 +1,6 @@
 //! Videodiscs: plans over one FM recorder and one FM player.
 
+pub mod buried;
 pub mod ced;
 pub mod color_under;
 pub mod laserdisc;

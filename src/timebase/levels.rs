@@ -1,9 +1,10 @@
 //! The levels that sync does not tell: white, from the test lines and disc codes of the field blanking, and black.
 
 use super::Source;
-use crate::composite::{Frame, codes};
+use crate::composite::Frame;
 use crate::dsp::statistics::{checked_median, mean};
 use crate::standard::LINES_625;
+use crate::vbi::codes;
 
 /// The samples of a line between two times in microseconds.
 fn stretch(frame: &Frame, line: usize, from: f64, to: f64) -> &[f32] {

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use backporch::color::scope::{HEIGHT, Scope, View, WIDTH};
 use backporch::composite::{Dropout, Frame};
+use backporch::scope::{HEIGHT, Scope, View, WIDTH};
 use backporch::standard::Standard;
 
 use crate::{assert_near, encode, support};

@@ -1,8 +1,8 @@
 //! The samples of a `.tbc`, and the files beside it.
 
-use backporch::composite::codes::Codes;
 use backporch::composite::{FieldOrder, Layout};
 use backporch::format::frames::is_in;
+use backporch::vbi::codes::Codes;
 
 use super::*;
 

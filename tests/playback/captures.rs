@@ -3,12 +3,12 @@
 use std::f64::consts::TAU;
 use std::process::Command;
 
-use backporch::composite::codes::Codes;
 use backporch::composite::{Frame, FrameFormat};
 use backporch::disc::laserdisc::DecoderOptions;
 use backporch::disc::laserdisc::sound::Soundtracks;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
+use backporch::vbi::codes::Codes;
 use num_complex::Complex64;
 
 use crate::laserdisc::amplitude;

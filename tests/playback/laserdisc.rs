@@ -1,11 +1,11 @@
 use std::f64::consts::TAU;
 
 use backporch::composite::FieldOrder;
-use backporch::composite::codes::{Codes, Sequence};
 use backporch::disc::laserdisc::{Decoder, DecoderOptions};
 use backporch::signal::Modulation;
 use backporch::standard::Standard;
 use backporch::timebase::{LEAD_IN, Locked};
+use backporch::vbi::codes::{Codes, Sequence};
 use backporch::{Error, Threads};
 use num_complex::Complex32;
 use realfft::RealFftPlanner;

@@ -1,6 +1,6 @@
 //! The pictures of a report: thumbnails along the file, and two scopes of one frame.
 
-use backporch::composite::codes::Codes;
+use backporch::vbi::codes::Codes;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
 use crate::failure::Result;

@@ -1,9 +1,9 @@
 //! What is known of a file from the frames that have been read.
 
-use backporch::composite::codes::SoundMode;
 use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
+use backporch::vbi::codes::SoundMode;
 
 use super::gallery::Gallery;
 use super::series::Series;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use backporch::composite::FrameInfo;
-use backporch::composite::codes::picture_number;
+use backporch::vbi::codes::picture_number;
 
 use crate::failure::Result;
 use crate::frame::Frame;

@@ -13,7 +13,7 @@ mod streams;
 mod window;
 mod y4m;
 
-use backporch::composite::codes::Chapter;
+use backporch::vbi::codes::Chapter;
 pub use destination::Destination;
 pub use plan::Plan;
 pub use signal::modulation_to_make;

@@ -4,7 +4,7 @@ use std::fs::OpenOptions;
 use std::io;
 use std::path::PathBuf;
 
-use backporch::composite::codes::Chapter;
+use backporch::vbi::codes::Chapter;
 use gst::prelude::*;
 use gst_video::{VideoFormat, VideoInfo};
 

@@ -4,10 +4,10 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use backporch::composite::codes::Chapter;
 use backporch::format::capture::{self, Container, Writer};
 use backporch::format::frames;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
+use backporch::vbi::codes::Chapter;
 use gst::prelude::*;
 
 use super::streams::{Streams, blame_file};

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use backporch::composite::codes::Chapter;
 use backporch::standard::Standard;
+use backporch::vbi::codes::Chapter;
 use gst::ClockTime;
 use gst::prelude::*;
 

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use backporch::composite::codes::Chapter;
+use backporch::vbi::codes::Chapter;
 use gst::ClockTime;
 use gst::prelude::*;
 

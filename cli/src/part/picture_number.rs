@@ -1,6 +1,6 @@
 //! Finding a frame by the picture number that a CAV disc gives it.
 
-use backporch::composite::codes::Codes;
+use backporch::vbi::codes::Codes;
 
 use super::{NEAR, approach};
 use crate::failure::{Failure, Result};

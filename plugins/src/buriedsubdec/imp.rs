@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use backporch::color::buried::{Method, TranscoderOptions};
 use backporch::composite::Frame;
-use backporch::disc::ced::BuriedDecoder;
+use backporch::disc::buried::BuriedDecoder;
 use backporch::signal::Modulation;
 use backporch::standard::Standard;
 use gst::glib;

@@ -1,7 +1,7 @@
 use std::sync::Mutex;
 
-use backporch::color::scope::{HEIGHT, Scope, View, WIDTH};
 use backporch::composite::FrameFormat;
+use backporch::scope::{HEIGHT, Scope, View, WIDTH};
 use backporch::standard::Standard;
 use gst::glib;
 use gst_base::subclass::BaseTransformMode;

@@ -1,7 +1,7 @@
 use std::sync::{Arc, Mutex};
 
-use backporch::composite::conceal::Concealer;
 use backporch::composite::{Frame, FrameFormat};
+use backporch::restore::conceal::Concealer;
 use backporch::standard::Standard;
 use gst::glib;
 use gst_base::prelude::*;

@@ -1,10 +1,10 @@
 use std::sync::Arc;
 
-use backporch::composite::codes::{Chapters, Codes};
 use backporch::disc::laserdisc;
 use backporch::signal::{Modulation, Play, SignalFormat};
 use backporch::standard::Standard;
 use backporch::timebase::{LATENCY, LEAD_IN, Locked};
+use backporch::vbi::codes::{Chapters, Codes};
 use gst::glib;
 
 use super::finder::Finder;

@@ -1,8 +1,8 @@
 //! Dropout concealment.
 
 use backporch::color::{Encode, Encoder, FieldPicture, secam};
-use backporch::composite::conceal::Concealer;
 use backporch::composite::{Dropout, Frame, FrameFormat, Layout};
+use backporch::restore::conceal::Concealer;
 use backporch::standard::Standard;
 
 use crate::measure::*;

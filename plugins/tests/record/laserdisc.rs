@@ -1,8 +1,8 @@
 //! `laserdiscenc` against the numbers of IEC 60856 and 60857.
 
-use backporch::composite::codes::{self, Codes};
 use backporch::composite::{Frame, FrameFormat};
 use backporch::standard::Standard;
+use backporch::vbi::codes::{self, Codes};
 use num_complex::Complex64;
 
 use crate::measure::*;

@@ -2,14 +2,15 @@
 //!
 //! The carriers are those in Isailović's *Videodisc and Optical Memory Systems*. No real disc has been tried.
 
-mod buried;
 mod decoder;
 mod encoder;
 
-pub use buried::BuriedDecoder;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 
+// The path that 0.1.0 released.
+#[doc(hidden)]
+pub use super::buried::BuriedDecoder;
 use crate::sound::{Carrier, Source};
 use crate::standard::LINES_525;
 

@@ -5,13 +5,13 @@ use std::path::Path;
 
 use super::{Decoder, DecoderOptions};
 use crate::composite::FieldOrder;
-use crate::composite::codes::{Chapter, Codes, Search};
 use crate::format::FileSource;
 use crate::format::Source;
 use crate::format::capture::{self, Capture};
 use crate::signal::{Play, SignalFormat};
 use crate::standard::Standard;
 use crate::timebase::Locked;
+use crate::vbi::codes::{Chapter, Codes, Search};
 
 /// Seconds of signal read before the place where a frame should start, so that a small error does not miss it.
 const LEAD_IN: f64 = 0.004;

@@ -4,11 +4,12 @@ use super::efm;
 use super::pairing::Pairing;
 use super::plan::{Disc, NTSC, PAL, PLAYED_FULL_SCALE, SOUND_DEVIATION, SYSTEM};
 use crate::Error;
-use crate::composite::{FieldOrder, codes};
+use crate::composite::FieldOrder;
 use crate::disc::player::{Player, SoundPlayer};
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
 use crate::timebase::Locked;
+use crate::vbi::codes;
 
 /// Seconds of RF kept for replay while the standard is unknown: all that the first frame can need.
 const REPLAY: f64 = 0.15;

@@ -6,7 +6,6 @@ use super::efm;
 use super::plan::{Disc, LIMITER_LOSS, SOUND_DEVIATION, SYSTEM};
 use super::sound::Cx;
 use crate::Error;
-use crate::composite::codes::{self, Codes, SoundMode, TimeCode};
 use crate::composite::sync::line_gate;
 use crate::composite::{Frame, FrameFormat};
 use crate::disc::recorder::{Recorder, Recording};
@@ -14,6 +13,7 @@ use crate::dsp::tone::ToneMeter;
 use crate::dsp::trig::{cos_turns, sin_turns};
 use crate::signal::{HIGHEST_RATE, Record};
 use crate::standard::{Pulse, Standard};
+use crate::vbi::codes::{self, Codes, SoundMode, TimeCode};
 
 /// Twice the first upper sideband of the subcarrier on white.
 const LEAST_RATE: u32 = 27_000_000;

@@ -4,8 +4,8 @@
 use std::collections::VecDeque;
 
 use crate::composite::FieldOrder;
-use crate::composite::codes::Codes;
 use crate::timebase::Locked;
+use crate::vbi::codes::Codes;
 
 /// Frames in a row that must start their picture on the second field. Film at 3:2 has runs of two.
 const RUN: usize = 3;

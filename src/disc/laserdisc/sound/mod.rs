@@ -11,9 +11,9 @@ use super::efm;
 pub use super::efm::{EfmErrors, Subcode};
 use super::plan::PLAYED_FULL_SCALE;
 use crate::composite::FrameInfo;
-use crate::composite::codes::{Sequence, SoundMode};
 use crate::sound::{RATE, samples_of, to_i16};
 use crate::standard::Scanning;
+use crate::vbi::codes::{Sequence, SoundMode};
 
 /// Frames that may go missing without counting as a seek. The digital sound on both sides of them is kept.
 const LONGEST_GAP: u64 = 4;

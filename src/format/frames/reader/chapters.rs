@@ -1,9 +1,9 @@
 //! The chapters of a disc, from the codes in its metadata or else on its frames.
 
 use super::Reader;
-use crate::composite::codes::{Chapter, Chapters, Codes, Search};
 use crate::format::Source;
 use crate::format::frames::Error;
+use crate::vbi::codes::{Chapter, Chapters, Codes, Search};
 
 impl Reader {
     /// The disc's chapters, with their starts in frames. Where no metadata lists the fields, some frames are read for

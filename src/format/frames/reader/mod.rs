@@ -18,10 +18,11 @@ use sound::SoundFile;
 use super::metadata::Metadata;
 use super::regrid::Regrid;
 use super::{Container, Error};
-use crate::composite::{FieldInfo, FieldOrder, Frame, FrameFormat, FrameInfo, codes};
+use crate::composite::{FieldInfo, FieldOrder, Frame, FrameFormat, FrameInfo};
 use crate::format::Source;
 use crate::sound::RATE as DISC_RATE;
 use crate::standard::Standard;
+use crate::vbi::codes;
 
 /// What a [`Reader`] is told besides the bytes.
 #[derive(Clone, Debug, Default, PartialEq)]

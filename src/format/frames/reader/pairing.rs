@@ -1,9 +1,9 @@
 //! Which fields of a file make up each frame, and where their sound is.
 
 use crate::composite::FieldOrder;
-use crate::composite::codes::Codes;
 use crate::format::frames::metadata::FieldRecord;
 use crate::standard::Scanning;
+use crate::vbi::codes::Codes;
 
 /// Sound is read without a break until it is this far, in seconds, from its field.
 const GREATEST_SLIP: f64 = 0.001;

@@ -21,7 +21,7 @@ pub(crate) use search::Search;
 pub use sequence::Sequence;
 use words::Word;
 
-use super::FrameInfo;
+use crate::composite::FrameInfo;
 
 /// The running time of a CLV disc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -14,7 +14,7 @@ use damage::Damage;
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
-use super::Frame;
+use crate::composite::Frame;
 use crate::dsp::fir::Fir;
 use crate::dsp::response::skirt;
 use crate::dsp::tone::ToneMeter;

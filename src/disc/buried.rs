@@ -1,4 +1,4 @@
-//! The baseband half of the player: from an unsteady buried-subcarrier signal to NTSC frames.
+//! The baseband half of RCA's player (Spanish patent 414890): from an unsteady buried-subcarrier signal to NTSC frames.
 
 use crate::Error;
 use crate::color::buried::{Transcoder, TranscoderOptions};

@@ -1,0 +1,3 @@
+//! From frames to better frames.
+
+pub mod conceal;

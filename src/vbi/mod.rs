@@ -1,0 +1,3 @@
+//! What the vertical blanking interval (VBI) carries: the lines between field sync and the picture.
+
+pub mod codes;

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use std::io::Cursor;
 use std::process::Command;
 
-use backporch::format::Source;
+use backporch::format::ByteSource;
 use backporch::format::capture::{Capture, Container, Error, Options, Writer};
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 
@@ -148,7 +148,7 @@ fn ffmpeg_reads_what_is_written() {
 
 #[test]
 #[cfg_attr(not(has_ffmpeg), ignore = "needs ffmpeg")]
-fn input_09_flac_without_a_count_or_a_seek_table_reads_to_its_end() {
+fn flac_without_a_count_or_a_seek_table_reads_to_its_end() {
     let full_scale: Vec<f32> = modulated(525, DISC.rate, [8.1e6, 9.3e6], &[]).iter().map(|value| 1.7 * value).collect();
     let samples = [packed(SampleFormat::S16Le, &full_scale), vec![0; 30_000], pal_disc()[..50_002].to_vec()].concat();
     for options in ["-compression_level 11 -f ogg", "-compression_level 0 -f flac", "-frame_size 1000 -f flac"] {
@@ -179,7 +179,7 @@ fn plain_flac(depth: usize, stated_count: u64, frames: &[(u64, [i16; 16])]) -> V
 }
 
 #[test]
-fn input_09_flac_of_any_depth_reads_across_a_wrap_of_its_count() {
+fn flac_of_any_depth_reads_across_a_wrap_of_its_count() {
     for depth in [8, 12, 16] {
         let samples: [i16; 16] = std::array::from_fn(|at| (noise(at) * f64::from(1 << (depth - 1))) as i16);
         let frames: Vec<_> = (0..40).map(|frame| (((1 << 36) - 320 + 16 * frame) % (1 << 36), samples)).collect();
@@ -194,7 +194,7 @@ fn input_09_flac_of_any_depth_reads_across_a_wrap_of_its_count() {
 }
 
 #[test]
-fn input_09_damage_to_flac_costs_only_its_own_frames() {
+fn damage_to_flac_costs_only_its_own_frames() {
     let samples = pal_disc();
     for container in [Container::Flac, Container::OggFlac] {
         let mut file = written(container, DISC, &samples);
@@ -239,7 +239,7 @@ fn appended_flac_files_play_on() {
 }
 
 #[test]
-fn input_08_files_that_are_not_captures_are_refused() {
+fn files_that_are_not_captures_are_refused() {
     let text = "This is not a capture.\n".repeat(9999);
     let mut stereo = plain_flac(16, 0, &[]);
     stereo[20] |= 2;
@@ -359,7 +359,7 @@ fn real_captures_are_recognised_without_their_names() {
         let file = std::fs::read(support::data(name)).unwrap();
         let found = open("nameless", &file).unwrap().signal();
         assert_eq!((found.format.size(), found.rate, found.modulation), (format.size(), rate, modulation), "{name}");
-        let source: &mut dyn Source = &mut file.as_slice();
+        let source: &mut dyn ByteSource = &mut file.as_slice();
         assert!(Capture::is_in_audio_file(source) || Capture::is_in_raw_file(source), "{name}");
     }
 }

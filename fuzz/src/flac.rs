@@ -1,11 +1,11 @@
 //! FLAC frames whose checksums are right, without which a changed frame is only ever a damaged one.
 
 /// Gives each frame in a file the checksums of its header and of all its bytes.
-pub fn mend_checksums(file: &mut [u8]) {
+pub fn correct_checksums(file: &mut [u8]) {
     let mut end = file.len();
     for at in (0..file.len()).rev() {
         match file[at..end] {
-            [0xFF, 0xF8 | 0xF9, ..] => mend_frame(&mut file[at..end]),
+            [0xFF, 0xF8 | 0xF9, ..] => correct_frame(&mut file[at..end]),
             [b'O', b'g', b'g', b'S', ..] => {}
             _ => continue,
         }
@@ -13,7 +13,7 @@ pub fn mend_checksums(file: &mut [u8]) {
     }
 }
 
-fn mend_frame(frame: &mut [u8]) {
+fn correct_frame(frame: &mut [u8]) {
     let Some(&[_, _, codes, _, lead]) = frame.first_chunk() else { return };
     let size_bytes = if let code @ (6 | 7) = codes >> 4 { code - 5 } else { 0 };
     let rate_bytes = if let code @ 12..=14 = codes & 15 { 2.min(code - 11) } else { 0 };
@@ -30,7 +30,7 @@ fn crc(bytes: &[u8], polynomial: u16) -> u16 {
 }
 
 /// A stream of forty 16-sample frames, in the kinds that other encoders make and ours does not. Its checksums are
-/// still to be mended.
+/// still to be corrected.
 pub fn short_frames() -> Vec<u8> {
     // Fields, as their values and widths: the kind of subframe, its first samples, and then its residual.
     let constant = vec![(0, 8), (1234, 16)];

@@ -7,7 +7,7 @@ use backporch::signal::{Modulation, SampleFormat};
 use backporch_fuzz::{capture, flac, seed};
 
 /// Bits of the first byte. The others give the size of the pieces in which the file arrives.
-const MEND_CHECKSUMS: u8 = 1;
+const CORRECT_CHECKSUMS: u8 = 1;
 const COMPLEX: u8 = 2;
 const WHOLE: u8 = 0xFC;
 
@@ -16,19 +16,19 @@ fn seed_corpus() {
     for (name, container) in [("flac", Container::Flac), ("ldf", Container::OggFlac), ("wav", Container::Wav)] {
         for count in [10, 200, 4200] {
             let file = capture::written(container, SampleFormat::S16Le, &tone(count));
-            seed("capture", &format!("{name}-{count}"), WHOLE | MEND_CHECKSUMS, &file[..file.len().min(4000)]);
+            seed("capture", &format!("{name}-{count}"), WHOLE | CORRECT_CHECKSUMS, &file[..file.len().min(4000)]);
         }
     }
     seed("capture", "complex", WHOLE | COMPLEX, &capture::written(Container::Wav, SampleFormat::Cf32Le, &tone(10)));
-    seed("capture", "short", MEND_CHECKSUMS | 8, &flac::short_frames());
-    seed("capture", "tagged", WHOLE | MEND_CHECKSUMS, &[b"ID3\x04\0\0\0\0\0\0", &flac::short_frames()[..]].concat());
+    seed("capture", "short", CORRECT_CHECKSUMS | 8, &flac::short_frames());
+    seed("capture", "tagged", WHOLE | CORRECT_CHECKSUMS, &[b"ID3\x04\0\0\0\0\0\0", &flac::short_frames()[..]].concat());
 }
 
 fn read(input: &[u8]) {
     let Some((&choice, file)) = input.split_first() else { return };
     let mut file = file.to_vec();
-    if choice & MEND_CHECKSUMS != 0 {
-        flac::mend_checksums(&mut file);
+    if choice & CORRECT_CHECKSUMS != 0 {
+        flac::correct_checksums(&mut file);
     }
     // With these given the signal is not examined, which is the `raw` target's work.
     let mut options = Options::default();

@@ -133,7 +133,7 @@ fn a_part_can_be_recorded_again_with_its_sound_but_not_backwards_or_looped_from_
 }
 
 #[test]
-fn input_03_a_growing_file_is_read_to_its_new_end() {
+fn a_growing_file_is_read_to_its_new_end() {
     let (_folder, path) = recording("a.tbc");
     let whole = fs::read(&path).unwrap();
     fs::write(&path, &whole[..whole.len() / 2]).unwrap();
@@ -146,7 +146,7 @@ fn input_03_a_growing_file_is_read_to_its_new_end() {
 }
 
 #[test]
-fn input_08_errors_name_the_file_and_the_cause() {
+fn errors_name_the_file_and_the_cause() {
     let (folder, path) = recording("a.tbc");
     let text = folder.path().join("text.tbc").display().to_string();
     fs::write(&text, "not video").unwrap();

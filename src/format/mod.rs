@@ -5,5 +5,7 @@ pub mod frames;
 mod riff;
 mod source;
 
+pub use source::ByteSource;
+#[doc(hidden)]
+pub use source::ByteSource as Source;
 pub(crate) use source::FileSource;
-pub use source::Source;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::Source;
+use super::ByteSource;
 
 /// The format tag of whole-number samples.
 pub const PCM: u16 = 1;
@@ -18,20 +18,20 @@ const CHUNK_HEADER: usize = 8;
 /// Bytes of a format chunk, as far as an extensible one's real tag.
 const FORMAT_CHUNK: u32 = 26;
 /// Chunks that are looked through for the samples.
-const MOST_CHUNKS: usize = 64;
-/// Bytes that [`Format::header`] gives.
+const MAX_CHUNKS: usize = 64;
+/// Bytes that [`WavFormat::header`] gives.
 pub const WRITTEN_HEADER: u64 = 44;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Format {
+pub struct WavFormat {
     pub tag: u16,
     pub channels: u16,
     pub bits: u16,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Header {
-    pub format: Format,
+pub struct WavHeader {
+    pub format: WavFormat,
     pub rate: u32,
     /// The offset of the samples.
     pub start: u64,
@@ -43,14 +43,14 @@ pub fn has_magic(head: &[u8]) -> bool {
     (head.starts_with(b"RIFF") || head.starts_with(b"RF64")) && head.get(8..PREAMBLE) == Some(b"WAVE")
 }
 
-impl Header {
+impl WavHeader {
     /// `None` if the file is not WAV, or its chunks do not lead to any samples.
-    pub fn read(source: &mut dyn Source) -> io::Result<Option<Self>> {
+    pub fn read(source: &mut dyn ByteSource) -> io::Result<Option<Self>> {
         if !has_magic(source.read(0, PREAMBLE)?) {
             return Ok(None);
         }
         let (mut offset, mut described) = (PREAMBLE as u64, None);
-        for _ in 0..MOST_CHUNKS {
+        for _ in 0..MAX_CHUNKS {
             let Some(&[name, size]) = source.read(offset, CHUNK_HEADER)?.as_chunks().0.first_chunk() else { break };
             let (start, size) = (offset + CHUNK_HEADER as u64, u32::from_le_bytes(size));
             match (&name, described) {
@@ -68,14 +68,14 @@ impl Header {
 }
 
 /// What a format chunk says. Fields beyond its end read as 0.
-fn format_and_rate(chunk: &[u8]) -> (Format, u32) {
+fn format_and_rate(chunk: &[u8]) -> (WavFormat, u32) {
     let words = std::array::from_fn(|at| chunk.as_chunks().0.get(at).copied().map_or(0, u16::from_le_bytes));
     let [tag, channels, rate_low, rate_high, _, _, _, bits, _, _, _, _, real_tag] = words;
     let tag = if tag == EXTENSIBLE { real_tag } else { tag };
-    (Format { tag, channels, bits }, u32::from(rate_high) << 16 | u32::from(rate_low))
+    (WavFormat { tag, channels, bits }, u32::from(rate_high) << 16 | u32::from(rate_low))
 }
 
-impl Format {
+impl WavFormat {
     /// Bytes in one sample of every channel.
     pub fn block_size(self) -> usize {
         usize::from(self.channels) * usize::from(self.bits / 8)

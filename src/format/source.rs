@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 /// Bytes that can be read at any offset.
-pub trait Source {
+pub trait ByteSource {
     /// `length` bytes from `offset`, or fewer where the data ends. A source that is still waiting for them fails with
     /// [`io::ErrorKind::WouldBlock`], and the call that wanted them can be made again later.
     fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]>;
@@ -14,7 +14,7 @@ pub trait Source {
     fn size(&mut self) -> Option<u64>;
 }
 
-impl Source for &[u8] {
+impl ByteSource for &[u8] {
     fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
         let rest = usize::try_from(offset).ok().and_then(|offset| self.get(offset..)).unwrap_or_default();
         Ok(&rest[..length.min(rest.len())])
@@ -38,7 +38,7 @@ impl FileSource {
     }
 }
 
-impl Source for FileSource {
+impl ByteSource for FileSource {
     fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
         self.bytes.clear();
         if self.size().is_some_and(|size| offset < size) {

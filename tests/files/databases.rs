@@ -18,7 +18,7 @@ const ROWS: &str = "
     CREATE TABLE drop_outs (field_id, field_line, startx, endx); INSERT INTO drop_outs VALUES (0, 50, 100, 200);";
 
 #[test]
-fn input_01_sqlite_may_lack_tables_and_columns() {
+fn sqlite_may_lack_tables_and_columns() {
     let (folder, path, frames) = ntsc_file();
     let schema = "CREATE TABLE capture (system, field_width, field_height, white_16b_ire, black_16b_ire, later);
         INSERT INTO capture VALUES ('NTSC', 910.0, 263, 51200, 18048, 'x');
@@ -41,7 +41,7 @@ fn a_damaged_database_gives_way_to_the_json() {
 }
 
 #[test]
-fn input_08_nothing_that_a_database_computes_is_run() {
+fn nothing_that_a_database_computes_is_run() {
     let (folder, path, _) = ntsc_file();
     let database = Connection::open(folder.path("a.tbc.db")).unwrap();
     database.execute_batch(ROWS).unwrap();
@@ -87,7 +87,7 @@ fn contents(folder: &Folder) -> BTreeMap<PathBuf, Vec<u8>> {
 }
 
 #[test]
-fn input_03_a_database_that_is_being_written_gives_its_finished_rows() {
+fn a_database_that_is_being_written_gives_its_finished_rows() {
     let (folder, database) = being_written();
     database.execute_batch("BEGIN; DELETE FROM drop_outs;").unwrap();
     assert_has_its_rows(&folder.path("a.tbc"));
@@ -96,7 +96,7 @@ fn input_03_a_database_that_is_being_written_gives_its_finished_rows() {
 }
 
 #[test]
-fn input_07_reading_a_database_with_a_log_makes_and_changes_no_file() {
+fn reading_a_database_with_a_log_makes_and_changes_no_file() {
     for folder in left_behind() {
         let before = contents(&folder);
         assert_has_its_rows(&folder.path("a.tbc"));
@@ -105,10 +105,10 @@ fn input_07_reading_a_database_with_a_log_makes_and_changes_no_file() {
 }
 
 #[test]
-fn input_07_a_read_only_folder_opens() {
+fn a_read_only_folder_opens() {
     let is_root = fs::metadata(Folder::new().0.path()).unwrap().uid() == 0;
     if is_root {
-        return run_as_nobody("databases::input_07_a_read_only_folder_opens");
+        return run_as_nobody("databases::a_read_only_folder_opens");
     }
     let (growing, _database) = being_written();
     for folder in left_behind().iter().chain([&growing]) {

@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 #[test]
-fn input_01_json_of_any_age_and_encoding_gives_the_same_frames() {
+fn json_of_any_age_and_encoding_gives_the_same_frames() {
     let (folder, path, frames) = ntsc_file();
     let old = "{\r\n \"fields\": [\r\n\
         {\"isFirstField\": 1, \"vitsMetrics\": {\"bPSNR\": Infinity, \"wSNR\": NaN}, \"vbi\": null},\r\n\
@@ -23,7 +23,7 @@ fn input_01_json_of_any_age_and_encoding_gives_the_same_frames() {
 }
 
 #[test]
-fn input_01_both_spellings_of_pal_m_name_it_when_there_is_no_burst() {
+fn both_spellings_of_pal_m_name_it_when_there_is_no_burst() {
     let blank = fields(&[Frame::new(FrameFormat::new(Standard::PalM))], usual_levels(Standard::PalM));
     for name in ["PAL-M", "PAL_M"] {
         let mut json = clean_json(Standard::PalM, 2);
@@ -33,7 +33,7 @@ fn input_01_both_spellings_of_pal_m_name_it_when_there_is_no_burst() {
 }
 
 #[test]
-fn input_06_dropouts_are_clamped_to_the_field() {
+fn dropouts_are_clamped_to_the_field() {
     let mut json = clean_json(Standard::Ntsc, 2);
     json["fields"][0]["dropOuts"] = json!({
         "fieldLine": [0, 1, 263, 264, 1e12, 50, 60],
@@ -48,7 +48,7 @@ fn input_06_dropouts_are_clamped_to_the_field() {
 }
 
 #[test]
-fn input_08_what_is_not_video_is_refused_by_name_and_cause() {
+fn what_is_not_video_is_refused_by_name_and_cause() {
     let (folder, path, _) = ntsc_file();
     let refused = |path: &Path, words: [&str; 2]| {
         let error = read(path).unwrap_err().to_string();
@@ -71,7 +71,7 @@ fn input_08_what_is_not_video_is_refused_by_name_and_cause() {
 }
 
 #[test]
-fn input_08_the_picture_plays_on_beyond_the_limit_on_fields() {
+fn the_picture_plays_on_beyond_the_limit_on_fields() {
     let (folder, path, frames) = ntsc_file();
     let video = &clean_json(Standard::Ntsc, 2)["videoParameters"];
     let listed = vec!["{}"; 1_500_001].join(",");
@@ -82,7 +82,7 @@ fn input_08_the_picture_plays_on_beyond_the_limit_on_fields() {
 }
 
 #[test]
-fn input_18_black_and_blanking_are_kept_apart() {
+fn black_and_blanking_are_kept_apart() {
     let stored = fields(&bars(Standard::Ntsc, 1), usual_levels(Standard::Ntsc));
     for (black, setup, has_blanking) in [(15_360, 0.0, true), (15_360, 0.0, false), (18_048, 0.075, false)] {
         let mut json = clean_json(Standard::Ntsc, 2);

@@ -7,7 +7,7 @@ use backporch::vbi::codes::Codes;
 use super::*;
 
 #[test]
-fn input_02_standard_and_levels_are_found_without_metadata() {
+fn standard_and_levels_are_found_without_metadata() {
     use Standard::*;
     let unusual = (20_000.0, 44_000.0);
     for (standard, levels) in
@@ -22,7 +22,7 @@ fn input_02_standard_and_levels_are_found_without_metadata() {
 }
 
 #[test]
-fn input_02_a_file_that_opens_without_sync_is_read_by_its_later_frames() {
+fn a_file_that_opens_without_sync_is_read_by_its_later_frames() {
     let frames = bars(Standard::Pal, 3);
     let mut stored = fields(&frames, usual_levels(Standard::Pal));
     stored[0].fill(0);
@@ -32,7 +32,7 @@ fn input_02_a_file_that_opens_without_sync_is_read_by_its_later_frames() {
 }
 
 #[test]
-fn input_03_every_whole_frame_is_given_whatever_the_count() {
+fn every_whole_frame_is_given_whatever_the_count() {
     let frames = bars(Standard::Ntsc, 3);
     let mut stored = fields(&frames, usual_levels(Standard::Ntsc));
     stored[5].truncate(1001);
@@ -47,7 +47,7 @@ fn input_03_every_whole_frame_is_given_whatever_the_count() {
 }
 
 #[test]
-fn input_05_a_lost_field_is_filled_and_sound_stays_in_step() {
+fn a_lost_field_is_filled_and_sound_stays_in_step() {
     let (folder, frames) = (Folder::new(), bars(Standard::Pal, 4));
     let (mut stored, mut json) = (fields(&frames, usual_levels(Standard::Pal)), clean_json(Standard::Pal, 8));
     let mut sound: Vec<Vec<u8>> = (1..=8).map(|field| [field, 0].repeat(2 * 882)).collect();
@@ -71,7 +71,7 @@ fn input_05_a_lost_field_is_filled_and_sound_stays_in_step() {
 }
 
 #[test]
-fn input_07_files_are_found_under_any_name_in_any_case() {
+fn files_are_found_under_any_name_in_any_case() {
     let (folder, frames) = (Folder::new(), bars(Standard::Ntsc, 1));
     let name = "it's \"100%41\" #1 ! ?mode=rw; 円盤";
     let mut writer = backporch::format::frames::Writer::create(&folder.path(&format!("{name}.tbc")), false).unwrap();
@@ -89,7 +89,7 @@ fn input_07_files_are_found_under_any_name_in_any_case() {
 }
 
 #[test]
-fn input_07_the_files_of_a_recording_with_a_name_in_another_case_are_left_alone() {
+fn the_files_of_a_recording_with_a_name_in_another_case_are_left_alone() {
     let (folder, path, _) = ntsc_file();
     fs::rename(path, folder.path("side_a.tbc")).unwrap();
     folder.write("side_A.pcm", [1; 8000]);
@@ -97,7 +97,7 @@ fn input_07_the_files_of_a_recording_with_a_name_in_another_case_are_left_alone(
 }
 
 #[test]
-fn input_22_the_burst_overrules_the_metadata() {
+fn the_burst_overrules_the_metadata() {
     for standard in [Standard::PalM, Standard::PalN, Standard::Pal60, Standard::Ntsc443] {
         let recording =
             Folder::new().read_tbc(&fields(&bars(standard, 1), usual_levels(standard)), &clean_json(standard, 2));
@@ -106,7 +106,7 @@ fn input_22_the_burst_overrules_the_metadata() {
 }
 
 #[test]
-fn input_26_pictures_are_paired_by_their_numbers_unless_overruled() {
+fn pictures_are_paired_by_their_numbers_unless_overruled() {
     let (folder, frames) = (Folder::new(), bars(Standard::Pal, 3));
     let (stored, mut json) = (fields(&frames, usual_levels(Standard::Pal)), clean_json(Standard::Pal, 6));
     for picture in 0..3 {
@@ -145,7 +145,7 @@ fn real_files_give_their_codes_dropouts_and_sound() {
 
 #[test]
 #[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
-fn input_02_real_files_read_alike_without_their_metadata() {
+fn real_files_read_alike_without_their_metadata() {
     for name in ["pal-disc.tbc", "ntsc-disc.tbc", "pal-bars.tbc", "ntsc-console.tbc", "ntsc-tpg21-bars.composite"] {
         let path = support::data("tbc").join(name);
         let bare = read_with(&fs::read(&path).unwrap(), &Options::default()).unwrap();

@@ -80,7 +80,7 @@ fn every_standard_and_layout_comes_back_as_it_was() {
 }
 
 #[test]
-fn input_19_full_bars_do_not_clip() {
+fn full_bars_do_not_clip() {
     for standard in [Standard::Pal, Standard::Ntsc] {
         let picture = support::picture(standard, |x, _| support::bar_color(x / 90, 1.0));
         let mut encoder = Encoder::new(FrameFormat::new(standard), EncoderOptions::default()).unwrap();

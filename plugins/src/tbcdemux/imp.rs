@@ -1,55 +1,30 @@
 use std::sync::Mutex;
 
-use backporch::composite::FieldOrder;
 use backporch::format::frames::Reader;
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError, SeekFlags, SeekType, glib};
 
-use super::stream::{Stream, first_frame};
-use crate::common::choices::{AnyStandard, FieldOrderChoice};
+use super::context::DemuxContext;
+use super::settings::Settings;
+use super::stream::{FrameStream, first_frame};
 use crate::common::context::Margins;
 use crate::common::element::{self, describe_element};
 use crate::common::parser::{self, Parse, Parser};
-use crate::common::property::{self, Property, settings_properties};
+use crate::common::property::settings_properties;
 use crate::common::sound::{disc, sound_template};
 use crate::common::time::{FRAME, frame_at, frame_time};
 use crate::common::window::{TimeSegment, Window};
 use crate::common::{caps, lock};
 
-#[derive(Clone, Default)]
-pub struct Settings {
-    pub metadata: Option<String>,
-    pub standard: Option<Standard>,
-    pub field_order: FieldOrder,
-    pub sound: disc::Settings,
-}
-
-impl property::Settings for Settings {
-    fn properties() -> Vec<Property<Self>> {
-        let own: [Property<Self>; 3] = [
-            Property::string(
-                "metadata",
-                "The JSON or SQLite metadata file; by default the one beside the upstream file",
-                |s| &mut s.metadata,
-            ),
-            Property::choice::<AnyStandard>("standard", "Overrules the metadata and the burst", |s| &mut s.standard),
-            Property::choice::<FieldOrderChoice>("field-order", "Which fields make up a picture", |s| {
-                &mut s.field_order
-            }),
-        ];
-        own.into_iter().chain(property::of_part(|s: &mut Self| &mut s.sound)).collect()
-    }
-}
-
 pub struct TbcDemux {
-    pub(super) parser: Parser,
-    pub(super) settings: Mutex<Settings>,
+    parser: Parser,
+    settings: Mutex<Settings>,
     /// Held while pushing downstream.
-    stream: Mutex<Stream>,
+    stream: Mutex<FrameStream>,
     /// Held while reading.
-    pub(super) reader: Mutex<Option<Reader>>,
+    reader: Mutex<Option<Reader>>,
 }
 
 #[glib::object_subclass]
@@ -93,6 +68,14 @@ impl ElementImpl for TbcDemux {
     }
 }
 
+impl TbcDemux {
+    fn context(&self) -> DemuxContext<'_> {
+        let Self { parser, settings, reader, .. } = self;
+        let element = self.obj().clone().upcast();
+        DemuxContext { element, parser, settings, reader, feed_pad: parser::feed_pad::<Self> }
+    }
+}
+
 impl Parse for TbcDemux {
     fn parser(&self) -> &Parser {
         &self.parser
@@ -104,11 +87,11 @@ impl Parse for TbcDemux {
     }
 
     fn pull(&self) -> Result<(), FlowError> {
-        lock(&self.stream).pull(self)
+        lock(&self.stream).pull(&self.context())
     }
 
     fn chain(&self, buffer: Option<gst::Buffer>) -> Result<(), FlowError> {
-        lock(&self.stream).chain(self, buffer)
+        lock(&self.stream).chain(&self.context(), buffer)
     }
 
     fn offset(&self) -> u64 {

@@ -4,7 +4,9 @@
 //! gst-launch-1.0 filesrc location=disc.tbc ! tbcdemux ! ntscdec ! videoconvert ! videoscale ! autovideosink
 //! ```
 
+mod context;
 mod imp;
+mod settings;
 mod sound;
 mod stream;
 

@@ -8,17 +8,16 @@ use backporch::disc::laserdisc::sound::{SoundOptions, Soundtracks, Track};
 use backporch::format::frames::{Error, Reader};
 use backporch::sound::{RATE, samples_of};
 use gst::prelude::*;
-use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError};
 
-use super::imp::TbcDemux;
-use crate::common::parser::{Parser, feed_pad};
+use super::context::DemuxContext;
+use crate::common::parser::Parser;
 use crate::common::sound::disc::{self, ANALOG, DIGITAL, PADS, REPORT_INTERVAL};
 use crate::common::sound::{SoundFormat, carried};
 use crate::common::window::Window;
 
 #[derive(Default)]
-pub struct Sound {
+pub struct SoundOutput {
     /// Absent where the file's sound goes out as it is, at a rate of its own.
     soundtracks: Option<Soundtracks>,
     /// The frame after the one played last.
@@ -29,12 +28,12 @@ pub struct Sound {
 }
 
 /// A frame's sound for each pad.
-pub type Played = [Vec<[i16; 2]>; 2];
+pub type PadSamples = [Vec<[i16; 2]>; 2];
 
-impl Sound {
+impl SoundOutput {
     /// Adds the pads that the recording, which has so many frames, has sound for.
     pub fn start(
-        demux: &TbcDemux,
+        demux: &DemuxContext,
         reader: &mut Reader,
         frames: Option<u64>,
         settings: disc::Settings,
@@ -51,17 +50,15 @@ impl Sound {
             (false, true) if track != Track::Digital => &[ANALOG],
             (false, _) => &[],
         };
-        let (element, window) = (demux.obj(), demux.parser.window());
+        let (element, window) = (&demux.element, demux.parser.window());
         let format = SoundFormat { rate: own_rate.unwrap_or(RATE), channels: 2 };
         for ((order, name), title) in (1..).zip(PADS).zip(titles) {
             let events = [demux.stream_start(&format!("{order}-{name}"), group), window.event()];
-            if let Some(pad) =
-                demux.parser.pads.sound.start(element.upcast_ref(), name, feed_pad::<TbcDemux>, events, format)
-            {
+            if let Some(pad) = demux.parser.pads.sound.start(element, name, demux.feed_pad, events, format) {
                 if own_rate.is_none() {
                     pad.set_title(title);
                 }
-                pad.expose(element.upcast_ref());
+                pad.expose(element);
             }
         }
         let soundtracks = own_rate.is_none().then(|| Soundtracks::new(settings.options));
@@ -82,12 +79,12 @@ impl Sound {
         reader: &mut Reader,
         number: u64,
         frame: &mut Frame,
-    ) -> Result<Played, Error> {
+    ) -> Result<PadSamples, Error> {
         if self.is_carried {
             reader.add_sound(number, &mut frame.info)?;
         }
         if parser.pads.sound.wanted().is_empty() {
-            return Ok(Played::default());
+            return Ok(PadSamples::default());
         }
         let Some(soundtracks) = &mut self.soundtracks else { return Ok([reader.sound(number)?, Vec::new()]) };
         // Digital sound is recorded ahead of its picture.
@@ -104,19 +101,24 @@ impl Sound {
     }
 
     /// Gives whether any pad is linked.
-    pub fn push(parser: &Parser, played: Played, time: Range<ClockTime>, window: &Window) -> Result<bool, FlowError> {
-        let mut is_heard = false;
+    pub fn push(
+        parser: &Parser,
+        played: PadSamples,
+        time: Range<ClockTime>,
+        window: &Window,
+    ) -> Result<bool, FlowError> {
+        let mut is_linked = false;
         for (sound, samples) in
             parser.pads.sound.started().iter().zip(played).filter(|(sound, _)| sound.pad.is_linked())
         {
-            is_heard = true;
+            is_linked = true;
             if !window.is_reverse() {
                 sound.push(time.start, samples.as_flattened(), window)?;
             } else if let Some((start, end)) = window.clip(time.start, time.end) {
                 sound.fill(start, end, true);
             }
         }
-        Ok(is_heard)
+        Ok(is_linked)
     }
 
     pub fn report(&self, parser: &Parser) {
@@ -136,7 +138,7 @@ fn play(
     Ok(soundtracks.play(reader.format().standard.scanning(), number, &info))
 }
 
-/// ld-decode writes a `.efm` of noise for a disc without EFM, so the file is listened to, at its start and its middle.
+/// ld-decode writes a `.efm` of noise for a disc without EFM, so a few frames are decoded, at the start and the middle.
 fn has_digital_sound(reader: &mut Reader, frames: u64) -> Result<bool, Error> {
     let mut soundtracks = Soundtracks::new(SoundOptions::default());
     for number in [0, 1, frames / 2 + 2, frames / 2 + 3] {

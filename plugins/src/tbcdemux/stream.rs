@@ -2,29 +2,28 @@
 
 use std::io;
 
-use backporch::format::Source;
+use backporch::format::ByteSource;
 use backporch::format::frames::{Error, Options, Reader};
 use backporch::standard::Standard;
 use gst::FlowError;
 use gst::prelude::*;
-use gst::subclass::prelude::*;
 
-use super::imp::TbcDemux;
-use super::sound::Sound;
+use super::context::DemuxContext;
+use super::sound::SoundOutput;
 use crate::common::parser::{Parser, Pulled, Pushed};
 use crate::common::time::{count, frame_at, frame_time, stamp};
 use crate::common::window::Window;
 use crate::common::{caps, chapters, lock, meta};
 
 #[derive(Default)]
-pub struct Stream {
+pub struct FrameStream {
     pub pushed: Pushed,
     /// The next frame, once the segment has begun.
     next: Option<u64>,
     is_continuous: bool,
     /// A muxer takes a frame only when it has seen sound that starts later, so each frame waits here for the next.
     held: Option<gst::Buffer>,
-    pub sound: Sound,
+    pub sound: SoundOutput,
 }
 
 /// Why no frame was sent.
@@ -47,26 +46,26 @@ impl From<Error> for Halt {
     }
 }
 
-impl Stream {
+impl FrameStream {
     /// Forgets the position; the next frame begins a segment.
     pub fn restart(&mut self, offset: u64) {
         (self.pushed, self.next, self.held) = (Pushed::at(offset), None, None);
     }
 
     /// Sends one frame from a file.
-    pub fn pull(&mut self, demux: &TbcDemux) -> Result<(), FlowError> {
+    pub fn pull(&mut self, demux: &DemuxContext) -> Result<(), FlowError> {
         let mut source = Pulled::new(&demux.parser.pads.sink);
-        self.step(demux, &mut source).map_err(|halt| self.stop(&demux.parser, source.refusal.map_or(halt, Halt::Flow)))
+        self.step(demux, &mut source).map_err(|halt| self.stop(demux.parser, source.refusal.map_or(halt, Halt::Flow)))
     }
 
     /// Takes pushed bytes, or `None` at their end, and sends the frames that they complete.
-    pub fn chain(&mut self, demux: &TbcDemux, buffer: Option<gst::Buffer>) -> Result<(), FlowError> {
+    pub fn chain(&mut self, demux: &DemuxContext, buffer: Option<gst::Buffer>) -> Result<(), FlowError> {
         match buffer {
             Some(buffer) if !self.pushed.push(&buffer.map_readable().map_err(|_| FlowError::Error)?) => return Ok(()),
             buffer => self.pushed.has_ended = buffer.is_none(),
         }
         let mut pushed = std::mem::take(&mut self.pushed);
-        if let Some(reader) = lock(&demux.reader).as_ref().filter(|_| self.next.is_none()) {
+        if let Some(reader) = lock(demux.reader).as_ref().filter(|_| self.next.is_none()) {
             // If someone else has moved upstream, the segment starts at the first frame that is still to come.
             let window = &mut lock(&demux.parser.shared).window;
             if reader.offset_of(first_frame(reader, window)) < pushed.start() {
@@ -80,7 +79,7 @@ impl Stream {
                 break halt;
             }
         };
-        if let Some((reader, next)) = lock(&demux.reader).as_mut().zip(self.next) {
+        if let Some((reader, next)) = lock(demux.reader).as_mut().zip(self.next) {
             pushed.discard_before(reader.offset_of(next));
             if matches!(halt, Halt::End) {
                 halt = reader.check_length(pushed.end()).map_or_else(Halt::File, |()| Halt::End);
@@ -90,7 +89,7 @@ impl Stream {
         self.pushed = pushed;
         match halt {
             Halt::File(Error::Io { source, .. }) if source.kind() == io::ErrorKind::WouldBlock => Ok(()),
-            halt => Err(self.stop(&demux.parser, halt)),
+            halt => Err(self.stop(demux.parser, halt)),
         }
     }
 
@@ -102,8 +101,8 @@ impl Stream {
         }
     }
 
-    fn step(&mut self, demux: &TbcDemux, source: &mut dyn Source) -> Result<(), Halt> {
-        if lock(&demux.reader).is_none() {
+    fn step(&mut self, demux: &DemuxContext, source: &mut dyn ByteSource) -> Result<(), Halt> {
+        if lock(demux.reader).is_none() {
             self.open(demux, source)?;
         }
         let window = demux.parser.window();
@@ -111,14 +110,14 @@ impl Stream {
             Some(number) => number,
             None => self.begin_segment(demux, &window)?,
         };
-        let mut reader = lock(&demux.reader);
+        let mut reader = lock(demux.reader);
         let open = reader.as_mut().ok_or(FlowError::Flushing)?;
         let [start, end] = [number, number.saturating_add(1)].map(|frame| frame_time(open.format().standard, frame));
         if number == u64::MAX || !window.admits(start, end) {
             return Err(FlowError::Eos.into());
         }
         let mut frame = open.frame(source, number)?.ok_or(Halt::End)?;
-        let played = self.sound.read(&demux.parser, open, number, &mut frame)?;
+        let played = self.sound.read(demux.parser, open, number, &mut frame)?;
         drop(reader);
 
         self.next = Some(if window.is_reverse() { number.wrapping_sub(1) } else { number + 1 });
@@ -127,11 +126,11 @@ impl Stream {
         stamp(buffer.make_mut(), start..end, follows_on);
         count(buffer.make_mut(), number..number + 1);
         demux.parser.reach(if window.is_reverse() { start } else { end });
-        let is_heard = Sound::push(&demux.parser, played, start..end, &window)?;
-        self.release_held(&demux.parser)?;
+        let is_linked = SoundOutput::push(demux.parser, played, start..end, &window)?;
+        self.release_held(demux.parser)?;
         self.held = Some(buffer);
-        if !is_heard {
-            self.release_held(&demux.parser)?;
+        if !is_linked {
+            self.release_held(demux.parser)?;
         }
         Ok(())
     }
@@ -140,8 +139,8 @@ impl Stream {
         self.held.take().map_or(Ok(()), |buffer| parser.pads.push(buffer))
     }
 
-    fn open(&mut self, demux: &TbcDemux, source: &mut dyn Source) -> Result<(), Halt> {
-        let (parser, settings) = (&demux.parser, lock(&demux.settings).clone());
+    fn open(&mut self, demux: &DemuxContext, source: &mut dyn ByteSource) -> Result<(), Halt> {
+        let (parser, settings) = (demux.parser, lock(demux.settings).clone());
         let accepted = parser.pads.src.peer_query_caps(None);
         let is_accepted = |standard: &Standard| accepted.can_intersect(&caps::composite_template(&[*standard]));
 
@@ -174,9 +173,9 @@ impl Stream {
         let group = gst::GroupId::next();
         parser.pads.src.push_event(demux.stream_start("0-video", group));
         parser.pads.push_caps(&caps::composite(format));
-        self.sound = Sound::start(demux, &mut reader, frames, settings.sound, group)?;
-        *lock(&demux.reader) = Some(reader);
-        demux.obj().no_more_pads();
+        self.sound = SoundOutput::start(demux, &mut reader, frames, settings.sound, group)?;
+        *lock(demux.reader) = Some(reader);
+        demux.element.no_more_pads();
         if !starts.is_empty() {
             let toc = chapters::toc(&starts, frames.map(time));
             parser.pads.post(|element| gst::message::Toc::builder(&toc, false).src(element).build());
@@ -186,24 +185,17 @@ impl Stream {
     }
 
     /// Sends the segment, and gives its first frame.
-    fn begin_segment(&mut self, demux: &TbcDemux, window: &Window) -> Result<u64, FlowError> {
+    fn begin_segment(&mut self, demux: &DemuxContext, window: &Window) -> Result<u64, FlowError> {
         let first =
-            lock(&demux.reader).as_ref().map(|reader| match window.segment.stop().filter(|_| window.is_reverse()) {
+            lock(demux.reader).as_ref().map(|reader| match window.segment.stop().filter(|_| window.is_reverse()) {
                 Some(stop) => frame_at(reader.format().standard, stop.saturating_sub(Window::SLACK * 2)),
                 None => first_frame(reader, window),
             });
         demux.parser.pads.src.push_event(window.event());
         demux.parser.send_pending();
-        self.sound.begin_segment(&demux.parser, window);
+        self.sound.begin_segment(demux.parser, window);
         (self.next, self.is_continuous) = (first, false);
         first.ok_or(FlowError::Flushing)
-    }
-}
-
-impl TbcDemux {
-    pub(super) fn stream_start(&self, name: &str, group: gst::GroupId) -> gst::Event {
-        let id = self.parser.pads.src.create_stream_id(&*self.obj(), Some(name));
-        gst::event::StreamStart::builder(&id).group_id(group).build()
     }
 }
 

@@ -4,9 +4,10 @@
 //! gst-launch-1.0 videotestsrc num-buffers=50 ! palenc ! tbcsink location=bars.tbc
 //! ```
 
-mod dub;
+mod aligner;
 mod imp;
 mod sound;
+mod state;
 
 use crate::common::element::declare_element;
 

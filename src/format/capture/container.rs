@@ -46,6 +46,6 @@ impl Container {
 }
 
 /// Whether a name ends in `.raw`, which people give to samples of every format.
-pub(super) fn is_vague(path: &Path) -> bool {
+pub(super) fn names_no_format(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("raw"))
 }

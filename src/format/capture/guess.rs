@@ -1,7 +1,9 @@
-//! What a file with no header and no telling name holds.
+//! Guessing the sample format of a file that has no header and no known extension.
+//!
+//! The thresholds here were chosen by eye on the test captures and on synthetic signals; none was fitted.
 
 use super::packing::{self, Packing};
-use super::survey::{FFT_SIZE, Survey, spectrum};
+use super::survey::{FFT_SIZE, LineSync, spectrum};
 use crate::dsp::statistics::mean;
 use crate::signal::SampleFormat::*;
 
@@ -40,7 +42,7 @@ fn values(packing: Packing, bytes: &[u8]) -> Vec<f32> {
     packing::values(packing.format(), &packing.unpack(bytes))
 }
 
-/// The two bytes of a word are spread differently, whereas 8-bit samples are all alike.
+/// Whether samples are wider than 8 bits: even and odd bytes then have different histograms.
 fn has_words(bytes: &[u8]) -> bool {
     let mut balance = [0i32; 256];
     for [even, odd] in bytes.as_chunks().0 {
@@ -57,11 +59,12 @@ fn has_floats(bytes: &[u8]) -> bool {
     sizes.filter(|&size| size != 0.0 && !(1e-7..1e5).contains(&size)).count() <= most_absurd
 }
 
-/// I and Q with a carrier near zero can pass for a real signal, but for its mirror image at the top of the band.
+/// Whether the values are I and Q. With a carrier near 0 Hz they show line sync even when read as a real signal, but
+/// that reading also has a mirror image at the top of the band.
 fn looks_complex(values: &[f32]) -> bool {
     let powers = spectrum(values);
     let is_mirrored = mean(&powers[15 * FFT_SIZE / 32..]) > mean(&powers);
-    (is_mirrored || Survey::of(values, false).is_none()) && Survey::of(values, true).is_some()
+    (is_mirrored || LineSync::of(values, false).is_none()) && LineSync::of(values, true).is_some()
 }
 
 /// Whether the first bytes of a file are text. A signal that reached the code of a newline would pass through the

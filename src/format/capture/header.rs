@@ -1,27 +1,27 @@
 //! The headers that captures have: WAV, and FLAC, bare or in Ogg.
 
 use super::flac::{self, Comments, StreamInfo};
-use super::rate::{THOUSANDTHS, restore_digits};
-use super::{Error, Layout, ogg, wav};
-use crate::format::{Source, riff};
+use super::rate::{HEADER_RATE_DIVISOR, restore_digits};
+use super::{Error, SampleLayout, ogg, wav};
+use crate::format::{ByteSource, riff};
 use crate::signal::Modulation;
 
 /// Bytes that hold any magic, the first page of an Ogg file, and the comments that a [`Writer`](super::Writer) makes.
 const HEAD: usize = 1024;
 
 /// A stated rate below this, the limit of FLAC's field, is a thousandth of the true one.
-const LEAST_TRUE_RATE: u32 = 1 << 20;
+const MIN_UNSCALED_RATE: u32 = 1 << 20;
 
-pub struct Header {
-    pub layout: Layout,
+pub struct CaptureHeader {
+    pub layout: SampleLayout,
     /// The rate as it stands in the file.
     stated_rate: u32,
     comments: Comments,
 }
 
-impl Header {
+impl CaptureHeader {
     /// `None` if the file starts with no header.
-    pub fn read(source: &mut dyn Source) -> Result<Option<Self>, Error> {
+    pub fn read(source: &mut dyn ByteSource) -> Result<Option<Self>, Error> {
         let head = source.read(0, HEAD)?;
         if head.is_empty() {
             return Err(Error::invalid("it is empty"));
@@ -42,22 +42,22 @@ impl Header {
         } else {
             return Ok(None);
         };
-        let layout = Layout::Flac(flac::Index::new(source, info, is_ogg, frames)?);
+        let layout = SampleLayout::Flac(flac::FlacIndex::new(source, info, is_ogg, frames)?);
         Ok(Some(Self { layout, stated_rate: info.rate, comments }))
     }
 
     /// Whether the file states a rate for sound, which for a capture stands for a thousand times as much.
     pub fn has_sound_rate(&self) -> bool {
-        self.stated_rate < LEAST_TRUE_RATE
+        self.stated_rate < MIN_UNSCALED_RATE
     }
 
     /// The capture's rate, unless the header's is absurd.
     pub fn rate(&self) -> Option<u32> {
         let rate = if self.has_sound_rate() {
-            let rough = self.stated_rate * THOUSANDTHS;
+            let rough = self.stated_rate * HEADER_RATE_DIVISOR;
             // A program that resamples the file keeps its comments.
-            let exact = self.comments.rate.filter(|exact| exact.abs_diff(rough) < THOUSANDTHS);
-            exact.unwrap_or_else(|| restore_digits(rough.into(), THOUSANDTHS.into()))
+            let exact = self.comments.rate.filter(|exact| exact.abs_diff(rough) < HEADER_RATE_DIVISOR);
+            exact.unwrap_or_else(|| restore_digits(rough.into(), HEADER_RATE_DIVISOR.into()))
         } else {
             self.stated_rate
         };

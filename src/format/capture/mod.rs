@@ -4,6 +4,7 @@
 //! [`Writer`] goes the other way.
 
 mod container;
+mod crc;
 mod flac;
 mod guess;
 mod header;
@@ -12,6 +13,7 @@ mod open;
 mod packing;
 mod probe;
 mod rate;
+mod run;
 mod survey;
 mod trace;
 mod unpack;
@@ -23,10 +25,11 @@ use std::path::PathBuf;
 
 pub use container::Container;
 use packing::Packing;
-pub use unpack::{Run, Unpacker};
+pub use run::Run;
+pub use unpack::Unpacker;
 pub use writer::Writer;
 
-use super::Source;
+use super::ByteSource;
 use crate::signal::{Modulation, SampleFormat, SignalFormat};
 
 /// Why a capture cannot be read or written.
@@ -77,24 +80,24 @@ pub struct Options {
 /// A capture whose format is known.
 #[derive(Clone, Debug)]
 pub struct Capture {
-    layout: Layout,
+    layout: SampleLayout,
     signal: SignalFormat,
     has_sync: bool,
 }
 
 /// Where a file has its samples, and in what form.
 #[derive(Clone, Debug)]
-enum Layout {
+enum SampleLayout {
     /// Groups from the offset `start` to `end`, or else to the end of the file.
     Packed {
         packing: Packing,
         start: u64,
         end: Option<u64>,
     },
-    Flac(flac::Index),
+    Flac(flac::FlacIndex),
 }
 
-impl Layout {
+impl SampleLayout {
     fn whole_file(packing: Packing) -> Self {
         Self::Packed { packing, start: 0, end: None }
     }
@@ -111,24 +114,24 @@ impl Capture {
         self.signal
     }
 
-    /// Whether line sync was seen. If it was needed and not seen, the rate and modulation are only the usual ones.
+    /// Whether line sync was seen. If not, a rate or modulation that nothing stated is only a default.
     pub fn has_sync(&self) -> bool {
         self.has_sync
     }
 
     /// The samples in the file as it is now; `None` for a pipe.
-    pub fn length(&self, source: &mut dyn Source) -> io::Result<Option<u64>> {
+    pub fn length(&self, source: &mut dyn ByteSource) -> io::Result<Option<u64>> {
         match (&self.layout, source.size()) {
             (_, None) => Ok(None),
-            (Layout::Flac(index), Some(size)) => index.length(source, size),
+            (SampleLayout::Flac(index), Some(size)) => index.length(source, size),
             (_, Some(size)) => Ok(Some(self.sample_near(size))),
         }
     }
 
     /// An offset from which an [`Unpacker`] starts at or shortly before a sample.
-    pub fn locate(&self, source: &mut dyn Source, sample: u64) -> io::Result<u64> {
+    pub fn locate(&self, source: &mut dyn ByteSource, sample: u64) -> io::Result<u64> {
         match (&self.layout, source.size()) {
-            (Layout::Flac(index), Some(size)) if sample > 0 => index.locate(source, size, sample),
+            (SampleLayout::Flac(index), Some(size)) if sample > 0 => index.locate(source, size, sample),
             _ => Ok(self.offset_before(sample)),
         }
     }
@@ -136,22 +139,22 @@ impl Capture {
     /// [`locate`](Self::locate) without reading. For FLAC it is an estimate that errs early.
     pub fn offset_before(&self, sample: u64) -> u64 {
         match &self.layout {
-            Layout::Packed { packing, start, .. } => {
+            SampleLayout::Packed { packing, start, .. } => {
                 let (size, samples) = packing.group();
                 (sample / samples as u64).saturating_mul(size as u64).saturating_add(*start)
             }
-            Layout::Flac(index) => index.offset_before(sample),
+            SampleLayout::Flac(index) => index.offset_before(sample),
         }
     }
 
     /// The samples before an offset, which for FLAC is an estimate.
     pub fn sample_near(&self, offset: u64) -> u64 {
         match &self.layout {
-            Layout::Packed { packing, start, end } => {
+            SampleLayout::Packed { packing, start, end } => {
                 let (size, samples) = packing.group();
                 offset.min(end.unwrap_or(offset)).saturating_sub(*start) / size as u64 * samples as u64
             }
-            Layout::Flac(index) => index.sample_near(offset),
+            SampleLayout::Flac(index) => index.sample_near(offset),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::flac::ogg_crc;
+use super::crc::ogg_crc;
 
 pub const MAGIC: &[u8] = b"OggS";
 
@@ -33,14 +33,14 @@ pub fn flac_header(head: &[u8]) -> Option<&[u8]> {
 ///
 /// Their checksums are ignored: FLAC frames have their own, and are a tenth of the size.
 #[derive(Default)]
-pub struct Pages {
+pub struct PageStripper {
     /// As much of the next header as has arrived.
     header: Vec<u8>,
     /// Bytes of the present page still to come.
     body: usize,
 }
 
-impl Pages {
+impl PageStripper {
     pub fn push(&mut self, mut bytes: &[u8], payload: &mut Vec<u8>) {
         while !bytes.is_empty() {
             let (body, rest) = bytes.split_at(self.body.min(bytes.len()));

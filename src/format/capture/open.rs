@@ -2,12 +2,12 @@
 
 use std::io;
 
-use super::header::Header;
+use super::header::CaptureHeader;
 use super::packing::Packing;
-use super::probe::{self, Effort, Found};
+use super::probe::{self, Effort, SyncStretch};
 use super::rate::rate_in;
-use super::{Capture, Container, Error, Layout, Options, container, guess};
-use crate::format::Source;
+use super::{Capture, Container, Error, Options, SampleLayout, container, guess};
+use crate::format::ByteSource;
 use crate::signal::{Modulation, SampleFormat, SignalFormat};
 
 /// The rate of the Domesday Duplicator.
@@ -21,10 +21,10 @@ const TEXT_SAMPLE: usize = 4096;
 impl Capture {
     /// Finds the format of a capture. The signal is examined unless the options give the modulation, and they, the
     /// header or the name the rate.
-    pub fn open(source: &mut dyn Source, options: &Options) -> Result<Self, Error> {
-        let (stated_rate, stated_modulation, layout) = match Header::read(source)? {
+    pub fn open(source: &mut dyn ByteSource, options: &Options) -> Result<Self, Error> {
+        let (stated_rate, stated_modulation, layout) = match CaptureHeader::read(source)? {
             Some(header) => (header.rate(), header.modulation(), header.layout),
-            None => (None, None, Layout::whole_file(headerless_packing(source, options)?)),
+            None => (None, None, SampleLayout::whole_file(headerless_packing(source, options)?)),
         };
         let format = layout.format();
         let given = options.modulation.or(format.is_complex().then_some(Modulation::Broadcast));
@@ -42,42 +42,42 @@ impl Capture {
             (None, None) if format.size() == 1 => USUAL_BYTE_RATE,
             (None, None) => USUAL_RATE,
         };
-        let modulation = modulation.or_else(|| found.as_ref().map(Found::modulation)).unwrap_or(match layout {
-            Layout::Packed { packing: Packing::Plain(_), .. } => Modulation::Baseband,
+        let modulation = modulation.or_else(|| found.as_ref().map(SyncStretch::modulation)).unwrap_or(match layout {
+            SampleLayout::Packed { packing: Packing::Plain(_), .. } => Modulation::Baseband,
             _ => Modulation::Laserdisc,
         });
         Ok(Self { layout, signal: SignalFormat { format, rate, modulation }, has_sync: found.is_some() })
     }
 
     /// Whether a file is FLAC or WAV that holds a television signal rather than sound.
-    pub fn is_in_audio_file(source: &mut dyn Source) -> bool {
-        let Ok(Some(header)) = Header::read(source) else { return false };
-        // Most sound is told apart at once, by having two channels or one of its own rates.
+    pub fn is_in_audio_file(source: &mut dyn ByteSource) -> bool {
+        let Ok(Some(header)) = CaptureHeader::read(source) else { return false };
+        // Most audio files can be rejected without reading samples: they are stereo, or have an audio-only rate.
         let is_stereo_sound = header.layout.format().is_complex() && header.has_sound_rate();
         let Some(rate) = header.rate().filter(|&rate| !is_stereo_sound && is_capture_rate(rate)) else { return false };
         let found = probe::find_sync(source, &header.layout, Effort::Thorough);
-        matches!(found, Ok(Some(found)) if found.survey.suits(rate))
+        matches!(found, Ok(Some(found)) if found.sync.suits(rate))
     }
 
     /// Whether a file with no header holds a television signal at one of the usual rates.
-    pub fn is_in_raw_file(source: &mut dyn Source) -> bool {
+    pub fn is_in_raw_file(source: &mut dyn ByteSource) -> bool {
         let Ok(packing) = headerless_packing(source, &Options::default()) else { return false };
-        let found = probe::find_sync(source, &Layout::whole_file(packing), Effort::Quick);
-        matches!(found, Ok(Some(found)) if found.survey.usual_rate().is_some())
+        let found = probe::find_sync(source, &SampleLayout::whole_file(packing), Effort::Quick);
+        matches!(found, Ok(Some(found)) if found.sync.usual_rate().is_some())
     }
 }
 
-/// Whether a rate is within the range of captures, and not a thousand times one that only sound has.
+/// Whether a capture could have this rate. The exceptions are the CD audio rates, scaled as a header's rate is.
 fn is_capture_rate(rate: u32) -> bool {
     (8_000_000..=80_000_000).contains(&rate) && ![44_100_000, 22_050_000, 11_025_000].contains(&rate)
 }
 
-fn headerless_packing(source: &mut dyn Source, options: &Options) -> Result<Packing, Error> {
+fn headerless_packing(source: &mut dyn ByteSource, options: &Options) -> Result<Packing, Error> {
     let is_all_given = options.container.is_some() && options.rate.is_some() && options.modulation.is_some();
     if !is_all_given && guess::is_text(source.read(0, TEXT_SAMPLE)?) {
         return Err(Error::invalid("it holds text, not a signal"));
     }
-    let telling_name = options.path.as_deref().filter(|path| !container::is_vague(path));
+    let telling_name = options.path.as_deref().filter(|path| !container::names_no_format(path));
     match options.container.or_else(|| Container::from_path(telling_name?)) {
         Some(Container::Raw(format)) => Ok(Packing::Plain(format)),
         Some(Container::Lds) => Ok(Packing::Lds),
@@ -89,7 +89,7 @@ fn headerless_packing(source: &mut dyn Source, options: &Options) -> Result<Pack
 }
 
 /// The packing that shows line sync, or else 16 bits.
-fn packing_by_signal(source: &mut dyn Source, modulation: Option<Modulation>) -> io::Result<Packing> {
+fn packing_by_signal(source: &mut dyn ByteSource, modulation: Option<Modulation>) -> io::Result<Packing> {
     let is_complex = modulation.map(|modulation| modulation == Modulation::Broadcast);
     let usual = if is_complex == Some(true) { SampleFormat::Cs16Le } else { SampleFormat::S16Le };
     Ok(probe::find_packing(source, is_complex)?.unwrap_or(Packing::Plain(usual)))

@@ -3,15 +3,15 @@
 use std::io;
 
 use super::packing::{self, Packing};
-use super::survey::{self, Survey};
-use super::{Layout, Unpacker, guess};
-use crate::format::Source;
+use super::survey::{self, LineSync};
+use super::{SampleLayout, Unpacker, guess};
+use crate::format::ByteSource;
 use crate::signal::Modulation;
 
-/// Where to look in a file, as shares of its size: a capture may start before the disc has spun up.
-const PLACES: [f64; 6] = [0.0, 0.5, 0.25, 0.75, 0.1, 0.9];
+/// Where to probe a file, as shares of its size: a capture may start before the disc has spun up.
+const PROBE_SHARES: [f64; 6] = [0.0, 0.5, 0.25, 0.75, 0.1, 0.9];
 /// The same in a pipe, whose bytes must be kept meanwhile.
-const PIPE_PLACES: [u64; 5] = [0, 1 << 20, 4 << 20, 12 << 20, 32 << 20];
+const PIPE_PROBE_OFFSETS: [u64; 5] = [0, 1 << 20, 4 << 20, 12 << 20, 32 << 20];
 
 /// Bytes that are read at a time.
 const PIECE: usize = 1 << 18;
@@ -23,50 +23,58 @@ pub enum Effort {
     Thorough,
 }
 
-fn places(source: &mut dyn Source, effort: Effort) -> Vec<u64> {
-    let mut places: Vec<u64> =
-        source.size().map_or(PIPE_PLACES.into(), |size| PLACES.map(|share| (share * size as f64) as u64).into());
+fn probe_offsets(source: &mut dyn ByteSource, effort: Effort) -> Vec<u64> {
+    let mut probe_offsets: Vec<u64> = source
+        .size()
+        .map_or(PIPE_PROBE_OFFSETS.into(), |size| PROBE_SHARES.map(|share| (share * size as f64) as u64).into());
     if effort == Effort::Quick {
-        places.truncate(3);
+        probe_offsets.truncate(3);
     }
-    places
+    probe_offsets
 }
 
 /// A stretch of the signal that has line sync.
-pub struct Found {
-    pub survey: Survey,
+pub struct SyncStretch {
+    pub sync: LineSync,
     offset: u64,
     values: Vec<f32>,
 }
 
-impl Found {
-    fn at(source: &mut dyn Source, layout: &Layout, offset: u64) -> io::Result<Option<Self>> {
-        let values = read_values(source, layout, offset, survey::SHORT)?;
-        Ok(Survey::of(&values, layout.format().is_complex()).map(|survey| Self { survey, offset, values }))
+impl SyncStretch {
+    fn at(source: &mut dyn ByteSource, layout: &SampleLayout, offset: u64) -> io::Result<Option<Self>> {
+        let values = read_values(source, layout, offset, survey::SYNC_SAMPLES)?;
+        Ok(LineSync::of(&values, layout.format().is_complex()).map(|sync| Self { sync, offset, values }))
     }
 
-    pub fn rate(&self, source: &mut dyn Source, layout: &Layout) -> io::Result<u32> {
-        match self.survey.usual_rate() {
+    pub fn rate(&self, source: &mut dyn ByteSource, layout: &SampleLayout) -> io::Result<u32> {
+        match self.sync.usual_rate() {
             Some(rate) => Ok(rate),
-            None => Ok(self.survey.measured_rate(&read_values(source, layout, self.offset, survey::LONG)?)),
+            None => Ok(self.sync.measured_rate(&read_values(source, layout, self.offset, survey::FIELD_SAMPLES)?)),
         }
     }
 
     pub fn modulation(&self) -> Modulation {
-        self.survey.modulation(&self.values)
+        self.sync.modulation(&self.values)
     }
 }
 
-pub fn find_sync(source: &mut dyn Source, layout: &Layout, effort: Effort) -> io::Result<Option<Found>> {
-    places(source, effort).into_iter().find_map(|offset| Found::at(source, layout, offset).transpose()).transpose()
+pub fn find_sync(
+    source: &mut dyn ByteSource,
+    layout: &SampleLayout,
+    effort: Effort,
+) -> io::Result<Option<SyncStretch>> {
+    probe_offsets(source, effort)
+        .into_iter()
+        .find_map(|offset| SyncStretch::at(source, layout, offset).transpose())
+        .transpose()
 }
 
 /// The way of reading a file with no header that shows line sync in it.
-pub fn find_packing(source: &mut dyn Source, is_complex: Option<bool>) -> io::Result<Option<Packing>> {
-    for offset in places(source, Effort::Quick) {
-        let bytes = source.read(offset - offset % Packing::COMMON_MULTIPLE, survey::SHORT)?;
+pub fn find_packing(source: &mut dyn ByteSource, is_complex: Option<bool>) -> io::Result<Option<Packing>> {
+    for offset in probe_offsets(source, Effort::Quick) {
+        let bytes = source.read(offset - offset % Packing::COMMON_MULTIPLE, survey::SYNC_SAMPLES)?;
         let packing = guess::likely_packing(bytes, is_complex);
-        if Found::at(source, &Layout::whole_file(packing), offset)?.is_some() {
+        if SyncStretch::at(source, &SampleLayout::whole_file(packing), offset)?.is_some() {
             return Ok(Some(packing));
         }
     }
@@ -74,7 +82,7 @@ pub fn find_packing(source: &mut dyn Source, is_complex: Option<bool>) -> io::Re
 }
 
 /// About `count` samples from near an offset, or as many as there are.
-fn read_values(source: &mut dyn Source, layout: &Layout, offset: u64, count: usize) -> io::Result<Vec<f32>> {
+fn read_values(source: &mut dyn ByteSource, layout: &SampleLayout, offset: u64, count: usize) -> io::Result<Vec<f32>> {
     let (format, mut unpacker, mut bytes) = (layout.format(), Unpacker::new(layout, offset), Vec::new());
     let wanted = count * format.size();
     // Damaged FLAC may give no samples however much is read.

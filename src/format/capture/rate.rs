@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::signal::USUAL_RATES;
 
 /// FLAC cannot state rates above a megahertz, so captures state a thousandth of theirs.
-pub const THOUSANDTHS: u32 = 1000;
+pub const HEADER_RATE_DIVISOR: u32 = 1000;
 
 /// The usual rate that gives this figure when cut or rounded to a multiple of `step`, or else the figure.
 pub fn restore_digits(rate: f64, step: f64) -> u32 {

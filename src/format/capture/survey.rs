@@ -1,4 +1,7 @@
 //! Finding line sync in a stretch of unknown signal, which gives its rate and what it carries.
+//!
+//! Frequencies come from each system's carrier plan. The power ratios and variance shares were chosen by eye, to
+//! separate the test captures and the output of our own encoders; none was fitted.
 
 use std::f32::consts::PI;
 
@@ -9,9 +12,9 @@ use crate::signal::{Modulation, USUAL_RATES};
 use crate::standard::{LINES_525, LINES_625, Scanning};
 
 /// Samples that are enough to find line sync.
-pub const SHORT: usize = 1 << 18;
+pub const SYNC_SAMPLES: usize = 1 << 18;
 /// Samples that are enough to count the lines in a field.
-pub const LONG: usize = 1 << 22;
+pub const FIELD_SAMPLES: usize = 1 << 22;
 
 /// A disc's timing error changes its line rate by up to 0.1%.
 const RATE_TOLERANCE: f64 = 0.0025;
@@ -20,7 +23,7 @@ const RATE_TOLERANCE: f64 = 0.0025;
 pub const FFT_SIZE: usize = 1024;
 
 /// Line sync in a signal.
-pub struct Survey {
+pub struct LineSync {
     kind: Trace,
     /// Samples in a line.
     period: f64,
@@ -28,11 +31,12 @@ pub struct Survey {
     tip: f32,
 }
 
-impl Survey {
+impl LineSync {
     /// Looks at the start of `values`, in which a complex sample is two.
     pub fn of(values: &[f32], is_complex: bool) -> Option<Self> {
-        let values = &values[..values.len().min(if is_complex { 2 * SHORT } else { SHORT })];
-        // RF has a little at low frequencies, EFM above all; composite video has a lot, unless its colour is strong.
+        let values = &values[..values.len().min(if is_complex { 2 * SYNC_SAMPLES } else { SYNC_SAMPLES })];
+        // The share of the power at low frequencies is small for RF (mostly EFM), and large for composite video unless
+        // its colour is strong.
         let kinds: &[Trace] = match variance(&Trace::Mean.of(values)) / variance(values) {
             _ if is_complex => &[Trace::Envelope],
             ..0.02 => &[Trace::Frequency],
@@ -63,7 +67,7 @@ impl Survey {
         errors.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(error, _)| error < RATE_TOLERANCE).map(|(_, rate)| rate)
     }
 
-    /// The rate to the nearest kilohertz, for which the lines of a field are counted in a [`LONG`] stretch.
+    /// The rate to the nearest kilohertz, for which the lines of a field are counted in a [`FIELD_SAMPLES`] stretch.
     pub fn measured_rate(&self, values: &[f32]) -> u32 {
         let scanning = if has_525_lines(&self.distances_from_tip(values)) { &LINES_525 } else { &LINES_625 };
         (self.period * scanning.line_rate / 1e3).round() as u32 * 1000
@@ -82,12 +86,13 @@ impl Survey {
     pub fn modulation(&self, values: &[f32]) -> Modulation {
         // Either line rate is near enough.
         let rate = self.period * LINES_625.line_rate;
-        let powers = spectrum(&values[..values.len().min(SHORT)]);
+        let powers = spectrum(&values[..values.len().min(SYNC_SAMPLES)]);
         let density = |low: f64, high: f64| {
             let bin = |megahertz: f64| ((megahertz * 1e6 / rate * FFT_SIZE as f64) as usize).min(powers.len() - 1);
             mean(&powers[bin(low)..=bin(high)])
         };
-        // Three systems of 625 lines have their tip near 6.8 MHz. Only a LaserDisc has little from 1.7 to 2.5 MHz.
+        // Three 625-line systems have their sync tip near 6.8 MHz. The other two have colour carriers between 1.7 and
+        // 2.5 MHz, where a LaserDisc has little power.
         let (lower_colour, secam_colour) = (density(1.7, 1.9), density(2.25, 2.55));
         let has_two_carriers =
             lower_colour > (4.0 * density(0.9, 1.1)).max(2.0 * secam_colour).max(1e-3 * density(6.5, 8.5));

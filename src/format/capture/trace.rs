@@ -1,6 +1,7 @@
 //! A signal reduced to a slow trace, in each way that could reveal its video: its mean, its frequency, or its envelope.
 //!
-//! The right trace repeats every line, with a narrow pulse at one extreme.
+//! The right trace repeats every line, with a narrow pulse at one extreme. The thresholds were chosen by eye on the
+//! test captures; none was fitted.
 
 use crate::dsp::analysis::autocorrelation;
 use crate::dsp::statistics::{mean, median, quantile};
@@ -61,25 +62,25 @@ fn frequency_steps(values: &[f32]) -> Vec<f32> {
 pub fn line_period(trace: &[f32]) -> Option<f64> {
     let edge = |near: &[f32]| near[3 * SMOOTHING] + near[2 * SMOOTHING] - near[SMOOTHING] - near[0];
     let edges: Vec<f32> = trace.windows(3 * SMOOTHING + 1).map(edge).collect();
-    let likeness = autocorrelation(&edges, 2 * LINE_STEPS.end);
+    let correlation = autocorrelation(&edges, 2 * LINE_STEPS.end);
     let lags = LINE_STEPS.start..LINE_STEPS.end.min(edges.len() / 16);
-    let best = lags.clone().map(|lag| likeness[lag]).fold(0.0, f32::max);
-    let rise = lags.clone().find(|&lag| likeness[lag] > (0.85 * best).max(0.2))?;
-    let period = (rise..rise + 4 * SMOOTHING).max_by(|&a, &b| likeness[a].total_cmp(&likeness[b]))? as f64;
+    let best = lags.clone().map(|lag| correlation[lag]).fold(0.0, f32::max);
+    let rise = lags.clone().find(|&lag| correlation[lag] > (0.85 * best).max(0.2))?;
+    let period = (rise..rise + 4 * SMOOTHING).max_by(|&a, &b| correlation[a].total_cmp(&correlation[b]))? as f64;
     refined_period(&edges, period)
 }
 
 /// A period to a fraction of a step, from the likeness of edges that are ever more lines apart.
 fn refined_period(edges: &[f32], mut period: f64) -> Option<f64> {
     let steady = &edges[..edges.len().min(STEADY_LINES * period as usize)];
-    let likeness = |lag: usize| f64::from(steady.iter().zip(&steady[lag..]).map(|(a, b)| a * b).sum::<f32>());
+    let correlation = |lag: usize| f64::from(steady.iter().zip(&steady[lag..]).map(|(a, b)| a * b).sum::<f32>());
     // What is left of a subcarrier is in step again only after an even number of lines.
     for lines in [2.0, 4.0, 12.0, 40.0] {
         let first = (lines * period).round() as usize - 2 * SMOOTHING;
         if 2 * first > steady.len() {
             break;
         }
-        let around: Vec<f64> = (first..=first + 4 * SMOOTHING).map(likeness).collect();
+        let around: Vec<f64> = (first..=first + 4 * SMOOTHING).map(correlation).collect();
         let top = (1..4 * SMOOTHING).max_by(|&a, &b| around[a].total_cmp(&around[b]))?;
         let (left, right) = (around[top] - around[top - 1], around[top] - around[top + 1]);
         let offset = if left + right > 0.0 { (0.5 * (left - right) / (left + right)).clamp(-1.0, 1.0) } else { 0.0 };

@@ -1,20 +1,8 @@
 //! From the bytes of a file to its samples.
 
-use super::ogg::Pages;
+use super::ogg::PageStripper;
 use super::packing::Packing;
-use super::{Layout, flac};
-
-/// Consecutive samples in the capture's format.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Run {
-    /// Index of the first.
-    pub first: u64,
-    /// The samples.
-    pub bytes: Vec<u8>,
-    /// Samples just before these that damage destroyed. Unless they are many, a run of silence took their place.
-    pub lost: u64,
-}
+use super::{Run, SampleLayout, flac};
 
 /// Takes a file's bytes in order, from any offset and in pieces of any size.
 pub struct Unpacker {
@@ -23,26 +11,27 @@ pub struct Unpacker {
     /// The offsets of the bytes that are of use.
     wanted: std::ops::Range<u64>,
     is_finished: bool,
-    kind: Kind,
+    kind: Decoding,
 }
 
-enum Kind {
+enum Decoding {
     Packed { packing: Packing, next: u64, pending: Vec<u8> },
-    Flac { decoder: Box<flac::Decoder>, pages: Option<Pages> },
+    Flac { decoder: Box<flac::FlacDecoder>, pages: Option<PageStripper> },
 }
 
 impl Unpacker {
-    pub(super) fn new(layout: &Layout, offset: u64) -> Self {
+    pub(super) fn new(layout: &SampleLayout, offset: u64) -> Self {
         let (wanted, kind) = match *layout {
-            Layout::Packed { packing, start, end } => {
+            SampleLayout::Packed { packing, start, end } => {
                 let (size, samples) = packing.group();
                 let groups = offset.saturating_sub(start).div_ceil(size as u64);
-                let kind = Kind::Packed { packing, next: groups.saturating_mul(samples as u64), pending: Vec::new() };
+                let kind =
+                    Decoding::Packed { packing, next: groups.saturating_mul(samples as u64), pending: Vec::new() };
                 (start.saturating_add(groups.saturating_mul(size as u64))..end.unwrap_or(u64::MAX), kind)
             }
-            Layout::Flac(ref index) => {
-                let pages = index.is_ogg.then(Pages::default);
-                (index.offset_before(0)..u64::MAX, Kind::Flac { decoder: Box::new(index.decoder(offset)), pages })
+            SampleLayout::Flac(ref index) => {
+                let pages = index.is_ogg.then(PageStripper::default);
+                (index.offset_before(0)..u64::MAX, Decoding::Flac { decoder: Box::new(index.decoder(offset)), pages })
             }
         };
         Self { offset, wanted, is_finished: false, kind }
@@ -51,7 +40,7 @@ impl Unpacker {
     /// If the next `length` bytes are whole samples as they stand, moves past them and gives the index of the first,
     /// so that the caller need not have them copied.
     pub fn pass(&mut self, length: usize) -> Option<u64> {
-        let Kind::Packed { packing: Packing::Plain(format), next, pending } = &mut self.kind else { return None };
+        let Decoding::Packed { packing: Packing::Plain(format), next, pending } = &mut self.kind else { return None };
         let end = self.offset + length as u64;
         let is_inside = self.wanted.start <= self.offset && end <= self.wanted.end;
         (is_inside && pending.is_empty() && length > 0 && length.is_multiple_of(format.size())).then(|| {
@@ -66,9 +55,9 @@ impl Unpacker {
         let useful = bytes.get(within(self.wanted.start)..within(self.wanted.end)).unwrap_or_default();
         self.offset += bytes.len() as u64;
         match &mut self.kind {
-            Kind::Packed { pending, .. } => pending.extend_from_slice(useful),
-            Kind::Flac { decoder, pages: None } => decoder.input().extend_from_slice(useful),
-            Kind::Flac { decoder, pages: Some(pages) } => pages.push(useful, decoder.input()),
+            Decoding::Packed { pending, .. } => pending.extend_from_slice(useful),
+            Decoding::Flac { decoder, pages: None } => decoder.input().extend_from_slice(useful),
+            Decoding::Flac { decoder, pages: Some(pages) } => pages.push(useful, decoder.input()),
         }
     }
 
@@ -80,14 +69,14 @@ impl Unpacker {
     /// The next run, if enough has arrived. Call until it gives `None`.
     pub fn pull(&mut self) -> Option<Run> {
         match &mut self.kind {
-            Kind::Packed { packing, next, pending } => {
+            Decoding::Packed { packing, next, pending } => {
                 let (size, samples) = packing.group();
                 let (bytes, groups) = (packing.unpack(pending), pending.len() / size);
                 pending.drain(..groups * size);
                 let first = std::mem::replace(next, *next + (groups * samples) as u64);
                 (groups > 0).then_some(Run { first, bytes, lost: 0 })
             }
-            Kind::Flac { decoder, .. } => decoder.pull(self.is_finished),
+            Decoding::Flac { decoder, .. } => decoder.pull(self.is_finished),
         }
     }
 }

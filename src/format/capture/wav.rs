@@ -1,33 +1,34 @@
 //! WAV captures. One channel is a real signal, and two are I and Q.
 
 use super::packing::Packing;
-use super::{Error, Layout};
-use crate::format::Source;
-use crate::format::riff::{FLOAT, Format, Header, PCM};
+use super::{Error, SampleLayout};
+use crate::format::ByteSource;
+use crate::format::riff::{FLOAT, PCM, WavFormat, WavHeader};
 use crate::signal::SampleFormat;
 
 /// Bytes that chunks after the samples may take.
 const LONGEST_TRAILER: u64 = 1 << 20;
 
-const FORMATS: [(Format, SampleFormat); 6] = [
-    (Format { tag: PCM, channels: 1, bits: 8 }, SampleFormat::U8),
-    (Format { tag: PCM, channels: 1, bits: 16 }, SampleFormat::S16Le),
-    (Format { tag: FLOAT, channels: 1, bits: 32 }, SampleFormat::F32Le),
-    (Format { tag: PCM, channels: 2, bits: 8 }, SampleFormat::Cu8),
-    (Format { tag: PCM, channels: 2, bits: 16 }, SampleFormat::Cs16Le),
-    (Format { tag: FLOAT, channels: 2, bits: 32 }, SampleFormat::Cf32Le),
+const FORMATS: [(WavFormat, SampleFormat); 6] = [
+    (WavFormat { tag: PCM, channels: 1, bits: 8 }, SampleFormat::U8),
+    (WavFormat { tag: PCM, channels: 1, bits: 16 }, SampleFormat::S16Le),
+    (WavFormat { tag: FLOAT, channels: 1, bits: 32 }, SampleFormat::F32Le),
+    (WavFormat { tag: PCM, channels: 2, bits: 8 }, SampleFormat::Cu8),
+    (WavFormat { tag: PCM, channels: 2, bits: 16 }, SampleFormat::Cs16Le),
+    (WavFormat { tag: FLOAT, channels: 2, bits: 32 }, SampleFormat::Cf32Le),
 ];
 
 /// Where the samples are, and the rate as stated.
-pub fn read_header(source: &mut dyn Source) -> Result<(Layout, u32), Error> {
-    let header = Header::read(source)?.ok_or_else(|| Error::invalid("its WAV header does not lead to any samples"))?;
-    let Format { tag, channels, bits } = header.format;
+pub fn read_header(source: &mut dyn ByteSource) -> Result<(SampleLayout, u32), Error> {
+    let header =
+        WavHeader::read(source)?.ok_or_else(|| Error::invalid("its WAV header does not lead to any samples"))?;
+    let WavFormat { tag, channels, bits } = header.format;
     let unsupported = || Error::unsupported(&format!("WAV of format {tag} with {channels} channels of {bits} bits"));
     let format = FORMATS.iter().find(|(known, _)| *known == header.format).ok_or_else(unsupported)?.1;
-    // The size wraps at 4 GiB, which is under a minute of RF, so it is believed only if little else follows.
+    // The size wraps at 4 GiB, which is under a minute of RF, so it is used only if it reaches nearly to the end.
     let is_near_end = |end: &u64| source.size().is_some_and(|total| (*end..end + LONGEST_TRAILER).contains(&total));
     let end = header.size.map(|size| header.start + size).filter(is_near_end);
-    Ok((Layout::Packed { packing: Packing::Plain(format), start: header.start, end }, header.rate))
+    Ok((SampleLayout::Packed { packing: Packing::Plain(format), start: header.start, end }, header.rate))
 }
 
 /// The format that holds samples of this one without loss.

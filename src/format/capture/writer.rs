@@ -4,7 +4,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use super::flac::{self, BLOCK, Comments, StreamInfo};
 use super::packing::{self, Packing};
-use super::rate::THOUSANDTHS;
+use super::rate::HEADER_RATE_DIVISOR;
 use super::{Container, Error, ogg, wav};
 use crate::signal::{SampleFormat, SignalFormat};
 
@@ -68,7 +68,7 @@ impl<W: Write + Seek> Writer<W> {
     }
 
     fn write_header(&mut self, samples: Option<u64>) -> io::Result<()> {
-        let rate = self.signal.rate.saturating_add(THOUSANDTHS / 2) / THOUSANDTHS;
+        let rate = self.signal.rate.saturating_add(HEADER_RATE_DIVISOR / 2) / HEADER_RATE_DIVISOR;
         let info = StreamInfo { largest_block: BLOCK, rate, channels: 1, depth: 16 }.to_bytes(samples.unwrap_or(0));
         let size = samples.map_or(u64::MAX, |count| count * self.stored.size() as u64);
         self.file.write_all(&match self.container {
@@ -95,7 +95,7 @@ impl<W: Write + Seek> Writer<W> {
     }
 
     fn write_frames(&mut self, is_last: bool) -> io::Result<()> {
-        // Something is always kept back, for the page that ends the stream.
+        // At least one sample is held back, so that there is a last Ogg page to mark as the end of the stream.
         let count = if is_last { self.pending.len() } else { self.pending.len().saturating_sub(1) / BATCH * BATCH };
         let (first, end) = (self.written / BLOCK as u64, self.written + count as u64);
         for (number, mut frame) in (first..).zip(flac::encode_frames(&self.pending[..count], first)) {

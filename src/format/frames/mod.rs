@@ -1,26 +1,26 @@
 //! Files of time-base-corrected frames: ld-decode's `.tbc` and the CVBS format, with the files that lie beside them.
 
+mod detect;
 mod levels;
 mod metadata;
 mod names;
 mod raster;
 mod reader;
 mod regrid;
-mod survey;
 mod writer;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use detect::{RECOGNIZABLE_BYTES, is_in};
 pub use names::Container;
 pub use reader::{Options, Reader};
-pub use survey::{RECOGNIZABLE_BYTES, is_in};
 pub use writer::Writer;
 
 use super::riff;
 
 /// The samples of a `.pcm`, which has no header.
-const PCM_FORMAT: riff::Format = riff::Format { tag: riff::PCM, channels: 2, bits: 16 };
+const PCM_FORMAT: riff::WavFormat = riff::WavFormat { tag: riff::PCM, channels: 2, bits: 16 };
 
 /// Why a file of frames cannot be read or written.
 #[derive(Debug, thiserror::Error)]

@@ -43,7 +43,7 @@ impl Container {
 
 /// The files of a recording, whether or not they exist.
 #[derive(Clone, Debug)]
-pub struct Names {
+pub struct FileNames {
     /// The composite or luma file.
     pub video: PathBuf,
     /// The chroma file, unless the name says that the recording is composite.
@@ -52,7 +52,7 @@ pub struct Names {
     pub named_by_chroma: bool,
 }
 
-impl Names {
+impl FileNames {
     /// The names of the recording that an existing file is part of.
     pub fn of(path: &Path) -> Self {
         match luma_beside(path).filter(|_| extension_of(path) == "tbc") {
@@ -104,7 +104,7 @@ impl Names {
         Container::from_path(&self.video).unwrap_or(Container::Tbc)
     }
 
-    /// The names that the sound may have, the one to write leading.
+    /// The names that the sound may have, starting with the one that is written.
     pub fn sound(&self, container: Container) -> Vec<PathBuf> {
         // Earlier versions of the CVBS format give the number two digits.
         let wav = |pair| [format!("_audio_{pair}.wav"), format!("_audio_{pair:02}.wav")];
@@ -133,7 +133,7 @@ impl Names {
         appended(&self.video, ending)
     }
 
-    /// The metadata files that exist, the one to try first leading.
+    /// The metadata files that exist, in the order in which to try them.
     pub fn metadata(&self) -> Vec<PathBuf> {
         let candidates = match self.container() {
             Container::Cvbs => vec![self.beside(CVBS_METADATA)],

@@ -11,7 +11,7 @@ const PAL_4FSC_FRAME: usize = 709_379;
 
 /// Where a file keeps each field.
 #[derive(Clone, Copy, Debug)]
-pub struct Raster {
+pub struct StoredRaster {
     pub scanning: &'static Scanning,
     /// Whole samples in a line.
     pub width: usize,
@@ -23,7 +23,7 @@ pub struct Raster {
     pub edge: f64,
 }
 
-impl Raster {
+impl StoredRaster {
     /// Fields of `width` by `height`.
     pub fn tbc(scanning: &'static Scanning, width: usize, height: usize) -> Self {
         Self { scanning, width, frame_len: width * scanning.lines, stored: [width * height; 2], edge: 0.0 }

@@ -1,4 +1,4 @@
-//! The way between a file's sampling grid and a frame's.
+//! Resampling between a file's sampling grid and a frame's.
 
 use crate::dsp::interpolate::Interpolator;
 

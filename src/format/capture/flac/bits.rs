@@ -70,7 +70,7 @@ impl<'a> BitReader<'a> {
             for value in group.iter_mut() {
                 let zeros = window.leading_zeros();
                 let length = zeros + parameter + 1;
-                // The code's own bits are a one above the low bits, which counts as one of the zeros.
+                // `code` includes the stop bit, worth 1 << parameter, so one zero fewer is added.
                 let code = window.wrapping_shr(length.wrapping_neg()) as u32;
                 *value = code.wrapping_add(zeros.wrapping_sub(1) << parameter);
                 window = window.wrapping_shl(length);

@@ -4,10 +4,10 @@ use once_cell::sync::Lazy;
 use rayon::prelude::*;
 
 use super::bits::BitWriter;
-use super::crc::frame_crc;
 use super::header::FrameHeader;
 use super::subframe::{LINEAR, VERBATIM};
 use crate::dsp::simd::*;
+use crate::format::capture::crc::frame_crc;
 
 /// Samples in each frame but the last.
 pub const BLOCK: usize = 4096;
@@ -34,7 +34,7 @@ fn encode(block: &[i16], number: u64) -> Vec<u8> {
     let prediction = (samples.len() > ORDER)
         .then(|| Prediction::of(&samples))
         .filter(|prediction| prediction.bits() < depth as u64 * samples.len() as u64);
-    let (kind, as_they_are) = match prediction {
+    let (kind, verbatim) = match prediction {
         Some(_) => (*LINEAR.start() + ORDER - 1, &samples[..ORDER]),
         None => (VERBATIM, &samples[..]),
     };
@@ -46,7 +46,7 @@ fn encode(block: &[i16], number: u64) -> Vec<u8> {
     // The wasted bits are a flag, and then their count in unary.
     bits.put(u32::from(wasted > 0), 1);
     bits.put(1, wasted);
-    as_they_are.iter().for_each(|&sample| bits.put(sample as u32, depth));
+    verbatim.iter().for_each(|&sample| bits.put(sample as u32, depth));
     if let Some(prediction) = prediction {
         prediction.write(&mut bits);
     }

@@ -1,8 +1,8 @@
 //! The header of a frame (RFC 9639, 9.1).
 
 use super::bits::BitReader;
-use super::crc::header_crc;
 use super::metadata::{COUNT_BITS, StreamInfo};
+use crate::format::capture::crc::header_crc;
 
 /// Bytes in the longest frame header.
 pub const LONGEST_HEADER: usize = 16;
@@ -81,7 +81,7 @@ fn coded_number(bits: &mut BitReader) -> Option<u64> {
     Some((1..ones).fold(high_bits, |number, _| number << 6 | u64::from(bits.unsigned(8) & 0x3F)))
 }
 
-/// The offset of each frame header in `bytes`. Now and then one is chance, and its frame fails its checksum.
+/// The offset of each frame header in `bytes`. A few are false matches, whose frames then fail their checksums.
 pub fn find_headers<'a>(bytes: &'a [u8], info: &'a StreamInfo) -> impl Iterator<Item = (usize, FrameHeader)> + 'a {
     const RUN: usize = 64;
     let may_hold_sync = move |&start: &usize| {

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::bits::{BitReader, BitWriter};
-use crate::format::Source;
+use crate::format::ByteSource;
 use crate::signal::{Modulation, SignalFormat};
 
 pub const MAGIC: &[u8] = b"fLaC";
@@ -15,15 +15,15 @@ const STREAM_INFO: u32 = 0;
 const COMMENTS: u8 = 4;
 const LAST: u8 = 0x80;
 /// Blocks that may come before the frames.
-const MOST_BLOCKS: usize = 256;
+const MAX_BLOCKS: usize = 256;
 
 /// Counts of samples are stored in this many bits.
 pub const COUNT_BITS: u32 = 36;
 
 /// The offset after the last block of the stream whose magic is at `start`, if they have an end.
-pub fn skip_metadata(source: &mut dyn Source, start: u64) -> io::Result<Option<u64>> {
+pub fn skip_metadata(source: &mut dyn ByteSource, start: u64) -> io::Result<Option<u64>> {
     let mut offset = start + MAGIC.len() as u64;
-    for _ in 0..MOST_BLOCKS {
+    for _ in 0..MAX_BLOCKS {
         let Some(&[kind, high, middle, low]) = source.read(offset, BLOCK_HEADER)?.first_chunk() else { break };
         offset += BLOCK_HEADER as u64 + u64::from(u32::from_be_bytes([0, high, middle, low]));
         if kind & LAST != 0 {

@@ -4,7 +4,6 @@
 //! do not depend on one another, so this one runs sixteen of them side by side in the lanes of a vector.
 
 mod bits;
-mod crc;
 mod encode;
 mod header;
 mod metadata;
@@ -13,8 +12,7 @@ mod seek;
 mod stream;
 mod subframe;
 
-pub(super) use crc::ogg_crc;
 pub(super) use encode::{BLOCK, encode_frames};
 pub(super) use metadata::{Comments, MAGIC, StreamInfo, skip_metadata};
-pub(super) use seek::Index;
-pub(super) use stream::Decoder;
+pub(super) use seek::FlacIndex;
+pub(super) use stream::FlacDecoder;

@@ -5,24 +5,24 @@ use std::cell::RefCell;
 use fearless_simd::i32x16;
 
 use super::header::FrameHeader;
-use super::subframe::{self, MOST_TAPS, Predictor};
+use super::subframe::{self, MAX_TAPS, Predictor};
 use crate::dsp::simd::*;
 
 /// One frame to decode.
-pub struct Job<'a> {
+pub struct FrameJob<'a> {
     pub header: FrameHeader,
     pub bytes: &'a [u8],
     /// Room for its samples, as `s16le`.
     pub output: &'a mut [u8],
-    pub is_sound: bool,
+    pub is_intact: bool,
 }
 
 thread_local! {
     static ROWS: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Decodes at most [`LANES`] frames, and marks those that are sound.
-pub fn decode(jobs: &mut [Job], depth: u32) {
+/// Decodes at most [`LANES`] frames, and marks those that are intact.
+pub fn decode(jobs: &mut [FrameJob], depth: u32) {
     let longest = jobs.iter().map(|job| job.header.samples).max().unwrap_or(0);
     // The extra tile keeps the rows out of one another's cache sets.
     let stride = longest.next_multiple_of(LANES) + LANES;
@@ -31,31 +31,31 @@ pub fn decode(jobs: &mut [Job], depth: u32) {
         let mut predictors = [Predictor::default(); LANES];
         for ((job, row), predictor) in jobs.iter_mut().zip(rows.chunks_mut(stride)).zip(&mut predictors) {
             let read = subframe::read(job.bytes, &job.header, depth, &mut row[..job.header.samples]);
-            (job.is_sound, *predictor) = (read.is_some(), read.unwrap_or_default());
+            (job.is_intact, *predictor) = (read.is_some(), read.unwrap_or_default());
         }
         with_simd!(restore(&predictors, bytemuck::cast_slice_mut(rows), jobs));
     });
 }
 
-/// The rows are only moved as floats, which is what `transpose` takes.
+/// Runs the predictors. `rows` holds integers, cast to floats only because `transpose` takes floats.
 #[simd]
-fn restore<S: Simd>(simd: S, predictors: &[Predictor; LANES], rows: &mut [f32], jobs: &mut [Job]) {
+fn restore<S: Simd>(simd: S, predictors: &[Predictor; LANES], rows: &mut [f32], jobs: &mut [FrameJob]) {
     const SPAN: usize = 8 * LANES;
     let (stride, zero) = (rows.len() / LANES, i32x16::splat(simd, 0));
     let order = predictors.iter().map(|predictor| predictor.order).max().unwrap_or(0);
     // Oldest first, to match the history.
-    let taps: [i32x16<S>; MOST_TAPS] =
-        std::array::from_fn(|tap| i32x16::from_fn(simd, |lane| predictors[lane].taps[MOST_TAPS - 1 - tap]));
-    let mut history = [zero; MOST_TAPS + SPAN];
+    let taps: [i32x16<S>; MAX_TAPS] =
+        std::array::from_fn(|tap| i32x16::from_fn(simd, |lane| predictors[lane].taps[MAX_TAPS - 1 - tap]));
+    let mut history = [zero; MAX_TAPS + SPAN];
     for start in (0..stride - LANES).step_by(LANES) {
-        let at = MOST_TAPS + start % SPAN;
+        let at = MAX_TAPS + start % SPAN;
         let mut tile = [zero.bitcast::<F32s<S>>(); LANES];
         for (lane, row) in tile.iter_mut().enumerate() {
             *row = load(simd, rows, lane * stride + start);
         }
         tile = transpose(tile);
         for (step, four) in tile.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-            predict_four(&taps, order, &mut history[at + 4 * step - MOST_TAPS..][..MOST_TAPS + 4], four);
+            predict_four(&taps, order, &mut history[at + 4 * step - MAX_TAPS..][..MAX_TAPS + 4], four);
         }
         tile = transpose(tile);
         for (lane, row) in tile.iter().enumerate() {
@@ -66,7 +66,7 @@ fn restore<S: Simd>(simd: S, predictors: &[Predictor; LANES], rows: &mut [f32], 
         }
     }
     for ((job, row), predictor) in jobs.iter_mut().zip(rows.chunks(stride)).zip(predictors) {
-        let (mask, headroom) = (if job.is_sound { !0 } else { 0 }, predictor.headroom);
+        let (mask, headroom) = (if job.is_intact { !0 } else { 0 }, predictor.headroom);
         for (bytes, sample) in job.output.as_chunks_mut().0.iter_mut().zip(row) {
             *bytes = (((sample.to_bits() & mask) << headroom) as u16).to_le_bytes();
         }
@@ -76,15 +76,15 @@ fn restore<S: Simd>(simd: S, predictors: &[Predictor; LANES], rows: &mut [f32], 
 /// Turns four residuals into samples, which also fill the last four places of `history`.
 #[inline(always)]
 fn predict_four<S: Simd>(
-    taps: &[i32x16<S>; MOST_TAPS],
+    taps: &[i32x16<S>; MAX_TAPS],
     order: usize,
     history: &mut [i32x16<S>],
     values: &mut [F32s<S>; 4],
 ) {
-    const LATEST: usize = MOST_TAPS - 1;
+    const LATEST: usize = MAX_TAPS - 1;
     let mut sums: [i32x16<S>; 4] = [values[0].bitcast(), values[1].bitcast(), values[2].bitcast(), values[3].bitcast()];
     // All but the three latest taps fall on samples that are already known, for each of the four.
-    for tap in (MOST_TAPS - order.min(MOST_TAPS))..MOST_TAPS - 3 {
+    for tap in (MAX_TAPS - order.min(MAX_TAPS))..MAX_TAPS - 3 {
         for (ahead, sum) in sums.iter_mut().enumerate() {
             *sum += taps[tap] * history[tap + ahead];
         }
@@ -93,7 +93,7 @@ fn predict_four<S: Simd>(
         for tap in LATEST - 2..=LATEST {
             sum += taps[tap] * history[tap + ahead];
         }
-        history[MOST_TAPS + ahead] = sum >> 16;
-        values[ahead] = history[MOST_TAPS + ahead].bitcast();
+        history[MAX_TAPS + ahead] = sum >> 16;
+        values[ahead] = history[MAX_TAPS + ahead].bitcast();
     }
 }

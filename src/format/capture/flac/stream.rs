@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::StreamInfo;
 use super::header::{FrameHeader, LONGEST_HEADER, find_headers};
-use super::predict::{self, Job};
+use super::predict::{self, FrameJob};
 use crate::dsp::simd::LANES;
 use crate::format::capture::Run;
 
@@ -18,12 +18,12 @@ const BATCH: usize = 1 << 19;
 const LONGEST_FILLED: u64 = 1 << 20;
 
 /// Runs that may wait before holes are no longer filled, so that a file of holes cannot fill the memory.
-const MOST_WAITING: usize = 16;
+const MAX_QUEUED_RUNS: usize = 16;
 
 /// A frame's header, and the bytes that it lies within.
-type Located = (FrameHeader, Range<usize>);
+type LocatedFrame = (FrameHeader, Range<usize>);
 
-pub struct Decoder {
+pub struct FlacDecoder {
     info: StreamInfo,
     bytes: Vec<u8>,
     /// Bytes that have been searched for headers.
@@ -38,7 +38,7 @@ pub struct Decoder {
     runs: VecDeque<Run>,
 }
 
-impl Decoder {
+impl FlacDecoder {
     /// `origin` is the count in the file's first frame, and `near` roughly the index of the first sample to come.
     pub fn new(info: StreamInfo, origin: u64, near: u64) -> Self {
         let (bytes, headers, runs) = Default::default();
@@ -82,7 +82,7 @@ impl Decoder {
     }
 
     /// Takes the frames that have arrived whole: in full groups if possible, since a group costs the same either way.
-    fn next_batch(&mut self, is_finished: bool) -> Vec<Located> {
+    fn next_batch(&mut self, is_finished: bool) -> Vec<LocatedFrame> {
         // `used[n]` is the number of headers that the first `n` frames use up.
         let (mut batch, mut used, mut samples) = (Vec::new(), vec![0], 0);
         while (samples < BATCH || !batch.len().is_multiple_of(LANES))
@@ -102,11 +102,11 @@ impl Decoder {
     }
 
     /// The frame of the header with this index, if all of it has arrived, and the index of the header after it.
-    fn frame_at(&self, index: usize, is_finished: bool) -> Option<(Located, usize)> {
+    fn frame_at(&self, index: usize, is_finished: bool) -> Option<(LocatedFrame, usize)> {
         let &(offset, header) = self.headers.get(index)?;
         let limit = offset + self.info.frame_limit();
         let mut later = self.headers.range(index + 1..).take(LANES).take_while(|&&(offset, _)| offset <= limit);
-        // Any header between a frame and its successor is chance.
+        // Any header between a frame and its successor is a false match in the compressed data.
         let (end, next) = match later.position(|(_, next)| header.is_followed_by(next)) {
             Some(passed) => (self.headers[index + 1 + passed].0, index + 1 + passed),
             None if is_finished || limit < self.searched => (limit.min(self.bytes.len()), index + 1),
@@ -115,29 +115,29 @@ impl Decoder {
         Some(((header, offset..end), next))
     }
 
-    fn decode(&mut self, batch: &[Located]) {
+    fn decode(&mut self, batch: &[LocatedFrame]) {
         let mut output = vec![0; batch.iter().map(|(header, _)| 2 * header.samples).sum()];
         let mut room = output.as_mut_slice();
         let mut jobs = Vec::with_capacity(batch.len());
         for (header, bytes) in batch {
             let output = room.split_off_mut(..2 * header.samples).unwrap_or_default();
-            jobs.push(Job { header: *header, bytes: &self.bytes[bytes.clone()], output, is_sound: false });
+            jobs.push(FrameJob { header: *header, bytes: &self.bytes[bytes.clone()], output, is_intact: false });
         }
         let depth = self.info.depth;
         jobs.par_chunks_mut(LANES).for_each(|group| predict::decode(group, depth));
-        let outcomes: Vec<_> = jobs.iter().map(|job| (job.header, job.is_sound)).collect();
+        let outcomes: Vec<_> = jobs.iter().map(|job| (job.header, job.is_intact)).collect();
         self.queue_runs(output, &outcomes);
     }
 
-    /// Makes a run of each stretch of sound frames that follow on from one another, and of the silence between.
+    /// Makes a run of each stretch of intact frames that follow on from one another, and of the silence between.
     fn queue_runs(&mut self, mut output: Vec<u8>, frames: &[(FrameHeader, bool)]) {
         // The samples that are missing before each stretch, and its bytes.
         let mut stretches: Vec<(Range<u64>, Range<usize>)> = Vec::new();
         let mut at = 0;
-        for (header, is_sound) in frames {
+        for (header, is_intact) in frames {
             let bytes = at..at + 2 * header.samples;
             at = bytes.end;
-            if *is_sound {
+            if *is_intact {
                 let hole = self.place(header);
                 match stretches.last_mut() {
                     Some((_, open)) if hole.is_empty() && open.end == bytes.start => open.end = bytes.end,
@@ -147,7 +147,7 @@ impl Decoder {
         }
         for (hole, bytes) in stretches {
             let lost = hole.end - hole.start;
-            if (1..=LONGEST_FILLED).contains(&lost) && self.runs.len() < MOST_WAITING {
+            if (1..=LONGEST_FILLED).contains(&lost) && self.runs.len() < MAX_QUEUED_RUNS {
                 self.runs.push_back(Run { first: hole.start, bytes: vec![0; 2 * lost as usize], lost: 0 });
             }
             let bytes = if bytes.len() == output.len() { std::mem::take(&mut output) } else { output[bytes].to_vec() };

@@ -6,11 +6,11 @@
 use std::ops::RangeInclusive;
 
 use super::bits::BitReader;
-use super::crc::frame_crc;
 use super::header::FrameHeader;
 use crate::dsp::simd::*;
+use crate::format::capture::crc::frame_crc;
 
-pub const MOST_TAPS: usize = 32;
+pub const MAX_TAPS: usize = 32;
 
 /// The kinds of subframe. Fixed predictors count up from no taps, and linear ones from one.
 const CONSTANT: usize = 0;
@@ -23,7 +23,7 @@ const FIXED_TAPS: [&[i32]; 5] = [&[], &[1], &[2, -1], &[3, -3, 1], &[4, -6, 4, -
 #[derive(Clone, Copy, Default)]
 pub struct Predictor {
     /// From the latest sample back, in units of 2⁻¹⁶.
-    pub taps: [i32; MOST_TAPS],
+    pub taps: [i32; MAX_TAPS],
     pub order: usize,
     /// The shift that brings samples to 16 bits.
     pub headroom: u32,
@@ -61,7 +61,7 @@ fn read_predicted(
     residual: &mut [u32],
 ) -> Option<()> {
     let taps = &mut predictor.taps[..predictor.order];
-    let mut warm_up = [0; MOST_TAPS];
+    let mut warm_up = [0; MAX_TAPS];
     warm_up[..taps.len()].fill_with(|| bits.signed(depth));
     if let Some(fixed) = fixed {
         taps.iter_mut().zip(fixed).for_each(|(tap, fixed)| *tap = fixed << 16);

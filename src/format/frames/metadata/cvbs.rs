@@ -2,19 +2,19 @@
 
 use std::path::Path;
 
-use super::records::{MOST_DROPOUTS, MOST_FIELDS, Records};
-use super::sqlite::Database;
+use super::records::{MAX_DROPOUTS, MAX_FIELDS, Records};
+use super::sqlite::DatabaseReader;
 use super::{Metadata, standard_named};
 use crate::format::frames::Container;
 use crate::format::frames::levels::Encoding;
 use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_EFM_INDEX, find_beside};
-use crate::format::frames::raster::Raster;
+use crate::format::frames::raster::StoredRaster;
 use crate::standard::Standard;
 
 /// The table that describes the file.
 pub const TABLE: &str = "cvbs_file";
 
-pub fn read(database: &Database, path: &Path) -> Result<Metadata, String> {
+pub fn read(database: &DatabaseReader, path: &Path) -> Result<Metadata, String> {
     let columns = ["preset", "sample_encoding_preset", "signal_state_preset", "signal_type", "capture_notes"];
     let [preset, encoding, state, kind, notes] = database.first_texts(TABLE, columns)?.map(Option::unwrap_or_default);
     let [frames, black] = database.first_numbers(TABLE, ["number_of_sequential_frames", "black_level"])?;
@@ -23,7 +23,7 @@ pub fn read(database: &Database, path: &Path) -> Result<Metadata, String> {
     let standard = standard.ok_or_else(|| format!("unknown video standard preset \"{preset}\""))?;
     let encoding = encoding_named(&encoding, &state)?;
 
-    let (raster, levels) = (Raster::usual(Container::Cvbs, standard), encoding.levels(standard.scanning()));
+    let (raster, levels) = (StoredRaster::usual(Container::Cvbs, standard), encoding.levels(standard.scanning()));
     let mut metadata = Metadata {
         black: black.map(|code| black_code(code, encoding, standard)).transpose()?,
         is_pair: Some(kind.eq_ignore_ascii_case("yc")),
@@ -32,10 +32,11 @@ pub fn read(database: &Database, path: &Path) -> Result<Metadata, String> {
     };
     metadata.apply_notes(&notes);
 
-    type Extension = fn(&Database, &Raster, &mut Records) -> Result<(), String>;
+    type Extension = fn(&DatabaseReader, &StoredRaster, &mut Records) -> Result<(), String>;
     for (ending, read) in [(CVBS_DROPOUTS, read_dropouts as Extension), (CVBS_EFM_INDEX, read_efm_index)] {
         let Some(path) = find_beside(path, ending) else { continue };
-        if let Err(reason) = Database::open(&path).and_then(|database| read(&database, &raster, &mut metadata.records))
+        if let Err(reason) =
+            DatabaseReader::open(&path).and_then(|database| read(&database, &raster, &mut metadata.records))
         {
             metadata.warnings.push(format!("{} is left out: {reason}", path.display()));
         }
@@ -44,9 +45,9 @@ pub fn read(database: &Database, path: &Path) -> Result<Metadata, String> {
 }
 
 fn encoding_named(name: &str, state: &str) -> Result<Encoding, String> {
-    let is_unsteady = state.starts_with("NONSTANDARD") || state.ends_with("_RAW") || state.contains("UNSTABLE");
+    let is_uncorrected = state.starts_with("NONSTANDARD") || state.ends_with("_RAW") || state.contains("UNSTABLE");
     match name {
-        _ if name.starts_with("RAW_") || is_unsteady => Err(format!(
+        _ if name.starts_with("RAW_") || is_uncorrected => Err(format!(
             "this is {name} in the state {state}, not time-base-corrected frames: \
              read it as a capture, with signalparse and timebase"
         )),
@@ -58,7 +59,7 @@ fn encoding_named(name: &str, state: &str) -> Result<Encoding, String> {
     }
 }
 
-/// The specification asks for the encoding's own code for black, but a ten-bit one cannot be mistaken for that.
+/// The specification gives black in the file's own encoding. A ten-bit code is accepted too, as the ranges differ.
 fn black_code(stated: f64, encoding: Encoding, standard: Standard) -> Result<f32, String> {
     let readings = [encoding, Encoding::U10].map(|encoding| encoding.levels(standard.scanning()));
     let setups = readings.map(|levels| levels.level(stated as f32));
@@ -67,9 +68,9 @@ fn black_code(stated: f64, encoding: Encoding, standard: Standard) -> Result<f32
 }
 
 /// Runs are counted in samples from the start of the frame, and may cross lines.
-fn read_dropouts(database: &Database, raster: &Raster, records: &mut Records) -> Result<(), String> {
+fn read_dropouts(database: &DatabaseReader, raster: &StoredRaster, records: &mut Records) -> Result<(), String> {
     let rows = raster.scanning.field_lines(0).len();
-    database.numbers("dropout_run", ["frame_id", "sample_start", "sample_count"], MOST_DROPOUTS, |row| {
+    database.numbers("dropout_run", ["frame_id", "sample_start", "sample_count"], MAX_DROPOUTS, |row| {
         let [Some(frame @ 0.0..), Some(start), Some(count)] = row else { return };
         let [start, end] = [start, start + count].map(|sample| (sample as usize).min(raster.frame_len));
         for line in start / raster.width..end.div_ceil(raster.width) {
@@ -80,8 +81,8 @@ fn read_dropouts(database: &Database, raster: &Raster, records: &mut Records) ->
 }
 
 /// Runs are counted by the frame, and are shared between its fields.
-fn read_efm_index(database: &Database, _: &Raster, records: &mut Records) -> Result<(), String> {
-    database.numbers("efm_frame", ["frame_id", "t_value_count"], MOST_FIELDS / 2, |row| {
+fn read_efm_index(database: &DatabaseReader, _: &StoredRaster, records: &mut Records) -> Result<(), String> {
+    database.numbers("efm_frame", ["frame_id", "t_value_count"], MAX_FIELDS / 2, |row| {
         let [Some(frame @ 0.0..), Some(runs)] = row else { return };
         records.add_efm_runs(field_of(frame, 0), runs as u32 / 2);
         records.add_efm_runs(field_of(frame, 1), (runs as u32).div_ceil(2));

@@ -13,10 +13,10 @@ use std::path::Path;
 pub use notes::Notes;
 pub use records::FieldRecord;
 use records::Records;
-use sqlite::Database;
+use sqlite::DatabaseReader;
 
 use super::levels::Levels;
-use super::raster::Raster;
+use super::raster::StoredRaster;
 use super::{Container, Error};
 use crate::standard::Standard;
 
@@ -26,7 +26,7 @@ pub struct Metadata {
     pub container: Container,
     /// The standard that it names, which the burst may overrule.
     pub standard: Standard,
-    pub raster: Raster,
+    pub raster: StoredRaster,
     pub levels: Levels,
     /// The code for black.
     pub black: Option<f32>,
@@ -56,7 +56,7 @@ impl Metadata {
     }
 
     fn read_sqlite(path: &Path) -> Result<Self, String> {
-        let database = Database::open(path)?;
+        let database = DatabaseReader::open(path)?;
         if database.has_table(cvbs::TABLE) {
             cvbs::read(&database, path)
         } else if database.has_table(tbc::database::TABLE) {
@@ -66,8 +66,8 @@ impl Metadata {
         }
     }
 
-    /// The least that can be said of a file.
-    pub fn plain(container: Container, standard: Standard, raster: Raster, levels: Levels) -> Self {
+    /// Metadata with only the essentials.
+    pub fn plain(container: Container, standard: Standard, raster: StoredRaster, levels: Levels) -> Self {
         Self {
             container,
             standard,

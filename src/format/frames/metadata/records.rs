@@ -1,9 +1,9 @@
 //! What metadata lists field by field.
 
 /// About seven hours. Later fields play as if they had no metadata.
-pub const MOST_FIELDS: usize = 1_500_000;
+pub const MAX_FIELDS: usize = 1_500_000;
 /// Later dropouts are left out.
-pub const MOST_DROPOUTS: usize = 8_000_000;
+pub const MAX_DROPOUTS: usize = 8_000_000;
 
 #[derive(Debug, Default)]
 pub struct Records {
@@ -52,14 +52,14 @@ impl Records {
 
     /// Takes a dropout with its line counted from 1. Casts clamp what lies outside.
     pub(super) fn add_dropout(&mut self, field: usize, line: f64, start: f64, end: f64) {
-        if line >= 1.0 && field < MOST_FIELDS && self.dropouts.len() < MOST_DROPOUTS {
+        if line >= 1.0 && field < MAX_FIELDS && self.dropouts.len() < MAX_DROPOUTS {
             let (field, row) = (field as u32, line as u16 - 1);
             self.dropouts.push(DropoutRecord { field, row, start: start as u16, end: end as u16 });
         }
     }
 
     pub(super) fn add_efm_runs(&mut self, field: usize, runs: u32) {
-        if field < MOST_FIELDS {
+        if field < MAX_FIELDS {
             self.efm.push((field as u32, runs));
         }
     }
@@ -68,7 +68,7 @@ impl Records {
     pub(super) fn finish(&mut self) -> impl Iterator<Item = String> {
         self.dropouts.sort_unstable_by_key(|dropout| dropout.field);
         self.efm.sort_unstable();
-        let counts = [(self.fields.len(), MOST_FIELDS, "fields"), (self.dropouts.len(), MOST_DROPOUTS, "dropouts")];
+        let counts = [(self.fields.len(), MAX_FIELDS, "fields"), (self.dropouts.len(), MAX_DROPOUTS, "dropouts")];
         let reached = counts.into_iter().filter(|(count, most, _)| count >= most);
         reached.map(|(_, most, things)| format!("only the first {most} {things} of the metadata are read"))
     }

@@ -24,9 +24,9 @@ enum Access {
     AsItStands,
 }
 
-pub struct Database(Connection);
+pub struct DatabaseReader(Connection);
 
-impl Database {
+impl DatabaseReader {
     pub fn open(path: &Path) -> Result<Self, String> {
         // SQLite looks for the log beside the file that a link leads to.
         let path = fs::canonicalize(path).map_err(|error| error.to_string())?;

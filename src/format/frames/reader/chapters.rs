@@ -1,14 +1,14 @@
 //! The chapters of a disc, from the codes in its metadata or else on its frames.
 
 use super::Reader;
-use crate::format::Source;
+use crate::format::ByteSource;
 use crate::format::frames::Error;
 use crate::vbi::codes::{Chapter, Chapters, Codes, Search};
 
 impl Reader {
     /// The disc's chapters, with their starts in frames. Where no metadata lists the fields, some frames are read for
     /// their codes, unless the source is a pipe.
-    pub fn find_chapters(&mut self, source: &mut dyn Source) -> Result<Vec<Chapter>, Error> {
+    pub fn find_chapters(&mut self, source: &mut dyn ByteSource) -> Result<Vec<Chapter>, Error> {
         match source.size() {
             Some(size) if self.metadata.records.fields.is_empty() => self.search_frames(source, self.frames_in(size)),
             _ => Ok(self.listed_chapters()),
@@ -25,7 +25,7 @@ impl Reader {
         chapters.list().into()
     }
 
-    fn search_frames(&mut self, source: &mut dyn Source, frames: u64) -> Result<Vec<Chapter>, Error> {
+    fn search_frames(&mut self, source: &mut dyn ByteSource, frames: u64) -> Result<Vec<Chapter>, Error> {
         let mut search = Search::new(frames, 1);
         while let Some(number) = search.next_place() {
             let frame = self.frame(source, number)?;

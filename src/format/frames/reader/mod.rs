@@ -11,15 +11,15 @@ mod sound;
 use std::path::PathBuf;
 
 use efm::EfmFile;
-use pairing::{MOST_FRAMES, Pairing, Slot};
-use planes::{Planes, VIDEO};
+use pairing::{FieldSlot, MAX_FRAMES, Pairing};
+use planes::{PlaneFiles, VIDEO};
 use sound::SoundFile;
 
 use super::metadata::Metadata;
 use super::regrid::Regrid;
 use super::{Container, Error};
 use crate::composite::{FieldInfo, FieldOrder, Frame, FrameFormat, FrameInfo};
-use crate::format::Source;
+use crate::format::ByteSource;
 use crate::sound::RATE as DISC_RATE;
 use crate::standard::Standard;
 use crate::vbi::codes;
@@ -44,7 +44,7 @@ pub struct Options {
 #[derive(Debug)]
 pub struct Reader {
     metadata: Metadata,
-    planes: Planes,
+    planes: PlaneFiles,
     format: FrameFormat,
     pairing: Pairing,
     regrid: Option<Regrid>,
@@ -79,7 +79,7 @@ impl Reader {
         self.efm.is_some()
     }
 
-    /// Removes and returns what has been found amiss, short of an error.
+    /// Removes and returns the warnings so far.
     pub fn take_warnings(&mut self) -> Vec<String> {
         let name = self.planes.name.display();
         self.metadata.warnings.drain(..).map(|warning| format!("{name}: {warning}")).collect()
@@ -112,7 +112,7 @@ impl Reader {
     }
 
     /// The frame with this number, without its sound; `None` past the end.
-    pub fn frame(&mut self, source: &mut dyn Source, number: u64) -> Result<Option<Frame>, Error> {
+    pub fn frame(&mut self, source: &mut dyn ByteSource, number: u64) -> Result<Option<Frame>, Error> {
         let slots = self.slots(source, number)?;
         let (raster, plane_len) = (self.metadata.raster, self.format.plane_len());
         let mut frame = Frame::new(self.format);
@@ -153,7 +153,7 @@ impl Reader {
         let slots = self.pairing.frame(number);
         for ((field, sound), slot) in info.fields.iter_mut().zip(self.field_sound(number, DISC_RATE)?).zip(slots) {
             field.sound = sound;
-            if let Some(file) = self.efm.as_mut().filter(|_| !slot.borrowed) {
+            if let Some(file) = self.efm.as_mut().filter(|_| !slot.is_substitute) {
                 field.efm = file.read(slot.field)?;
             }
         }
@@ -161,12 +161,12 @@ impl Reader {
     }
 
     fn field_sound(&mut self, number: u64, rate: u32) -> Result<[Vec<[i16; 2]>; 2], Error> {
-        let (number, mut fields) = (number.min(MOST_FRAMES), [Vec::new(), Vec::new()]);
+        let (number, mut fields) = (number.min(MAX_FRAMES), [Vec::new(), Vec::new()]);
         let Some(file) = &mut self.sound else { return Ok(fields) };
         for ((index, slot), sound) in (2 * number..).zip(self.pairing.frame(number)).zip(&mut fields) {
             let samples = self.metadata.raster.scanning.field_samples(rate, index);
             sound.resize((samples.end - samples.start) as usize, [0; 2]);
-            if !slot.borrowed && !slot.silent {
+            if !slot.is_substitute && !slot.silent {
                 file.read_at_rate(rate, samples.start, slot.sound_shift, sound)?;
             }
         }
@@ -174,7 +174,7 @@ impl Reader {
     }
 
     /// A frame's fields, by the metadata, or else by their sync.
-    fn slots(&mut self, source: &mut dyn Source, number: u64) -> Result<[Slot; 2], Error> {
+    fn slots(&mut self, source: &mut dyn ByteSource, number: u64) -> Result<[FieldSlot; 2], Error> {
         let slots @ [earlier, later] = self.pairing.frame(number);
         let is_listed = self.metadata.records.field(later.field).is_some_and(|record| record.is_first.is_some());
         if is_listed || earlier.field == 0 || self.pairing.progressive || self.metadata.container == Container::Cvbs {
@@ -188,7 +188,7 @@ impl Reader {
         Ok(pairing::realigned(slots, is_leading))
     }
 
-    fn info(&self, slots: [Slot; 2]) -> FrameInfo {
+    fn info(&self, slots: [FieldSlot; 2]) -> FrameInfo {
         let Metadata { raster, levels, records, black, progressive, second_field_first, .. } = &self.metadata;
         let mut info = FrameInfo {
             black: black.map(|code| levels.level(code)),
@@ -201,14 +201,14 @@ impl Reader {
             info.dropouts.extend(records.dropouts(slot.field).iter().filter_map(|run| {
                 raster.dropout(self.format.standard, parity, run.row.into(), run.start.into()..run.end.into())
             }));
-            let record = records.field(slot.field).filter(|_| !slot.borrowed).cloned().unwrap_or_default();
+            let record = records.field(slot.field).filter(|_| !slot.is_substitute).cloned().unwrap_or_default();
             info.fields[order] = FieldInfo {
                 codes: record.codes,
                 black_snr: record.black_snr,
                 white_snr: record.white_snr,
                 sync_confidence: record.sync_confidence,
                 capture_position: record.capture_position,
-                filler: record.filler || slot.borrowed,
+                filler: record.filler || slot.is_substitute,
                 ..FieldInfo::default()
             };
         }

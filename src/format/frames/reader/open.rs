@@ -4,40 +4,41 @@ use std::path::{Path, PathBuf};
 
 use super::efm::EfmFile;
 use super::pairing::{Pairing, SoundClock};
-use super::planes::{CHROMA, Planes, VIDEO};
+use super::planes::{CHROMA, PlaneFiles, VIDEO};
 use super::side_file::SideFile;
 use super::sound::SoundFile;
 use super::{Options, Reader};
 use crate::composite::identify::identify;
 use crate::composite::{FrameFormat, Layout};
-use crate::format::Source;
+use crate::format::ByteSource;
 use crate::format::frames::metadata::Metadata;
-use crate::format::frames::names::Names;
-use crate::format::frames::raster::Raster;
+use crate::format::frames::names::FileNames;
+use crate::format::frames::raster::StoredRaster;
 use crate::format::frames::regrid::Regrid;
-use crate::format::frames::{Container, Error, survey};
+use crate::format::frames::{Container, Error, detect};
 use crate::sound::RATE as DISC_RATE;
 use crate::standard::Standard;
 
 /// Places along a file at which sync and colour are looked for: a lead-in is often noise or monochrome.
 const FRAME_PROBES: u64 = 5;
-/// A sync edge within this time of sample 0 is where the tools mean it to be.
+/// A sync edge within this time of sample 0 is taken to be at sample 0, so that the file is not resampled. Chosen.
 const USUAL_EDGE: f64 = 0.3e-6;
 
 impl Reader {
     /// Reads the metadata, and as much of the signal as is needed to know its format.
-    pub fn open(source: &mut dyn Source, options: &Options) -> Result<Self, Error> {
+    pub fn open(source: &mut dyn ByteSource, options: &Options) -> Result<Self, Error> {
         let name = options.path.clone().unwrap_or("the input".into());
         if source.read(0, 1).map_err(Error::io(&name))?.is_empty() {
             return Err(Error::invalid(&name, "the file is empty"));
         }
-        let names = options.path.as_deref().map(Names::of).or(options.metadata.as_deref().map(Names::described_by));
+        let names =
+            options.path.as_deref().map(FileNames::of).or(options.metadata.as_deref().map(FileNames::described_by));
         let listed = read_metadata(options, names.as_ref())?;
         let other = names.as_ref().map(|names| other_half(names, listed.as_ref())).transpose()?.flatten();
-        let mut planes = Planes { name, other };
+        let mut planes = PlaneFiles { name, other };
         let mut metadata = match listed {
             Some(metadata) => metadata,
-            None => deduce(&mut planes, source, options.path.as_deref())?,
+            None => metadata_from_signal(&mut planes, source, options.path.as_deref())?,
         };
         calibrate(&mut planes, source, &mut metadata)?;
 
@@ -63,10 +64,10 @@ impl Reader {
 }
 
 /// Reads the first metadata file that can be read, or gives the error of the first that cannot.
-fn read_metadata(options: &Options, names: Option<&Names>) -> Result<Option<Metadata>, Error> {
+fn read_metadata(options: &Options, names: Option<&FileNames>) -> Result<Option<Metadata>, Error> {
     let paths: Vec<PathBuf> = match &options.metadata {
         Some(path) => vec![path.clone()],
-        None => names.map(Names::metadata).unwrap_or_default(),
+        None => names.map(FileNames::metadata).unwrap_or_default(),
     };
     let mut failure = None;
     for path in paths {
@@ -82,7 +83,7 @@ fn read_metadata(options: &Options, names: Option<&Names>) -> Result<Option<Meta
 }
 
 /// The sound and the EFM of a recording of so many fields. One that cannot be read costs only a warning.
-fn open_sound(names: &Names, metadata: &mut Metadata, fields: Option<u64>) -> (Option<SoundFile>, Option<EfmFile>) {
+fn open_sound(names: &FileNames, metadata: &mut Metadata, fields: Option<u64>) -> (Option<SoundFile>, Option<EfmFile>) {
     let (sound, efm) = (SoundFile::open(names, metadata), EfmFile::open(names, metadata, fields));
     let failures = sound.as_ref().err().into_iter().chain(efm.as_ref().err());
     metadata.warnings.extend(failures.map(|error| format!("the sound is left out: {error}")));
@@ -90,7 +91,7 @@ fn open_sound(names: &Names, metadata: &mut Metadata, fields: Option<u64>) -> (O
 }
 
 /// The half of a luma and chroma pair that the caller does not supply, and its plane.
-fn other_half(names: &Names, metadata: Option<&Metadata>) -> Result<Option<(usize, SideFile)>, Error> {
+fn other_half(names: &FileNames, metadata: Option<&Metadata>) -> Result<Option<(usize, SideFile)>, Error> {
     if names.named_by_chroma {
         return Ok(Some((VIDEO, SideFile::open(&names.find(&names.video).unwrap_or(names.video.clone()))?)));
     }
@@ -107,19 +108,23 @@ fn other_half(names: &Names, metadata: Option<&Metadata>) -> Result<Option<(usiz
     chroma.map(|path| Ok((CHROMA, SideFile::open(&path)?))).transpose()
 }
 
-/// What metadata would have said.
-fn deduce(planes: &mut Planes, source: &mut dyn Source, path: Option<&Path>) -> Result<Metadata, Error> {
+/// Works out the metadata of a file that has none.
+fn metadata_from_signal(
+    planes: &mut PlaneFiles,
+    source: &mut dyn ByteSource,
+    path: Option<&Path>,
+) -> Result<Metadata, Error> {
     let named = path.and_then(Container::from_path);
-    let places = survey::line_probes(source.size());
-    let find_lines = |at| Ok(survey::find_lines(planes.read(source, VIDEO, at, survey::RECOGNIZABLE_BYTES)?));
+    let places = detect::line_probes(source.size());
+    let find_lines = |at| Ok(detect::find_lines(planes.read(source, VIDEO, at, detect::RECOGNIZABLE_BYTES)?));
     let lines = first_found(places, find_lines)?.ok_or_else(|| {
         Error::invalid(&planes.name, "not a .tbc or CVBS file: it has no metadata, and no line sync is found in it")
     })?;
     let container = match named {
         Some(container) => container,
-        None => survey::container(planes.read(source, VIDEO, 0, survey::CONTAINER_BYTES)?, &lines),
+        None => detect::container(planes.read(source, VIDEO, 0, detect::CONTAINER_BYTES)?, &lines),
     };
-    let mut metadata = Metadata::plain(container, lines.like, Raster::usual(container, lines.like), lines.levels);
+    let mut metadata = Metadata::plain(container, lines.like, StoredRaster::usual(container, lines.like), lines.levels);
     if container == Container::Tbc {
         metadata.warnings.push("there is no metadata, so the standard and levels are taken from the signal".into());
     }
@@ -135,18 +140,18 @@ fn first_found<T>(
 }
 
 /// The offsets of a few frames along a file, from its first.
-fn frame_probes(raster: Raster, size: Option<u64>) -> impl Iterator<Item = u64> {
+fn frame_probes(raster: StoredRaster, size: Option<u64>) -> impl Iterator<Item = u64> {
     let frames = size.map_or(1, |size| raster.fields_in(size) / 2).max(1);
     let probes = FRAME_PROBES.min(frames);
     (0..probes).map(move |probe| raster.offset(probe * frames / probes * 2))
 }
 
 /// Takes from a field with sync what the metadata leaves open: where lines start, and whether black is blanking.
-fn calibrate(planes: &mut Planes, source: &mut dyn Source, metadata: &mut Metadata) -> Result<(), Error> {
+fn calibrate(planes: &mut PlaneFiles, source: &mut dyn ByteSource, metadata: &mut Metadata) -> Result<(), Error> {
     let raster = metadata.raster;
     let sync = first_found(frame_probes(raster, source.size()), |at| {
         let field = metadata.levels.samples(planes.read(source, VIDEO, at, raster.size(0) / 2)?);
-        Ok(survey::find_sync(&field, &raster))
+        Ok(detect::find_sync(&field, &raster))
     })?;
     if let Some(edge) = sync.map(|sync| sync.edge) {
         // A CVBS frame starts at the first sample after its sync edge. Files sampled in step with the subcarrier may
@@ -166,10 +171,10 @@ fn calibrate(planes: &mut Planes, source: &mut dyn Source, metadata: &mut Metada
     Ok(())
 }
 
-/// Metadata knows only three systems and is often wrong about those, so the burst has the last word.
+/// Metadata knows only three systems and is often wrong about those, so the burst overrules it.
 fn choose_standard(
-    planes: &mut Planes,
-    source: &mut dyn Source,
+    planes: &mut PlaneFiles,
+    source: &mut dyn ByteSource,
     metadata: &Metadata,
     options: &Options,
 ) -> Result<Standard, Error> {
@@ -188,7 +193,7 @@ fn choose_standard(
         Ok(identify(lines, raster.width, raster.scanning))
     })?;
     if let Some(found) = found {
-        // SECAM IV without its field identification looks like nothing else in particular.
+        // SECAM IV cannot be identified without its field identification lines, so trust the metadata.
         return Ok(if named == Standard::SecamIv { named } else { found });
     }
     let usable = || options.preferred.iter().copied().filter(|standard| standard.scanning() == raster.scanning);

@@ -6,17 +6,17 @@ use crate::standard::Scanning;
 use crate::vbi::codes::Codes;
 
 /// Sound is read without a break until it is this far, in seconds, from its field.
-const GREATEST_SLIP: f64 = 0.001;
+const MAX_SOUND_SLIP: f64 = 0.001;
 /// Far more than any file holds, and few enough for offsets and times not to overflow.
-pub const MOST_FRAMES: u64 = 1 << 36;
+pub const MAX_FRAMES: u64 = 1 << 36;
 
 /// One field of the output.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Slot {
+pub struct FieldSlot {
     /// The field of the file that it shows.
     pub field: u64,
-    /// That field is borrowed, to stand in for a lost one.
-    pub borrowed: bool,
+    /// That field is shown in place of a lost one.
+    pub is_substitute: bool,
     /// Samples by which its sound lies later in the file than in the output.
     pub sound_shift: i64,
     /// The sound file has nothing for it.
@@ -40,9 +40,9 @@ impl SoundClock {
 /// The output's fields in order of time. Past the fields that have metadata, the file is taken to go on regularly.
 #[derive(Debug)]
 pub struct Pairing {
-    slots: Vec<Slot>,
+    slots: Vec<FieldSlot>,
     /// What follows the last of `slots`.
-    next: Slot,
+    next: FieldSlot,
     /// 1 if each picture starts on a second field.
     pub leading_parity: usize,
     /// The fields do not alternate at all: the source is progressive.
@@ -62,7 +62,7 @@ impl Pairing {
             FieldOrder::First => 0,
             FieldOrder::Second => 1,
         };
-        let next = Slot { field: 0, borrowed: false, sound_shift: 0, silent: false };
+        let next = FieldSlot { field: 0, is_substitute: false, sound_shift: 0, silent: false };
         let mut pairing = Self { slots: Vec::new(), next, leading_parity, progressive, doubled: 0 };
 
         let is_counted = fields.iter().any(|field| field.sound_samples > 0);
@@ -73,37 +73,41 @@ impl Pairing {
                 pairing.doubled += 1;
             } else if is_due || !pairing.slots.is_empty() {
                 if !is_due {
-                    pairing.slots.push(Slot { field: stand_in(&parities, index), borrowed: true, ..pairing.next });
+                    pairing.slots.push(FieldSlot {
+                        field: substitute_for(&parities, index),
+                        is_substitute: true,
+                        ..pairing.next
+                    });
                 }
-                pairing.aim(index, sound, clock);
-                pairing.slots.push(Slot { silent: is_counted && field.sound_samples == 0, ..pairing.next });
+                pairing.point_at(index, sound, clock);
+                pairing.slots.push(FieldSlot { silent: is_counted && field.sound_samples == 0, ..pairing.next });
             }
             sound = if is_counted { sound + u64::from(field.sound_samples) } else { clock.start(index + 1) };
         }
         let unlisted_parity = parities.last().map_or(first_parity, |last| 1 - last);
         if pairing.slots.is_empty() && unlisted_parity != leading_parity {
-            pairing.aim(fields.len() + 1, clock.start(fields.len() + 1), clock);
+            pairing.point_at(fields.len() + 1, clock.start(fields.len() + 1), clock);
         } else {
-            pairing.aim(fields.len(), sound, clock);
+            pairing.point_at(fields.len(), sound, clock);
         }
         pairing
     }
 
     /// Makes the next slot show this field, whose sound starts at `sound` in the file.
-    fn aim(&mut self, field: usize, sound: u64, clock: SoundClock) {
+    fn point_at(&mut self, field: usize, sound: u64, clock: SoundClock) {
         let shift = sound as i64 - clock.start(self.slots.len()) as i64;
-        if shift.abs_diff(self.next.sound_shift) as f64 > GREATEST_SLIP * f64::from(clock.rate) {
+        if shift.abs_diff(self.next.sound_shift) as f64 > MAX_SOUND_SLIP * f64::from(clock.rate) {
             self.next.sound_shift = shift;
         }
         self.next.field = field as u64;
     }
 
     /// A frame's fields, the earlier first.
-    pub fn frame(&self, frame: u64) -> [Slot; 2] {
-        let frame = frame.min(MOST_FRAMES);
+    pub fn frame(&self, frame: u64) -> [FieldSlot; 2] {
+        let frame = frame.min(MAX_FRAMES);
         [2 * frame, 2 * frame + 1].map(|index| match index.checked_sub(self.slots.len() as u64) {
             None => self.slots[index as usize],
-            Some(beyond) => Slot { field: self.next.field + beyond, ..self.next },
+            Some(beyond) => FieldSlot { field: self.next.field + beyond, ..self.next },
         })
     }
 
@@ -118,22 +122,22 @@ impl Pairing {
 
     /// Fields that another stands in for.
     pub fn lost(&self) -> usize {
-        self.slots.iter().filter(|slot| slot.borrowed).count()
+        self.slots.iter().filter(|slot| slot.is_substitute).count()
     }
 }
 
-/// Mends a frame's slots in a file whose fields are not listed: after one was lost or doubled, each frame starts a
+/// Corrects a frame's slots in a file whose fields are not listed: after one was lost or doubled, each frame starts a
 /// field earlier than counting says. `is_leading` tells, of the field before the frame and of its own two, whether the
 /// sync is of the kind that starts a frame.
-pub fn realigned([earlier, later]: [Slot; 2], is_leading: [Option<bool>; 3]) -> [Slot; 2] {
-    let borrowed = |field: u64, slot: Slot| Slot { field, borrowed: true, ..slot };
+pub fn realigned([earlier, later]: [FieldSlot; 2], is_leading: [Option<bool>; 3]) -> [FieldSlot; 2] {
+    let substitute = |field: u64, slot: FieldSlot| FieldSlot { field, is_substitute: true, ..slot };
     match is_leading {
         [Some(true), Some(false), Some(true) | None] => {
-            [earlier, later].map(|slot| Slot { field: slot.field - 1, ..slot })
+            [earlier, later].map(|slot| FieldSlot { field: slot.field - 1, ..slot })
         }
-        [Some(false), Some(true), Some(true)] => [earlier, borrowed(earlier.field - 1, later)],
-        [Some(true), Some(false), Some(false)] => [borrowed(earlier.field - 1, earlier), later],
-        [Some(false), Some(false), Some(true)] => [borrowed(later.field, later), earlier],
+        [Some(false), Some(true), Some(true)] => [earlier, substitute(earlier.field - 1, later)],
+        [Some(true), Some(false), Some(false)] => [substitute(earlier.field - 1, earlier), later],
+        [Some(false), Some(false), Some(true)] => [substitute(later.field, later), earlier],
         _ => [earlier, later],
     }
 }
@@ -151,7 +155,7 @@ fn parities(fields: &[FieldRecord], first_parity: usize, progressive: bool) -> V
 
 /// The field to show for the one lost before `index`: the nearest of its kind has the right sync, and nearly the right
 /// picture.
-fn stand_in(parities: &[usize], index: usize) -> u64 {
+fn substitute_for(parities: &[usize], index: usize) -> u64 {
     let mut near = index.checked_sub(2).into_iter().chain([index + 1]);
     near.find(|&near| parities.get(near).is_some_and(|&other| other != parities[index])).unwrap_or(index) as u64
 }
@@ -198,7 +202,7 @@ mod tests {
     }
 
     #[test]
-    fn input_05_odd_fields_are_paired() {
+    fn odd_fields_are_paired() {
         assert_eq!(fields("SFSFSF", 'F'), [[1, 2], [3, 4]]);
         assert_eq!(fields("FSFFS", 'F'), [[0, 1], [2, 1], [3, 4]]);
         assert_eq!(fields("FSSFS", 'F'), [[0, 1], [0, 2], [3, 4]]);
@@ -207,14 +211,14 @@ mod tests {
     }
 
     #[test]
-    fn input_05_sound_slips_only_at_a_lost_field() {
+    fn sound_slips_only_at_a_lost_field() {
         let pairing = pair("FSFFS", 'F');
-        assert_eq!(pairing.frame(1).map(|slot| (slot.borrowed, slot.sound_shift)), [(false, 0), (true, 0)]);
+        assert_eq!(pairing.frame(1).map(|slot| (slot.is_substitute, slot.sound_shift)), [(false, 0), (true, 0)]);
         assert_eq!(pairing.frame(2).map(|slot| slot.sound_shift), [-883, -883]);
     }
 
     #[test]
-    fn input_26_pictures_that_start_on_the_second_field_stay_whole() {
+    fn pictures_that_start_on_the_second_field_stay_whole() {
         assert_eq!(fields("FSFSFS", 'S'), [[1, 2], [3, 4]]);
     }
 }

@@ -3,26 +3,26 @@
 use std::path::PathBuf;
 
 use super::side_file::SideFile;
-use crate::format::Source;
+use crate::format::ByteSource;
 use crate::format::frames::metadata::Metadata;
-use crate::format::frames::{Error, survey};
+use crate::format::frames::{Error, detect};
 
 /// The plane of composite or luma samples, and that of a pair's chroma.
 pub const VIDEO: usize = 0;
 pub const CHROMA: usize = 1;
 
 #[derive(Debug)]
-pub struct Planes {
+pub struct PlaneFiles {
     /// What to call the caller's source.
     pub name: PathBuf,
     /// The half of a pair that the caller does not supply, and the plane that it holds.
     pub other: Option<(usize, SideFile)>,
 }
 
-impl Planes {
+impl PlaneFiles {
     pub fn read<'a>(
         &'a mut self,
-        source: &'a mut dyn Source,
+        source: &'a mut dyn ByteSource,
         plane: usize,
         offset: u64,
         length: usize,
@@ -34,9 +34,14 @@ impl Planes {
     }
 
     /// Whether a field of the file is a first (0) or a second (1) one, going by its sync.
-    pub fn parity(&mut self, source: &mut dyn Source, metadata: &Metadata, field: u64) -> Result<Option<usize>, Error> {
+    pub fn parity(
+        &mut self,
+        source: &mut dyn ByteSource,
+        metadata: &Metadata,
+        field: u64,
+    ) -> Result<Option<usize>, Error> {
         let raster = &metadata.raster;
-        let top = self.read(source, VIDEO, raster.offset(field), survey::field_sync_bytes(raster))?;
-        Ok(survey::parity(&metadata.levels.samples(top), raster))
+        let top = self.read(source, VIDEO, raster.offset(field), detect::field_sync_bytes(raster))?;
+        Ok(detect::parity(&metadata.levels.samples(top), raster))
     }
 }

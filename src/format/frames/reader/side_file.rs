@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::format::frames::Error;
-use crate::format::{FileSource, Source};
+use crate::format::{ByteSource, FileSource};
 
 #[derive(Debug)]
 pub struct SideFile {

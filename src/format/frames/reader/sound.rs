@@ -3,7 +3,7 @@
 use super::side_file::SideFile;
 use crate::dsp::interpolate::Interpolator;
 use crate::format::frames::metadata::Metadata;
-use crate::format::frames::names::Names;
+use crate::format::frames::names::FileNames;
 use crate::format::frames::{Container, Error, PCM_FORMAT};
 use crate::format::riff;
 use crate::sound::RATE as DISC_RATE;
@@ -11,14 +11,14 @@ use crate::sound::RATE as DISC_RATE;
 #[derive(Debug)]
 pub struct SoundFile {
     file: SideFile,
-    header: riff::Header,
+    header: riff::WavHeader,
     /// For reading at the one other rate that is ever asked for.
     kernel: Option<Interpolator>,
 }
 
 impl SoundFile {
     /// Opens the `.pcm` of a `.tbc`, or the first channel pair of a CVBS recording, if there is one.
-    pub fn open(names: &Names, metadata: &Metadata) -> Result<Option<Self>, Error> {
+    pub fn open(names: &FileNames, metadata: &Metadata) -> Result<Option<Self>, Error> {
         let Some(path) = names.sound(metadata.container).iter().find_map(|path| names.find(path)) else {
             return Ok(None);
         };
@@ -29,10 +29,10 @@ impl SoundFile {
         let header = match metadata.container {
             Container::Tbc => {
                 let rate = metadata.sound_rate.map(|rate| rate.round() as u32).filter(|&rate| is_sound_rate(rate));
-                riff::Header { format: PCM_FORMAT, rate: rate.unwrap_or(DISC_RATE), start: 0, size: None }
+                riff::WavHeader { format: PCM_FORMAT, rate: rate.unwrap_or(DISC_RATE), start: 0, size: None }
             }
             Container::Cvbs => {
-                let header = riff::Header::read(&mut file.source).map_err(Error::io(&path))?.filter(holds_sound);
+                let header = riff::WavHeader::read(&mut file.source).map_err(Error::io(&path))?.filter(holds_sound);
                 header.ok_or_else(|| Error::invalid(&path, "not a WAV file of 16, 24 or 32-bit mono or stereo PCM"))?
             }
         };
@@ -66,7 +66,7 @@ impl SoundFile {
 
     /// Fills `sound` from the sample with this index, leaving what lies past the end of the file.
     fn read(&mut self, first: u64, sound: &mut [[i16; 2]]) -> Result<(), Error> {
-        let riff::Header { format, start, size, .. } = self.header;
+        let riff::WavHeader { format, start, size, .. } = self.header;
         let (block, width) = (format.block_size(), usize::from(format.bits / 8));
         let offset = first.saturating_mul(block as u64);
         let wanted = size.unwrap_or(u64::MAX).saturating_sub(offset).min((sound.len() * block) as u64);
@@ -79,7 +79,7 @@ impl SoundFile {
     }
 }
 
-fn holds_sound(&riff::Header { format, rate, .. }: &riff::Header) -> bool {
+fn holds_sound(&riff::WavHeader { format, rate, .. }: &riff::WavHeader) -> bool {
     format.tag == riff::PCM && matches!((format.channels, format.bits), (1 | 2, 16 | 24 | 32)) && is_sound_rate(rate)
 }
 

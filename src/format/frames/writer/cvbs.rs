@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use rusqlite::params;
 
-use super::description::Description;
-use super::output::{Database, created, execute};
-use super::video::Index;
+use super::metadata::MetadataWriter;
+use super::output::{DatabaseWriter, execute, get_or_create};
+use super::storage::Storage;
 use crate::composite::{Frame, Layout};
 use crate::format::frames::Error;
-use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_EFM_INDEX, CVBS_METADATA, Names};
+use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_EFM_INDEX, CVBS_METADATA, FileNames};
 
 /// Version 10 of the specification's schema.
 const SCHEMA: &str = "
@@ -33,8 +33,8 @@ const EFM_SCHEMA: &str = "
         cvbs_file_id INTEGER NOT NULL, frame_id INTEGER NOT NULL, t_value_offset INTEGER NOT NULL,
         t_value_count INTEGER NOT NULL, PRIMARY KEY (cvbs_file_id, frame_id));";
 
-pub struct CvbsIndex {
-    database: Database,
+pub struct CvbsMetadataWriter {
+    database: DatabaseWriter,
     dropouts: Extension,
     efm: Extension,
     efm_runs: i64,
@@ -44,27 +44,27 @@ pub struct CvbsIndex {
 struct Extension {
     path: PathBuf,
     schema: &'static str,
-    database: Option<Database>,
+    database: Option<DatabaseWriter>,
 }
 
 impl Extension {
-    fn database(&mut self) -> Result<&mut Database, Error> {
-        created(&mut self.database, || Database::create(&self.path, self.schema))
+    fn database(&mut self) -> Result<&mut DatabaseWriter, Error> {
+        get_or_create(&mut self.database, || DatabaseWriter::create(&self.path, self.schema))
     }
 }
 
-impl CvbsIndex {
-    pub fn create(names: &Names, description: &Description) -> Result<Self, Error> {
-        let Description { format, system, levels, black, notes, .. } = description;
+impl CvbsMetadataWriter {
+    pub fn create(names: &FileNames, storage: &Storage) -> Result<Self, Error> {
+        let Storage { format, system, levels, black, notes, .. } = storage;
         let usual_black = levels.code(system.spec().setup);
         let black = ((black - usual_black).abs() >= 0.5).then_some(black.round() as i64);
         let signal_type = if format.layout == Layout::Composite { "composite" } else { "yc" };
-        let mut database = Database::create(&names.beside(CVBS_METADATA), SCHEMA)?;
+        let mut database = DatabaseWriter::create(&names.beside(CVBS_METADATA), SCHEMA)?;
         // Unlocked, because sampling follows the sync edge and not the burst's phase.
         let insert = "INSERT INTO cvbs_file (
             cvbs_file_id, sample_encoding_preset, signal_state_preset, decoder, preset, signal_type, black_level,
             capture_notes) VALUES (1, 'CVBS_U10_4FSC', 'STANDARD_TBC_UNLOCKED', 'other', ?, ?, ?, ?)";
-        database.execute(insert, params![description.system_name(), signal_type, black, notes])?;
+        database.execute(insert, params![storage.system_name(), signal_type, black, notes])?;
         let extension = |ending, schema| Extension { path: names.beside(ending), schema, database: None };
         Ok(Self {
             database,
@@ -75,11 +75,11 @@ impl CvbsIndex {
     }
 }
 
-impl Index for CvbsIndex {
-    fn add(&mut self, description: &Description, number: u64, frame: &Frame, _: [usize; 2]) -> Result<(), Error> {
+impl MetadataWriter for CvbsMetadataWriter {
+    fn add(&mut self, storage: &Storage, number: u64, frame: &Frame, _: [usize; 2]) -> Result<(), Error> {
         let (number, info) = (number as i64, &frame.info);
         if !info.dropouts.is_empty() {
-            let (width, line_len) = (frame.standard().samples_per_line() as f64, description.raster.line_len());
+            let (width, line_len) = (frame.standard().samples_per_line() as f64, storage.raster.line_len());
             self.dropouts.database()?.change(|database| {
                 info.dropouts.iter().try_for_each(|run| {
                     let place = |x: usize| ((run.line as f64 + x as f64 / width) * line_len).round() as i64;

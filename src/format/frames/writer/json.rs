@@ -4,13 +4,13 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::output::Output;
+use super::output::OutputFile;
 use crate::format::frames::Error;
 
 const OPENING: &str = "{\"fields\":[";
 
 pub struct GrowingJson {
-    file: Output,
+    file: OutputFile,
     /// Where the list of fields ends.
     end: u64,
     /// What follows it.
@@ -20,7 +20,7 @@ pub struct GrowingJson {
 impl GrowingJson {
     /// `rest` is an object with everything but the fields.
     pub fn create(path: &Path, rest: &Value) -> Result<Self, Error> {
-        let (mut file, closing) = (Output::create(path)?, closing(rest));
+        let (mut file, closing) = (OutputFile::create(path)?, closing(rest));
         file.append(format!("{OPENING}{closing}").as_bytes())?;
         Ok(Self { file, end: OPENING.len() as u64, closing })
     }
@@ -35,7 +35,7 @@ impl GrowingJson {
     }
 
     /// Puts back the ending that a failed write has spoilt. It needs no more room than it had.
-    pub fn mend(&mut self) {
+    pub fn repair(&mut self) {
         let _ = self.file.write_at(self.end, self.closing.as_bytes());
         self.file.cut(self.end + self.closing.len() as u64);
     }

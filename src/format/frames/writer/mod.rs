@@ -1,31 +1,32 @@
 //! Writing a recording so that it opens whenever the writing stops.
 //!
-//! Samples go out first, and the metadata is made whole again after each frame: it never counts what is not there.
+//! Samples go out first, and the metadata is completed after each frame, so it never lists a missing frame.
 
 mod cvbs;
-mod description;
 mod json;
+mod metadata;
 mod output;
 mod phase;
 mod sound;
+mod storage;
 mod tbc;
 mod video;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use output::created;
+use output::get_or_create;
 use sound::SoundWriter;
-use video::Video;
+use video::VideoWriter;
 
 use super::Error;
-use super::names::Names;
+use super::names::FileNames;
 use crate::composite::Frame;
 
 /// Writes a `.tbc` with both kinds of metadata, or a CVBS recording, as the file's extension says.
 pub struct Writer {
-    names: Names,
-    video: Option<Video>,
+    names: FileNames,
+    video: Option<VideoWriter>,
     sound: SoundWriter,
 }
 
@@ -33,7 +34,7 @@ impl Writer {
     /// The files of a recording of this name that exist and hold something.
     pub fn existing_files(path: &Path) -> Vec<PathBuf> {
         let holds_data = |path: &PathBuf| fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0);
-        Names::for_writing(path).all().into_iter().filter(holds_data).collect()
+        FileNames::for_writing(path).all().into_iter().filter(holds_data).collect()
     }
 
     /// Prepares to write. If `overwrite` is set, all of an earlier recording of this name is removed.
@@ -44,18 +45,22 @@ impl Writer {
             }
             fs::remove_file(&existing).map_err(Error::io(&existing))?;
         }
-        let names = Names::for_writing(path);
+        let names = FileNames::for_writing(path);
         Ok(Self { sound: SoundWriter::new(&names), names, video: None })
     }
 
     /// Writes a frame with all that its information holds, sound included.
     pub fn write(&mut self, frame: &Frame) -> Result<(), Error> {
-        created(&mut self.video, || Video::create(&self.names, frame))?.write(&self.names, frame, &mut self.sound)
+        get_or_create(&mut self.video, || VideoWriter::create(&self.names, frame))?.write(
+            &self.names,
+            frame,
+            &mut self.sound,
+        )
     }
 
     /// Appends sound that does not come with the frames. Any that does is then left out.
     pub fn write_sound(&mut self, rate: u32, samples: &[[i16; 2]]) -> Result<(), Error> {
-        self.sound.write_apart(rate, samples)
+        self.sound.write_separate(rate, samples)
     }
 
     /// Makes the sound as long as the picture.

@@ -9,7 +9,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Params, Transaction};
 use crate::format::frames::Error;
 
 /// What is in `slot`, created now if this is the first need of it.
-pub fn created<T>(slot: &mut Option<T>, create: impl FnOnce() -> Result<T, Error>) -> Result<&mut T, Error> {
+pub fn get_or_create<T>(slot: &mut Option<T>, create: impl FnOnce() -> Result<T, Error>) -> Result<&mut T, Error> {
     match slot {
         Some(present) => Ok(present),
         absent => Ok(absent.insert(create()?)),
@@ -17,12 +17,12 @@ pub fn created<T>(slot: &mut Option<T>, create: impl FnOnce() -> Result<T, Error
 }
 
 /// A file that is written without buffering.
-pub struct Output {
+pub struct OutputFile {
     path: PathBuf,
     file: File,
 }
 
-impl Output {
+impl OutputFile {
     /// Opens a file that is new or empty, or a pipe or device.
     pub fn create(path: &Path) -> Result<Self, Error> {
         let file = OpenOptions::new().write(true).create(true).truncate(false).open(path).map_err(Error::io(path))?;
@@ -47,19 +47,20 @@ impl Output {
     }
 }
 
-pub struct Database {
+pub struct DatabaseWriter {
     path: PathBuf,
     connection: Connection,
 }
 
-impl Database {
+impl DatabaseWriter {
     pub fn create(path: &Path, schema: &str) -> Result<Self, Error> {
-        drop(Output::create(path)?);
+        drop(OutputFile::create(path)?);
         // An absolute path is never taken for a URI.
         let absolute = std::path::absolute(path).map_err(Error::io(path))?;
         let connection =
             Connection::open_with_flags(absolute, OpenFlags::SQLITE_OPEN_READ_WRITE).map_err(failure(path))?;
-        // The journal guards against being killed. Waiting for the disk after every frame would guard only the index.
+        // The journal protects against the process being killed. Syncing after every frame would add protection from
+        // power loss, but only for the metadata and not the samples.
         connection
             .execute_batch(&format!("PRAGMA synchronous = OFF; BEGIN; {schema} COMMIT;"))
             .map_err(failure(path))?;
@@ -78,7 +79,7 @@ impl Database {
     }
 }
 
-/// Runs one statement as part of a [`Database::change`].
+/// Runs one statement as part of a [`DatabaseWriter::change`].
 pub fn execute(database: &Transaction, statement: &str, values: impl Params) -> rusqlite::Result<()> {
     database.prepare_cached(statement)?.execute(values).map(drop)
 }

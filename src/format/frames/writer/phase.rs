@@ -3,14 +3,14 @@
 use std::f64::consts::TAU;
 
 use crate::composite::Frame;
-use crate::format::frames::raster::Raster;
-use crate::format::frames::{Container, survey};
+use crate::format::frames::raster::StoredRaster;
+use crate::format::frames::{Container, detect};
 use crate::standard::{ColorSystem, Standard};
 
 /// Lines whose bursts are compared with the standard's.
 const LINES: usize = 8;
 /// Bursts that match no better than this are not there.
-const LEAST_LIKENESS: f64 = 1.0;
+const MIN_CORRELATION: f64 = 1.0;
 
 /// The `fieldPhaseID` of a frame's two fields, in a file that calls it `system`. Where the burst does not tell, frames
 /// are counted by their number.
@@ -27,10 +27,10 @@ fn sequence_place(frame: &Frame) -> Option<u64> {
     if spec.burst.is_none() || spec.sequence_frames > 4 {
         return None;
     }
-    let burst = Raster::usual(Container::Tbc, standard).window(0, survey::BURST);
-    let likeness = |place: u64| -> f64 {
+    let burst = StoredRaster::usual(Container::Tbc, standard).window(0, detect::BURST);
+    let correlation = |place: u64| -> f64 {
         let swing = |line| if standard.color_system() == ColorSystem::Pal { standard.v_sign(place, line) } else { 0.0 };
-        let samples = survey::ROWS.take(LINES).flat_map(|line| burst.clone().map(move |x| (line, x)));
+        let samples = detect::ROWS.take(LINES).flat_map(|line| burst.clone().map(move |x| (line, x)));
         let product = |(line, x): (usize, usize)| {
             let turns =
                 standard.subcarrier_phase(place, line) + x as f64 * standard.subcarrier() / standard.sample_rate();
@@ -39,7 +39,7 @@ fn sequence_place(frame: &Frame) -> Option<u64> {
         };
         samples.map(product).sum()
     };
-    let places = (0..spec.sequence_frames).map(|place| (place, likeness(place)));
+    let places = (0..spec.sequence_frames).map(|place| (place, correlation(place)));
     let (place, best) = places.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    (best > LEAST_LIKENESS).then_some(place)
+    (best > MIN_CORRELATION).then_some(place)
 }

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::output::{Output, created};
+use super::output::{OutputFile, get_or_create};
 use crate::composite::FrameInfo;
 use crate::dsp::rate::Resampler;
-use crate::format::frames::names::Names;
+use crate::format::frames::names::FileNames;
 use crate::format::frames::{Container, Error, PCM_FORMAT};
 use crate::format::riff;
 use crate::sound::RATE as DISC_RATE;
@@ -13,26 +13,26 @@ use crate::standard::Scanning;
 
 /// The only rate and samples that the CVBS format allows.
 const CVBS_RATE: u32 = 48_000;
-const CVBS_FORMAT: riff::Format = riff::Format { tag: riff::PCM, channels: 2, bits: 24 };
+const CVBS_FORMAT: riff::WavFormat = riff::WavFormat { tag: riff::PCM, channels: 2, bits: 24 };
 /// Longer than a field, and than a resampler's reach.
 const SILENCE: [[i16; 2]; 4096] = [[0; 2]; 4096];
 
 pub struct SoundWriter {
     path: PathBuf,
     is_wav: bool,
-    file: Option<Output>,
+    file: Option<OutputFile>,
     /// Samples in the file.
     length: u64,
     /// The rate of the input and a resampler for each channel, while that is not the file's rate.
     conversion: Option<(u32, [Resampler; 2])>,
-    /// The sound comes apart from the frames.
-    is_apart: bool,
+    /// The sound comes from its own input, not with the frames.
+    is_separate: bool,
 }
 
 impl SoundWriter {
-    pub fn new(names: &Names) -> Self {
+    pub fn new(names: &FileNames) -> Self {
         let (path, is_wav) = (names.sound(names.container()).swap_remove(0), names.container() == Container::Cvbs);
-        Self { path, is_wav, file: None, length: 0, conversion: None, is_apart: false }
+        Self { path, is_wav, file: None, length: 0, conversion: None, is_separate: false }
     }
 
     pub fn has_begun(&self) -> bool {
@@ -43,15 +43,15 @@ impl SoundWriter {
         if self.is_wav { CVBS_RATE } else { DISC_RATE }
     }
 
-    pub fn write_apart(&mut self, rate: u32, samples: &[[i16; 2]]) -> Result<(), Error> {
-        self.is_apart = true;
+    pub fn write_separate(&mut self, rate: u32, samples: &[[i16; 2]]) -> Result<(), Error> {
+        self.is_separate = true;
         self.write(rate, samples)
     }
 
     /// Writes the sound that a frame carries, or silence for a field that lacks it. Gives each field's samples.
     pub fn write_carried(&mut self, scanning: &Scanning, number: u64, info: &FrameInfo) -> Result<[usize; 2], Error> {
         let mut counts = [0; 2];
-        if self.is_apart || (!self.has_begun() && info.fields.iter().all(|field| field.sound.is_empty())) {
+        if self.is_separate || (!self.has_begun() && info.fields.iter().all(|field| field.sound.is_empty())) {
             return Ok(counts);
         }
         // Only a `.tbc` can say that its first fields have no sound.
@@ -70,11 +70,11 @@ impl SoundWriter {
     /// Cuts or pads the sound to the length of so many frames.
     pub fn finish(&mut self, scanning: &Scanning, frames: u64) -> Result<(), Error> {
         // The metadata of a `.tbc` has counted each sample that came with the frames.
-        if !self.has_begun() || !(self.is_wav || self.is_apart) {
+        if !self.has_begun() || !(self.is_wav || self.is_separate) {
             return Ok(());
         }
         if let Some((rate, _)) = self.conversion {
-            // This brings out what the resamplers still hold.
+            // Flush the resamplers.
             self.write(rate, &SILENCE)?;
         }
         let length = if self.is_wav {
@@ -137,8 +137,8 @@ impl SoundWriter {
         Ok(())
     }
 
-    fn file(&mut self) -> Result<&mut Output, Error> {
-        created(&mut self.file, || Output::create(&self.path))
+    fn file(&mut self) -> Result<&mut OutputFile, Error> {
+        get_or_create(&mut self.file, || OutputFile::create(&self.path))
     }
 
     /// The offset after the last sample.

@@ -5,14 +5,14 @@ use std::ops::Range;
 use rusqlite::Transaction;
 use serde_json::{Value, json};
 
-use super::description::Description;
 use super::json::GrowingJson;
-use super::output::{Database, execute};
+use super::metadata::MetadataWriter;
+use super::output::{DatabaseWriter, execute};
 use super::phase::field_phases;
-use super::video::Index;
+use super::storage::Storage;
 use crate::composite::{FieldInfo, Frame};
-use crate::format::frames::names::{Names, TBC_DATABASE, TBC_JSON};
-use crate::format::frames::{Error, survey};
+use crate::format::frames::names::{FileNames, TBC_DATABASE, TBC_JSON};
+use crate::format::frames::{Error, detect};
 use crate::sound::RATE as DISC_RATE;
 use crate::standard::Standard;
 
@@ -62,15 +62,15 @@ const NEW_FIELD: &str = "
         efm_t_values, file_loc)
     VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
 
-pub struct TbcIndex {
-    database: Database,
+pub struct TbcMetadataWriter {
+    database: DatabaseWriter,
     json: GrowingJson,
     /// The JSON but for its fields.
     parameters: Value,
 }
 
 /// One field's entry.
-struct Field<'a> {
+struct FieldEntry<'a> {
     id: i64,
     info: &'a FieldInfo,
     phase: i64,
@@ -80,10 +80,10 @@ struct Field<'a> {
     dropouts: Vec<[i64; 3]>,
 }
 
-impl TbcIndex {
-    pub fn create(names: &Names, description: &Description) -> Result<Self, Error> {
-        let Description { format, raster, levels, black, notes, .. } = description;
-        let (system, wide) = (description.system_name(), format.widescreen);
+impl TbcMetadataWriter {
+    pub fn create(names: &FileNames, storage: &Storage) -> Result<Self, Error> {
+        let Storage { format, raster, levels, black, notes, .. } = storage;
+        let (system, wide) = (storage.system_name(), format.widescreen);
         let [width, height] = [raster.width, raster.stored[0] / raster.width].map(|size| size as i64);
         let [burst, active] = windows(format.standard);
         let [white, black, blanking] = [levels.white, *black, levels.blanking].map(|code| code.round() as i64);
@@ -100,7 +100,7 @@ impl TbcIndex {
                 "activeVideoStart": active.start, "activeVideoEnd": active.end, "captureNotes": notes,
             },
         });
-        let mut database = Database::create(&names.after(TBC_DATABASE), SCHEMA)?;
+        let mut database = DatabaseWriter::create(&names.after(TBC_DATABASE), SCHEMA)?;
         database.change(|database| {
             execute(database, "INSERT INTO pcm_audio_parameters VALUES (1, 16, 1, 1, ?)", [DISC_RATE])?;
             execute(database, NEW_CAPTURE, (system, rate, width, height, wide, notes))?;
@@ -124,16 +124,16 @@ fn windows(standard: Standard) -> [Range<i64>; 2] {
     windows.map(|window| scale(window.start)..scale(window.end))
 }
 
-impl Index for TbcIndex {
-    fn add(&mut self, description: &Description, number: u64, frame: &Frame, sound: [usize; 2]) -> Result<(), Error> {
-        let raster = &description.raster;
-        let phases = field_phases(frame, number, description.system);
+impl MetadataWriter for TbcMetadataWriter {
+    fn add(&mut self, storage: &Storage, number: u64, frame: &Frame, sound: [usize; 2]) -> Result<(), Error> {
+        let raster = &storage.raster;
+        let phases = field_phases(frame, number, storage.system);
         let (composite, chroma) = frame.planes();
         let fields = [0, 1].map(|parity| {
             let lines = raster.scanning.field_lines(parity);
             let dropouts = frame.info.dropouts.iter().filter(|dropout| lines.contains(&dropout.line));
-            let burst = survey::burst_amplitude(&chroma.unwrap_or(composite)[raster.span(parity)], raster);
-            Field {
+            let burst = detect::burst_amplitude(&chroma.unwrap_or(composite)[raster.span(parity)], raster);
+            FieldEntry {
                 id: 2 * number as i64 + parity as i64,
                 info: &frame.info.fields[parity],
                 phase: phases[parity],
@@ -150,11 +150,11 @@ impl Index for TbcIndex {
             fields.iter().try_for_each(|field| field.insert(database))?;
             execute(database, "UPDATE capture SET number_of_sequential_fields = ?", [count])
         })?;
-        self.json.add(&fields.each_ref().map(Field::to_json), &self.parameters)
+        self.json.add(&fields.each_ref().map(FieldEntry::to_json), &self.parameters)
     }
 
-    fn mend(&mut self) {
-        self.json.mend();
+    fn repair(&mut self) {
+        self.json.repair();
     }
 }
 
@@ -162,7 +162,7 @@ fn rounded(figure: f32) -> f64 {
     (f64::from(figure) * 100.0).round() / 100.0
 }
 
-impl Field<'_> {
+impl FieldEntry<'_> {
     fn is_first(&self) -> bool {
         self.id % 2 == 0
     }

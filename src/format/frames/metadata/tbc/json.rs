@@ -8,9 +8,9 @@ use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess,
 
 use super::lenient::{Number, Numbers};
 use super::text::PlainJson;
-use super::{FieldNumbers, Video};
+use super::{CaptureValues, FieldValues};
 use crate::format::frames::metadata::Metadata;
-use crate::format::frames::metadata::records::{MOST_FIELDS, Records};
+use crate::format::frames::metadata::records::{MAX_FIELDS, Records};
 
 pub fn read(file: impl BufRead) -> Result<Metadata, String> {
     let text = BufReader::new(PlainJson::new(file).map_err(|error| error.to_string())?);
@@ -23,7 +23,7 @@ pub fn read(file: impl BufRead) -> Result<Metadata, String> {
         (None, Ok(())) => return Err("not .tbc metadata: it has no videoParameters".into()),
         (_, Err(error)) => return Err(format!("neither SQLite nor valid JSON metadata: {error}")),
     };
-    let mut metadata = video.into_video().into_metadata()?;
+    let mut metadata = video.into_values().into_metadata()?;
     metadata.records = records;
     metadata.sound_rate = sound.and_then(|sound| sound.sample_rate.0);
     if outcome.is_err() {
@@ -56,9 +56,9 @@ struct VideoParameters {
 }
 
 impl VideoParameters {
-    fn into_video(self) -> Video {
+    fn into_values(self) -> CaptureValues {
         let old_name = self.is_source_pal.0.map(|is_pal| if is_pal != 0.0 { "PAL" } else { "NTSC" }.to_owned());
-        Video {
+        CaptureValues {
             system: self.system.or(old_name),
             notes: self.capture_notes,
             width: self.field_width.0,
@@ -81,7 +81,7 @@ struct SoundParameters {
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-struct Field {
+struct JsonField {
     is_first_field: Number,
     pad: Number,
     sync_conf: Number,
@@ -117,12 +117,12 @@ struct Dropouts {
 }
 
 impl Records {
-    fn add_field(&mut self, field: Field) {
+    fn add_field(&mut self, field: JsonField) {
         let dropouts = field.drop_outs.unwrap_or_default();
         for ((line, start), end) in dropouts.field_line.0.into_iter().zip(dropouts.startx.0).zip(dropouts.endx.0) {
             self.add_dropout(self.fields.len(), line, start, end);
         }
-        let numbers = FieldNumbers {
+        let numbers = FieldValues {
             is_first: field.is_first_field.0,
             pad: field.pad.0,
             sync_confidence: field.sync_conf.0,
@@ -178,8 +178,8 @@ impl<'de> Visitor<'de> for &mut Records {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        while let Some(field) = list.next_element::<Option<Field>>()? {
-            if self.fields.len() < MOST_FIELDS {
+        while let Some(field) = list.next_element::<Option<JsonField>>()? {
+            if self.fields.len() < MAX_FIELDS {
                 self.add_field(field.unwrap_or_default());
             }
         }

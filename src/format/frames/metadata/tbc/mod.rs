@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use super::{FieldRecord, Metadata, standard_named};
 use crate::format::frames::Container;
 use crate::format::frames::levels::{Encoding, Levels};
-use crate::format::frames::raster::Raster;
+use crate::format::frames::raster::StoredRaster;
 use crate::standard::Standard;
 
 /// From 10 MHz to 64 MHz sampling.
@@ -20,10 +20,10 @@ const SPARE_ROWS: usize = 8;
 /// Levels may lie beyond 16 bits by as much again, in a file that clips.
 const CODES: RangeInclusive<f32> = -65_536.0..=131_072.0;
 /// The fewest codes from black to white.
-const LEAST_SPAN: f32 = 64.0;
+const MIN_SPAN: f32 = 64.0;
 
 /// The parameters of the whole file, as they are written.
-struct Video {
+struct CaptureValues {
     system: Option<String>,
     notes: Option<String>,
     width: Option<f64>,
@@ -37,7 +37,7 @@ struct Video {
 }
 
 /// The values of one field, as they are written.
-struct FieldNumbers {
+struct FieldValues {
     is_first: Option<f64>,
     pad: Option<f64>,
     sync_confidence: Option<f64>,
@@ -50,7 +50,7 @@ fn is_set(flag: Option<f64>) -> bool {
     flag.is_some_and(|flag| flag != 0.0)
 }
 
-impl Video {
+impl CaptureValues {
     fn into_metadata(self) -> Result<Metadata, String> {
         let (standard, raster) = self.raster()?;
         // The tools store −1 for a blanking level that they do not know.
@@ -63,7 +63,7 @@ impl Video {
             ..usual
         };
         for dark in black.into_iter().chain([levels.blanking]) {
-            if !CODES.contains(&dark) || !CODES.contains(&levels.white) || levels.white - dark < LEAST_SPAN {
+            if !CODES.contains(&dark) || !CODES.contains(&levels.white) || levels.white - dark < MIN_SPAN {
                 return Err(format!("black at {dark} and white at {} are not 16-bit video levels", levels.white));
             }
         }
@@ -78,11 +78,11 @@ impl Video {
         Ok(metadata)
     }
 
-    fn raster(&self) -> Result<(Standard, Raster), String> {
+    fn raster(&self) -> Result<(Standard, StoredRaster), String> {
         let named = self.system.as_deref().and_then(standard_named);
         let (Some(width), Some(height)) = (self.width, self.height) else {
             let standard = named.ok_or("the metadata gives neither a field size nor a known system")?;
-            return Ok((standard, Raster::usual(Container::Tbc, standard)));
+            return Ok((standard, StoredRaster::usual(Container::Tbc, standard)));
         };
         let has_height = |standard: &Standard| {
             let least = standard.scanning().lines / 2;
@@ -97,12 +97,12 @@ impl Video {
                  a field has about 263 or 313 lines, of {narrowest} to {widest} samples"
             ));
         };
-        let raster = Raster::tbc(standard.scanning(), width.round() as usize, height.round() as usize);
+        let raster = StoredRaster::tbc(standard.scanning(), width.round() as usize, height.round() as usize);
         Ok((standard, if is_set(self.subcarrier_locked) { raster.subcarrier_locked() } else { raster }))
     }
 }
 
-impl FieldNumbers {
+impl FieldValues {
     fn into_record(self) -> FieldRecord {
         FieldRecord {
             is_first: self.is_first.map(|flag| flag != 0.0),

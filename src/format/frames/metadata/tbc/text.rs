@@ -9,12 +9,12 @@ const LONGEST_STRING: usize = 256;
 /// Drops a byte-order mark, narrows UTF-16, and gives `null` for `NaN` and `Infinity`.
 pub struct PlainJson<R> {
     input: R,
-    narrower: Narrower,
+    converter: AsciiConverter,
     scanner: Scanner,
 }
 
 /// Makes one ASCII byte of each code unit.
-struct Narrower {
+struct AsciiConverter {
     /// Bytes in a code unit, and which of them is the low one.
     width: usize,
     low: usize,
@@ -23,15 +23,15 @@ struct Narrower {
     filled: usize,
 }
 
-/// Mends the text, a character at a time.
+/// Repairs the text, a character at a time.
 #[derive(Default)]
 struct Scanner {
-    place: Place,
+    place: ScanState,
     output: VecDeque<u8>,
 }
 
 #[derive(Clone, Copy, Default)]
-enum Place {
+enum ScanState {
     #[default]
     Between,
     AfterMinus,
@@ -54,7 +54,11 @@ impl<R: BufRead> PlainJson<R> {
             _ => (0, 1, 0),
         };
         input.consume(mark);
-        Ok(Self { input, narrower: Narrower { width, low, unit: [0; 4], filled: 0 }, scanner: Scanner::default() })
+        Ok(Self {
+            input,
+            converter: AsciiConverter { width, low, unit: [0; 4], filled: 0 },
+            scanner: Scanner::default(),
+        })
     }
 }
 
@@ -66,14 +70,14 @@ impl<R: BufRead> Read for PlainJson<R> {
             if length == 0 {
                 break;
             }
-            bytes.iter().filter_map(|&byte| self.narrower.take(byte)).for_each(|byte| self.scanner.take(byte));
+            bytes.iter().filter_map(|&byte| self.converter.take(byte)).for_each(|byte| self.scanner.take(byte));
             self.input.consume(length);
         }
         self.scanner.output.read(buffer)
     }
 }
 
-impl Narrower {
+impl AsciiConverter {
     /// Gives a character when its last byte has come: `?` for any that is not ASCII.
     fn take(&mut self, byte: u8) -> Option<u8> {
         self.unit[self.filled] = byte;
@@ -89,26 +93,26 @@ impl Narrower {
 impl Scanner {
     fn take(&mut self, byte: u8) {
         self.place = match (self.place, byte) {
-            (Place::InString(_), b'"') => self.keep(b"\"", Place::Between),
-            (Place::InString(length), b'\\') => Place::AfterBackslash(length),
-            (Place::InString(LONGEST_STRING) | Place::AfterBackslash(LONGEST_STRING), _) => {
-                Place::InString(LONGEST_STRING)
+            (ScanState::InString(_), b'"') => self.keep(b"\"", ScanState::Between),
+            (ScanState::InString(length), b'\\') => ScanState::AfterBackslash(length),
+            (ScanState::InString(LONGEST_STRING) | ScanState::AfterBackslash(LONGEST_STRING), _) => {
+                ScanState::InString(LONGEST_STRING)
             }
             // Escapes and control characters matter to nothing that is read, and Windows paths are full of bad ones.
-            (Place::AfterBackslash(length), _) | (Place::InString(length), ..b' ') => {
-                self.keep(b" ", Place::InString(length + 1))
+            (ScanState::AfterBackslash(length), _) | (ScanState::InString(length), ..b' ') => {
+                self.keep(b" ", ScanState::InString(length + 1))
             }
-            (Place::InString(length), _) => self.keep(&[byte], Place::InString(length + 1)),
-            (Place::InNonNumber, _) if byte.is_ascii_alphabetic() => Place::InNonNumber,
-            (_, b'N' | b'I' | b'i' | b'n') => self.keep(b"null", Place::InNonNumber),
-            (Place::AfterMinus, _) => self.keep(&[b'-', byte], Place::Between),
-            (_, b'-') => Place::AfterMinus,
-            (_, b'"') => self.keep(b"\"", Place::InString(0)),
-            _ => self.keep(&[byte], Place::Between),
+            (ScanState::InString(length), _) => self.keep(&[byte], ScanState::InString(length + 1)),
+            (ScanState::InNonNumber, _) if byte.is_ascii_alphabetic() => ScanState::InNonNumber,
+            (_, b'N' | b'I' | b'i' | b'n') => self.keep(b"null", ScanState::InNonNumber),
+            (ScanState::AfterMinus, _) => self.keep(&[b'-', byte], ScanState::Between),
+            (_, b'-') => ScanState::AfterMinus,
+            (_, b'"') => self.keep(b"\"", ScanState::InString(0)),
+            _ => self.keep(&[byte], ScanState::Between),
         };
     }
 
-    fn keep(&mut self, bytes: &[u8], next: Place) -> Place {
+    fn keep(&mut self, bytes: &[u8], next: ScanState) -> ScanState {
         self.output.extend(bytes);
         next
     }

@@ -1,17 +1,19 @@
 //! What the samples of a file tell about it: line length, sync position, levels and field order.
+//!
+//! The tolerances were chosen by eye on the real `.tbc` files of the tests; none was fitted.
 
 use std::ops::Range;
 
 use super::Container;
 use super::levels::{Encoding, Levels};
-use super::raster::Raster;
+use super::raster::StoredRaster;
 use crate::dsp::statistics::{mean, median, variance};
-use crate::format::Source;
+use crate::format::ByteSource;
 use crate::standard::{Pulse, Standard};
 
 /// Rows that are clear of field sync in either field, and few enough to be read quickly.
 pub const ROWS: Range<usize> = 24..88;
-/// As many of them as must agree.
+/// How many of those rows must agree.
 const ENOUGH_ROWS: usize = (ROWS.end - ROWS.start) * 3 / 4;
 const LONGEST_LINE: usize = 1135;
 /// The bytes at the start of a file that are enough for [`is_in`], unless it opens with noise.
@@ -31,7 +33,7 @@ const FIELD_SYNC_ROWS: usize = 8;
 pub const CONTAINER_BYTES: usize = 2 * (626 + FIELD_SYNC_ROWS) * LONGEST_LINE;
 
 /// Whether a file holds 16-bit video that is locked to the line rate, as `.tbc` and CVBS do, or its chroma half.
-pub fn is_in(source: &mut dyn Source) -> bool {
+pub fn is_in(source: &mut dyn ByteSource) -> bool {
     let has_lines = |bytes: &[u8]| find_lines(bytes).is_some() || is_chroma(bytes);
     line_probes(source.size()).any(|at| source.read(at, RECOGNIZABLE_BYTES).is_ok_and(has_lines))
 }
@@ -40,7 +42,7 @@ pub fn is_in(source: &mut dyn Source) -> bool {
 fn is_chroma(head: &[u8]) -> bool {
     let samples = Levels::raw(false).samples(head);
     CANDIDATES.into_iter().any(|like| {
-        let raster = Raster::usual(Container::Tbc, like);
+        let raster = StoredRaster::usual(Container::Tbc, like);
         let has_only_burst = |&row: &usize| {
             let [Some(tip), Some(burst)] = [TIP, BURST].map(|times| samples.get(raster.window(row, times))) else {
                 return false;
@@ -59,7 +61,7 @@ pub fn line_probes(size: Option<u64>) -> impl Iterator<Item = u64> {
 
 /// The line sync of a field, in the units of its samples.
 #[derive(Clone, Copy, Debug)]
-pub struct LineSync {
+pub struct SyncMeasurement {
     /// Position of the edge of the first line: negative if it comes before the first sample.
     pub edge: f64,
     pub tip: f32,
@@ -67,30 +69,31 @@ pub struct LineSync {
 }
 
 /// What is found in a file that has no metadata.
-pub struct Lines {
+pub struct LineFormat {
     /// A standard with this line length; the colour system is not looked at.
     pub like: Standard,
     pub levels: Levels,
 }
 
-pub fn find_lines(head: &[u8]) -> Option<Lines> {
+pub fn find_lines(head: &[u8]) -> Option<LineFormat> {
     let head = &head[..head.len().min(RECOGNIZABLE_BYTES)];
-    // Read with the wrong signedness, a signal leaps whenever it crosses the wrap.
-    let travel = |samples: &[f32]| samples.windows(2).map(|pair| f64::from((pair[1] - pair[0]).abs())).sum::<f64>();
+    // Read with the wrong signedness, a signal jumps by the full range whenever it crosses the wrap point.
+    let total_variation =
+        |samples: &[f32]| samples.windows(2).map(|pair| f64::from((pair[1] - pair[0]).abs())).sum::<f64>();
     let [unsigned, signed] = [false, true].map(|signed| Levels::raw(signed).samples(head));
-    let is_signed = travel(&signed) < travel(&unsigned);
+    let is_signed = total_variation(&signed) < total_variation(&unsigned);
     let samples = if is_signed { signed } else { unsigned };
     CANDIDATES.into_iter().find_map(|like| {
-        let raster = Raster::usual(Container::Tbc, like);
+        let raster = StoredRaster::usual(Container::Tbc, like);
         let sync = find_sync(&samples, &raster)?;
-        let burst = burst_amplitude(&samples, &Raster { edge: sync.edge, ..raster });
-        Some(Lines { like, levels: levels_from(like, &sync, burst, is_signed) })
+        let burst = burst_amplitude(&samples, &StoredRaster { edge: sync.edge, ..raster });
+        Some(LineFormat { like, levels: levels_from(like, &sync, burst, is_signed) })
     })
 }
 
-/// Sync depth is a poor guide to white: discs and tapes are often 20% out. So usual levels are believed where blanking
-/// is in their place, unless sync and burst agree on another gain.
-fn levels_from(like: Standard, sync: &LineSync, burst: f32, signed: bool) -> Levels {
+/// Sync depth is a poor guide to white: discs and tapes are often 20% out. So a standard encoding is assumed if
+/// its blanking level matches, unless sync and burst agree on another gain.
+fn levels_from(like: Standard, sync: &SyncMeasurement, burst: f32, signed: bool) -> Levels {
     let span = (sync.tip - sync.porch) / like.scanning().sync_level;
     let span_by_burst = like.spec().burst.as_ref().map_or(0.0, |nominal| burst / nominal.amplitude);
     let is_confirmed = (span_by_burst / span - 1.0).abs() < 0.04;
@@ -109,7 +112,7 @@ fn levels_from(like: Standard, sync: &LineSync, burst: f32, signed: bool) -> Lev
 }
 
 /// Finds line sync in the mean of some lines of a field; `None` if most of them do not have it there.
-pub fn find_sync(field: &[f32], raster: &Raster) -> Option<LineSync> {
+pub fn find_sync(field: &[f32], raster: &StoredRaster) -> Option<SyncMeasurement> {
     let width = raster.width;
     let lines: Vec<&[f32]> = ROWS.map(|row| field.get(row * width..(row + 2) * width)).collect::<Option<_>>()?;
     let mean_line: Vec<f32> =
@@ -136,22 +139,22 @@ pub fn find_sync(field: &[f32], raster: &Raster) -> Option<LineSync> {
     let crossing = before as f64 + f64::from((mean_line[before] - half) / (mean_line[before] - mean_line[before + 1]));
     let drift = (raster.line_len() - width as f64) * (ROWS.start + ROWS.end) as f64 / 2.0;
     let edge = (crossing - drift + width as f64 / 2.0).rem_euclid(width as f64) - width as f64 / 2.0;
-    Some(LineSync { edge, tip, porch })
+    Some(SyncMeasurement { edge, tip, porch })
 }
 
 /// Half the peak-to-peak burst of a field's typical line.
-pub fn burst_amplitude(field: &[f32], raster: &Raster) -> f32 {
+pub fn burst_amplitude(field: &[f32], raster: &StoredRaster) -> f32 {
     let amplitude = |row: usize| field.get(raster.window(row, BURST)).map(|burst| (2.0 * variance(burst)).sqrt());
     median(ROWS.filter_map(amplitude))
 }
 
 /// The bytes at the top of a field that [`parity`] needs.
-pub fn field_sync_bytes(raster: &Raster) -> usize {
+pub fn field_sync_bytes(raster: &StoredRaster) -> usize {
     2 * FIELD_SYNC_ROWS * raster.width
 }
 
 /// Whether the broad pulses at the top of a field are those of a first (0) or a second (1) one, if they are either.
-pub fn parity(top: &[f32], raster: &Raster) -> Option<usize> {
+pub fn parity(top: &[f32], raster: &StoredRaster) -> Option<usize> {
     let scanning = raster.scanning;
     let is_low = |half_line: usize| {
         let start = (half_line % 2) as f64 * scanning.line_period() / 2.0;
@@ -166,8 +169,8 @@ pub fn parity(top: &[f32], raster: &Raster) -> Option<usize> {
 }
 
 /// For a stream without a name: whether its field sync comes again after a whole frame, or after a padded one.
-pub fn container(head: &[u8], lines: &Lines) -> Container {
-    let cvbs = Raster::usual(Container::Cvbs, lines.like);
+pub fn container(head: &[u8], lines: &LineFormat) -> Container {
+    let cvbs = StoredRaster::usual(Container::Cvbs, lines.like);
     let (frame, top) = (cvbs.frame_size() as usize, field_sync_bytes(&cvbs));
     let next_parity = head.get(frame..frame + top).and_then(|bytes| parity(&lines.levels.samples(bytes), &cvbs));
     let is_cvbs = lines.levels.signed || head.len() == frame || next_parity == Some(0);

@@ -1,4 +1,4 @@
-//! Laying sound beside the frames of a file by the running times of both.
+//! Aligning sound with the frames of a file, by the running times of both.
 
 use std::collections::VecDeque;
 
@@ -6,40 +6,40 @@ use backporch::format::frames::{Error, Writer};
 
 use crate::common::time::SOUND_JITTER;
 
-/// Seconds of sound that may wait for their frames. No source that gives both is further out of step.
-const MOST_WAITING: f64 = 30.0;
+/// Seconds of sound that may wait for their frames. Chosen to exceed any real source's offset.
+const MAX_WAITING: f64 = 30.0;
 
 /// Seconds of silence in one write.
 const LONGEST_SILENCE: f64 = 1.0;
 
-pub struct Run {
+pub struct SoundRun {
     /// The running time in seconds, unless the run just follows on.
     pub start: Option<f64>,
     pub rate: u32,
     pub samples: Vec<[i16; 2]>,
 }
 
-impl Run {
+impl SoundRun {
     fn seconds(&self) -> f64 {
         self.samples.len() as f64 / f64::from(self.rate)
     }
 }
 
 #[derive(Default)]
-pub struct Dub {
-    waiting: VecDeque<Run>,
+pub struct SoundAligner {
+    waiting: VecDeque<SoundRun>,
     seconds_waiting: f64,
     /// Seconds of each in the file.
     picture: f64,
     sound: f64,
     /// What turns a running time into a time in the file, going by the latest frame.
     offset: f64,
-    /// The last thing written was sound, so jitter is passed over.
+    /// The last thing written was sound, so jitter in the timestamps is ignored.
     is_following: bool,
 }
 
-impl Dub {
-    pub fn add_sound(&mut self, run: Run) {
+impl SoundAligner {
+    pub fn add_sound(&mut self, run: SoundRun) {
         self.seconds_waiting += run.seconds();
         self.waiting.push_back(run);
     }
@@ -56,7 +56,7 @@ impl Dub {
     }
 
     pub fn is_full(&self) -> bool {
-        self.seconds_waiting > MOST_WAITING
+        self.seconds_waiting > MAX_WAITING
     }
 
     /// Whether the frames so far still lack some of their sound.

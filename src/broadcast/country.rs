@@ -1,4 +1,4 @@
-//! Annex I: which country used which system in 1990.
+//! CCIR Report 624-4, annex I: which country used which system in 1990.
 
 use std::str::FromStr;
 

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::system::{Spec, System};
+use super::system::{System, SystemSpec};
 use crate::dsp::fir::Fir;
 use crate::dsp::statistics::{mean, median};
 use crate::signal::WHITE;
 use crate::standard::{LINES_525, LINES_625};
 
-/// Levels are judged on means over this time, which take out the colour and most of the noise.
+/// Levels are measured on means over this time, which take out the colour and most of the noise.
 const BOX: f64 = 0.5e-6;
 /// Boxes in the middle of a sync tip, and from the end of a sync pulse to the back porch.
 const TIP: usize = 5;
@@ -20,12 +20,12 @@ const BLANKING_OF_I: Range<f32> = 0.755..0.8;
 
 /// The detected carrier on the sync tips and on the back porch.
 #[derive(Clone, Copy, Debug)]
-pub struct Levels {
+pub struct SyncLevels {
     pub tip: f32,
     pub blanking: f32,
 }
 
-impl Levels {
+impl SyncLevels {
     /// The levels of a stretch of video, from the strongest sync pulse in each of its blocks.
     pub fn measure(video: &[f32], block: usize, rate: f64, is_positive: bool) -> Self {
         let (width, sign) = ((BOX * rate).round() as usize, if is_positive { -1.0 } else { 1.0 });
@@ -54,22 +54,22 @@ impl Levels {
 
 /// Scales the video of one system.
 pub struct GainControl {
-    spec: Spec,
+    spec: SystemSpec,
     /// The sync tip, in volts.
     sync: f32,
     luma: Fir,
-    last: Option<Levels>,
+    last: Option<SyncLevels>,
 }
 
 impl GainControl {
-    pub fn new(spec: &Spec, rate: f64) -> Self {
+    pub fn new(spec: &SystemSpec, rate: f64) -> Self {
         let scanning = if spec.lines == LINES_525.lines { &LINES_525 } else { &LINES_625 };
         let luma = Fir::low_pass((0.4e-6 * rate) as usize, 1.5e6 / rate, 4.0);
         Self { spec: *spec, sync: WHITE * scanning.sync_level, luma, last: None }
     }
 
     /// Volts for each unit of carrier.
-    fn gain(&self, levels: Levels) -> f32 {
+    fn gain(&self, levels: SyncLevels) -> f32 {
         let peak = if self.spec.is_positive() { levels.blanking / self.spec.blanking } else { levels.tip };
         let gain = WHITE / (self.spec.white * peak - levels.blanking);
         if gain.is_finite() { gain } else { 0.0 }
@@ -77,7 +77,7 @@ impl GainControl {
 
     /// Scales the next stretch, gliding from the levels of the last one to its own.
     pub fn apply(&mut self, video: &mut [f32], block: usize, rate: f64) {
-        let new = Levels::measure(video, block, rate, self.spec.is_positive());
+        let new = SyncLevels::measure(video, block, rate, self.spec.is_positive());
         let is_like_i = !self.spec.is_positive() && BLANKING_OF_I.contains(&(new.blanking / new.tip));
         if is_like_i && self.last.is_none() {
             self.spec.white = System::I.spec().white;
@@ -87,15 +87,15 @@ impl GainControl {
         let count = video.len().div_ceil(block) as f32;
         video.par_chunks_mut(block).enumerate().for_each_init(Vec::new, |luma, (index, video)| {
             let between = |old: f32, new: f32| old + (new - old) * (index as f32 + 0.5) / count;
-            let levels = Levels { tip: between(old.tip, new.tip), blanking: between(old.blanking, new.blanking) };
+            let levels = SyncLevels { tip: between(old.tip, new.tip), blanking: between(old.blanking, new.blanking) };
             let gain = self.gain(levels);
             video.iter_mut().for_each(|sample| *sample = ((*sample - levels.blanking) * gain).clamp(-1.0, 1.0));
             self.restore_sync(video, (levels.tip - levels.blanking) * gain, luma);
         });
     }
 
-    /// The table's levels leave sync short of its share of the video. Whatever follows would take that for a weak
-    /// signal, and make the picture too bright.
+    /// Stretches sync to its standard depth. Broadcast levels leave it shallower, and a time-base corrector, which sets
+    /// its gain by sync, would then make the picture too bright.
     fn restore_sync(&self, video: &mut [f32], tip: f32, luma: &mut Vec<f32>) {
         let tip = tip.clamp(1.4 * self.sync, 0.6 * self.sync);
         luma.resize(video.len(), 0.0);

@@ -5,8 +5,8 @@ use std::ops::Range;
 use num_complex::Complex32;
 use rayon::prelude::*;
 
-use super::gain::{GainControl, Levels};
-use super::tuner::{SEARCH, Survey, Tuner, Workspace};
+use super::gain::{GainControl, SyncLevels};
+use super::tuner::{PowerSpectrum, SEARCH, Tuner, TunerScratch};
 use super::{Options, System};
 use crate::Error;
 use crate::dsp::pool::Scratch;
@@ -32,7 +32,7 @@ pub struct Receiver {
     blocks: Blocks,
     /// Video samples for each input sample: a power of two.
     video_ratio: f64,
-    workspaces: Scratch<Workspace>,
+    workspaces: Scratch<TunerScratch>,
     input: Backlog,
     /// Where the stream began, and the next block to do.
     start: i64,
@@ -119,8 +119,8 @@ impl Receiver {
         (self.input.end() as u64).div_ceil(self.blocks.hop() as u64) as i64
     }
 
-    /// Up to the next line of the grid; or at the ends of the stream, where a stub would be too short to measure,
-    /// beyond.
+    /// The blocks up to the next segment boundary. At either end of the stream, a part that would be too short to
+    /// measure joins the segment next to it.
     fn next_segment(&self) -> Option<Range<i64>> {
         let end = ((self.block + SEGMENT / 4) / SEGMENT + 1) * SEGMENT;
         if self.blocks.span(end + SEGMENT / 4).end <= self.input.end() {
@@ -137,33 +137,33 @@ impl Receiver {
 
     /// Looks for the carrier, and retunes if it has moved. Without one, the tuning stays.
     fn tune(&mut self, blocks: &Range<i64>) {
-        let mut survey = Survey::new(self.blocks.size(), self.rate());
-        self.workspaces.with(Workspace::default, |workspace| {
+        let mut powers = PowerSpectrum::new(self.blocks.size(), self.rate());
+        self.workspaces.with(TunerScratch::default, |workspace| {
             for block in blocks.clone().rev().step_by(if self.tuned.is_some() { 8 } else { 1 }) {
                 self.transform(block, &mut workspace.spectrum);
-                survey.add(&workspace.spectrum);
+                powers.add(&workspace.spectrum);
             }
         });
-        let Some(frequency) = survey.vision_carrier(self.options.offset) else { return };
+        let Some(frequency) = powers.vision_carrier(self.options.offset) else { return };
         let known = self.tuning();
-        if known.is_some_and(|(_, tuned)| (tuned - frequency).abs() < 1.5 * survey.bin()) {
+        if known.is_some_and(|(_, tuned)| (tuned - frequency).abs() < 1.5 * powers.bin()) {
             return;
         }
         let stated = self.options.system.or(known.map(|(system, _)| system));
-        let system = stated.unwrap_or_else(|| self.system_by_sound(&survey, frequency));
+        let system = stated.unwrap_or_else(|| self.system_by_sound(&powers, frequency));
         self.tune_to(system, frequency);
         if stated.is_none() && system == System::D {
             self.detect(blocks);
-            if Levels::look_positive(&self.video, self.video_hop(), self.rate() * self.video_ratio) {
+            if SyncLevels::look_positive(&self.video, self.video_hop(), self.rate() * self.video_ratio) {
                 self.tune_to(System::L, frequency);
             }
         }
     }
 
-    fn system_by_sound(&self, survey: &Survey, vision: f64) -> System {
+    fn system_by_sound(&self, powers: &PowerSpectrum, vision: f64) -> System {
         let fitting =
             || BY_SOUND.into_iter().filter(|system| system.least_rate(self.options.offset) <= self.signal.rate);
-        survey.system_by_sound(vision, fitting()).or(fitting().next()).unwrap_or(System::M)
+        powers.system_by_sound(vision, fitting()).or(fitting().next()).unwrap_or(System::M)
     }
 
     fn tune_to(&mut self, system: System, frequency: f64) {
@@ -178,7 +178,7 @@ impl Receiver {
         let mut video = std::mem::take(&mut self.video);
         video.resize((blocks.end - blocks.start) as usize * self.video_hop(), 0.0);
         let detect = |(index, video): (usize, &mut [f32])| {
-            self.workspaces.with(Workspace::default, |workspace| {
+            self.workspaces.with(TunerScratch::default, |workspace| {
                 self.transform(blocks.start + index as i64, &mut workspace.spectrum);
                 tuner.detect(workspace, video);
                 let sound = self.wants_sound.then(|| tuner.sound.extract(&workspace.spectrum, &mut workspace.scratch));

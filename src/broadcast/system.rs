@@ -1,16 +1,16 @@
-//! Table III as data. Frequencies are in hertz from the vision carrier, and levels are shares of its peak.
+//! CCIR Report 624-4, table III, as data. Frequencies are in hertz from the vision carrier, and levels are shares of
+//! its peak.
 
 use std::fmt;
 use std::str::FromStr;
 
 use num_complex::Complex64;
 
-use super::Options;
 use crate::Error;
 use crate::dsp::response::group_delay;
 use crate::signal::HIGHEST_RATE;
 use crate::sound::{Carrier, Source};
-use crate::standard::{ColorSystem, Standard, UnknownName, find_by_name};
+use crate::standard::{Standard, UnknownName, find_by_name};
 
 /// A broadcast system, by its letter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +31,7 @@ pub enum System {
 
 /// One column of the table.
 #[derive(Clone, Copy)]
-pub(super) struct Spec {
+pub(super) struct SystemSpec {
     name: &'static str,
     pub lines: usize,
     /// Item 2.
@@ -62,7 +62,7 @@ const CURVE_A: &[(f64, f64)] =
 /// None at medium frequencies and −170 ns at the subcarrier; chosen to run straight from 3 MHz.
 const CURVE_M: &[(f64, f64)] = &[(3e6, 0.0), (3.58e6, -170e-9), (4.2e6, -352e-9)];
 
-const M: Spec = Spec {
+const M: SystemSpec = SystemSpec {
     name: "m",
     lines: 525,
     sound: 4.5e6,
@@ -74,7 +74,7 @@ const M: Spec = Spec {
     emphasis: 75e-6,
     group_delay: CURVE_M,
 };
-const B: Spec = Spec {
+const B: SystemSpec = SystemSpec {
     name: "b",
     lines: 625,
     sound: 5.5e6,
@@ -86,27 +86,27 @@ const B: Spec = Spec {
     emphasis: 50e-6,
     group_delay: CURVE_A,
 };
-const H: Spec = Spec { name: "h", vestige: 1.25e6, group_delay: &[], ..B };
-const D: Spec = Spec { name: "d", sound: 6.5e6, sideband: 6e6, group_delay: &[], ..B };
-const K1: Spec = Spec { name: "k1", vestige: 1.25e6, ..D };
+const H: SystemSpec = SystemSpec { name: "h", vestige: 1.25e6, group_delay: &[], ..B };
+const D: SystemSpec = SystemSpec { name: "d", sound: 6.5e6, sideband: 6e6, group_delay: &[], ..B };
+const K1: SystemSpec = SystemSpec { name: "k1", vestige: 1.25e6, ..D };
 
 impl System {
     /// Every system.
     pub const ALL: &[Self] =
         &[Self::M, Self::N, Self::B, Self::G, Self::H, Self::I, Self::D, Self::K, Self::K1, Self::L];
 
-    pub(super) fn spec(self) -> Spec {
+    pub(super) fn spec(self) -> SystemSpec {
         match self {
             Self::M => M,
-            Self::N => Spec { name: "n", lines: 625, blanking: B.blanking, white: B.white, ..M },
+            Self::N => SystemSpec { name: "n", lines: 625, blanking: B.blanking, white: B.white, ..M },
             Self::B => B,
-            Self::G => Spec { name: "g", ..B },
+            Self::G => SystemSpec { name: "g", ..B },
             Self::H => H,
-            Self::I => Spec { name: "i", sound: 5.9996e6, sideband: 5.5e6, blanking: 0.76, white: 0.2, ..H },
+            Self::I => SystemSpec { name: "i", sound: 5.9996e6, sideband: 5.5e6, blanking: 0.76, white: 0.2, ..H },
             Self::D => D,
-            Self::K => Spec { name: "k", ..D },
+            Self::K => SystemSpec { name: "k", ..D },
             Self::K1 => K1,
-            Self::L => Spec { name: "l", blanking: 0.301, white: 1.0, deviation: 0.0, emphasis: 0.0, ..K1 },
+            Self::L => SystemSpec { name: "l", blanking: 0.301, white: 1.0, deviation: 0.0, emphasis: 0.0, ..K1 },
         }
     }
 
@@ -118,10 +118,10 @@ impl System {
     /// The system that most often carried a standard.
     pub fn usual_for(standard: Standard) -> Self {
         match standard {
-            _ if standard.scanning().lines == M.lines => Self::M,
+            Standard::Ntsc | Standard::Ntsc443 | Standard::PalM | Standard::Pal60 | Standard::Buried => Self::M,
             Standard::PalN => Self::N,
-            _ if standard.color_system() == ColorSystem::Pal => Self::G,
-            _ => Self::D,
+            Standard::Pal => Self::G,
+            Standard::Secam | Standard::SecamIv => Self::D,
         }
     }
 
@@ -148,7 +148,7 @@ impl System {
     }
 }
 
-impl Spec {
+impl SystemSpec {
     pub fn is_positive(&self) -> bool {
         self.white > self.blanking
     }
@@ -159,8 +159,8 @@ impl Spec {
     }
 
     /// The pre-correction, which acts on the video and so on both sidebands.
-    pub fn pre_correction(&self, options: &Options, frequency: f64) -> Complex64 {
-        group_delay(if options.group_delay { self.group_delay } else { &[] }, frequency)
+    pub fn pre_correction(&self, is_used: bool, frequency: f64) -> Complex64 {
+        group_delay(if is_used { self.group_delay } else { &[] }, frequency)
     }
 }
 

@@ -50,7 +50,7 @@ impl Transmitter {
         let (grid, top) = (standard.sample_rate(), spec.sound - SOUND_GUARD);
         let sidebands = |f: f64| {
             let gain = skirt(f, spec.sideband, top) * skirt(-f, spec.vestige, spec.vestige + VESTIGE_SKIRT);
-            gain * f64::from(spec.white - spec.blanking) * spec.pre_correction(&options, f)
+            gain * f64::from(spec.white - spec.blanking) * spec.pre_correction(options.group_delay, f)
         };
         // What the two sidebands have in common is in phase with the carrier, and their difference is in quadrature.
         let oversampling = (grid / f64::from(rate)).ceil() as u32;

@@ -11,7 +11,7 @@ use crate::dsp::spectral::{Band, BandScratch, Blocks, Spectrum};
 use crate::dsp::statistics::median;
 use crate::dsp::trig::{oscillate, phasor, turns};
 
-/// How far from its stated place the vision carrier is sought.
+/// How far from its stated place the vision carrier is sought. Chosen.
 pub const SEARCH: f64 = 220e3;
 /// The Nyquist slope runs this far to each side of the carrier: the narrowest vestige.
 const SLOPE: f64 = 0.75e6;
@@ -23,12 +23,12 @@ const CARRIER_BAND: f64 = 120e3;
 const LAG: f64 = 64e-6;
 
 /// The power in each bin, summed over some blocks.
-pub struct Survey {
+pub struct PowerSpectrum {
     powers: Vec<f32>,
     bin: f64,
 }
 
-impl Survey {
+impl PowerSpectrum {
     pub fn new(size: usize, rate: f64) -> Self {
         Self { powers: vec![0.0; size], bin: rate / size as f64 }
     }
@@ -50,7 +50,8 @@ impl Survey {
         self.powers[bin.rem_euclid(self.powers.len() as i64) as usize]
     }
 
-    /// The strongest line near `offset`, if it stands well clear of the rest. No sideband can outdo its carrier.
+    /// The strongest line near `offset`, if it is well above the noise. A sideband is never stronger than its carrier.
+    /// The thresholds here and below are chosen.
     pub fn vision_carrier(&self, offset: f64) -> Option<f64> {
         let bins = self.bins(offset, SEARCH);
         let peak = bins.clone().max_by(|&a, &b| self.power(a).total_cmp(&self.power(b)))?;
@@ -85,7 +86,7 @@ pub struct Tuner {
 
 /// Working memory for one thread.
 #[derive(Default)]
-pub struct Workspace {
+pub struct TunerScratch {
     pub spectrum: Spectrum,
     pub scratch: BandScratch,
     sin: Vec<f32>,
@@ -100,7 +101,7 @@ impl Tuner {
         let stop = (top + 0.35e6).min(spec.sound - 0.1e6);
         let video = blocks.band(centre, video_rate, |f| {
             let f = f * rate - frequency;
-            2.0 * skirt(f, SLOPE, -SLOPE) * skirt(f, top, stop) * spec.pre_correction(options, f).conj()
+            2.0 * skirt(f, SLOPE, -SLOPE) * skirt(f, top, stop) * spec.pre_correction(options.group_delay, f).conj()
         });
         let carrier = blocks.band(centre, 4.0 * CARRIER_BAND / rate, |f| {
             skirt((f * rate - frequency).abs(), CARRIER_BAND, 2.0 * CARRIER_BAND).into()
@@ -113,9 +114,9 @@ impl Tuner {
     }
 
     /// Detects the block in the workspace synchronously. The result is the carrier's amplitude, as modulated.
-    pub fn detect(&self, workspace: &mut Workspace, video: &mut [f32]) {
-        let Workspace { spectrum, scratch, sin, cos } = workspace;
-        // Near the carrier both sidebands are whole, so the picture changes its size and never its phase.
+    pub fn detect(&self, workspace: &mut TunerScratch, video: &mut [f32]) {
+        let TunerScratch { spectrum, scratch, sin, cos } = workspace;
+        // Near the carrier both sidebands are whole, so the picture changes only the amplitude, not the phase.
         let carrier = self.carrier.extract(spectrum, scratch);
         let turned: Complex32 =
             carrier[self.lag..].iter().zip(carrier).map(|(later, earlier)| later * earlier.conj()).sum();

@@ -4,7 +4,7 @@ use realfft::RealFftPlanner;
 
 const PLANNED: &str = "the buffers come from the plan";
 
-/// The likeness of `values` to themselves at each lag below `lags`. It is 1 at lag 0, unless they are all 0.
+/// The correlation of `values` with themselves at each lag below `lags`. It is 1 at lag 0, unless they are all 0.
 pub fn autocorrelation(values: &[f32], lags: usize) -> Vec<f32> {
     let (size, mut planner) = ((values.len() + lags).next_power_of_two(), RealFftPlanner::new());
     let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));

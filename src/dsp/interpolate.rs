@@ -94,7 +94,7 @@ fn read_blocks<S: Simd>(simd: S, kernel: &Interpolator, input: &[f32], curve: [f
         let whole: fearless_simd::i32x16<S> = phases.to_int();
         let (whole, between) = (whole.to_array(), (phases - phases.floor()).to_array());
         let input = &input[start as usize + 1 - kernel.reach()..];
-        // The first sixteen taps stand outside the loop: most kernels have no more, and the loop's set-up is dear.
+        // The first sixteen taps stand outside the loop: most kernels have no more, and the loop's set-up is slow.
         let mut sums = weigh(simd, &kernel.table[0], input, &whole, &between);
         for part in 1..kernel.table.len() {
             sums += weigh(simd, &kernel.table[part], &input[part * LANES..], &whole, &between);

@@ -1,4 +1,4 @@
-//! Means, and the ranked figures that a few wild values do not move.
+//! Means and variances, and the medians and quantiles that outliers do not move.
 
 /// The mean, or 0 if there are no values.
 pub fn mean(values: &[f32]) -> f32 {

@@ -22,7 +22,7 @@ impl ToneMeter {
         Self::tapered(gate.clone(), frequency, taper)
     }
 
-    /// The same through Hann's window, whose ends may lie between samples. It is deaf to more of what lies around.
+    /// The same through Hann's window, whose ends may lie between samples. It rejects other frequencies better.
     pub fn hann(span: &Range<f64>, frequency: f64) -> Self {
         Self::tapered(span.start.ceil() as usize..span.end.ceil() as usize, frequency, |i| hann(i as f64, span))
     }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Emphasis, LEAST_RATE, SYSTEM, WHITE, blanking, sound_carriers};
+use super::plan::{Emphasis, LEAST_RATE, SYSTEM, WHITE, blanking, sound_carriers};
 use crate::Error;
-use crate::disc::player::{Demodulator, Plan};
+use crate::disc::player::{Demodulator, PlaybackPlan};
 use crate::dsp::response::{self, skirt};
 use crate::signal::{self, Demodulated, Play, SignalFormat};
 use crate::sound::{Carrier, CarrierBand, SteadyPlayer};
@@ -29,11 +29,11 @@ impl Decoder {
     pub fn new(signal: SignalFormat, emphasis: Emphasis, first_sample: u64) -> Result<Self, Error> {
         let de_emphasis = move |f: f64| response::emphasis(emphasis.video_pole, emphasis.video_zero, f);
         let carriers = sound_carriers(&emphasis);
-        let plan = Plan {
+        let plan = PlaybackPlan {
             video_response: Arc::new(move |f| skirt(f, 3.0e6, VIDEO_BAND) * de_emphasis(f)),
             least_rate: LEAST_RATE,
-            companions: carriers.map(Carrier::companion).into(),
-            ..Plan::new(SYSTEM, [blanking(), WHITE], RF_BAND, VIDEO_BAND)
+            aux_bands: carriers.map(Carrier::aux_band).into(),
+            ..PlaybackPlan::new(SYSTEM, [blanking(), WHITE], RF_BAND, VIDEO_BAND)
         };
         let demodulator = Demodulator::new(signal, plan, first_sample)?;
         let next = (first_sample as f64 / demodulator.video().step()).ceil() as i64;
@@ -45,7 +45,7 @@ impl Decoder {
     /// Whether to play the sound, which is the default.
     pub fn set_sound(&mut self, is_wanted: bool) {
         if is_wanted != self.sound.is_some() {
-            (0..self.carriers.len()).for_each(|index| self.demodulator.enable(index, is_wanted));
+            self.carriers.iter().for_each(|carrier| self.demodulator.enable(carrier.band_name(), is_wanted));
             let position = self.next as f64 * self.demodulator.video().step();
             self.sound = is_wanted.then(|| SteadyPlayer::new(&self.carriers, self.rate, position as u64));
         }
@@ -72,7 +72,7 @@ impl Play for Decoder {
         let (track, signal_end) = (self.demodulator.video(), self.demodulator.end().map(|end| end as f64));
         let end = signal_end.map_or(track.end(), |end| (end / track.step()).ceil() as i64);
         let first = std::mem::replace(&mut self.next, end);
-        let bands = [0, 1].map(|index| CarrierBand::of(&self.demodulator, index));
+        let bands = self.carriers.map(|carrier| CarrierBand::of(&self.demodulator, carrier));
         let (first_sound, sound) = self.sound.as_mut().map(|sound| sound.play(&bands, signal_end)).unwrap_or_default();
         Ok(Some(Demodulated {
             rate: (self.rate / track.step()).round() as u32,
@@ -83,7 +83,7 @@ impl Play for Decoder {
         }))
     }
 
-    /// Any input gives video: it is for whatever locks that video to judge it.
+    /// Any input gives video: the time-base corrector that follows reports if it has no sync.
     fn verdict(&self) -> Result<(), Error> {
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Mastering a CED disc.
 
-use super::{Emphasis, LEAST_RATE, SYSTEM, WHITE, blanking, sound_carriers};
+use super::plan::{Emphasis, LEAST_RATE, SYSTEM, WHITE, blanking, sound_carriers};
 use crate::Error;
 use crate::composite::{Frame, FrameFormat};
 use crate::disc::recorder::{CarrierPlan, Recorder, Recording};

@@ -1,9 +1,9 @@
-//! The recorder (figures 4 and 5).
+//! The recorder (Spanish patent 418366, figures 4 and 5).
 
 use rayon::prelude::*;
 
 use super::plan::COLOR_LEVEL;
-use super::transcoder::Transcoder;
+use super::transcoder::DualTranscoder;
 use super::{Plan, Recording, STANDARDS};
 use crate::Error;
 use crate::composite::{Frame, FrameFormat};
@@ -34,9 +34,9 @@ pub struct EncoderOptions {
 /// Makes a colour-under signal.
 pub struct Encoder {
     recorder: Recorder,
-    color: Color,
+    color: ChromaDownconverter,
     /// The second colour of a dual disc.
-    other: Option<(Transcoder, Color)>,
+    other: Option<(DualTranscoder, ChromaDownconverter)>,
 }
 
 impl Encoder {
@@ -47,12 +47,14 @@ impl Encoder {
         let carried = if plan == Plan::Dual { &[Standard::Pal, Standard::Secam] } else { STANDARDS };
         Error::check_standard(&system, standard, carried)?;
         Error::check_rate(&system, rate, plan.least_rate()..=HIGHEST_RATE)?;
-        let transcoder = (plan == Plan::Dual).then(|| Transcoder::new(format)).transpose()?;
+        let transcoder = (plan == Plan::Dual).then(|| DualTranscoder::new(format)).transpose()?;
         let sound = &plan.sound()[..if options.sound { 2 } else { 0 }];
         Ok(Self {
             recorder: Recorder::new(&plan.luma(), sound, options.recording, standard, rate),
-            color: Color::new(standard, rate, options),
-            other: transcoder.map(|transcoder| (transcoder, Color::new(Transcoder::other(standard), rate, options))),
+            color: ChromaDownconverter::new(standard, rate, options),
+            other: transcoder.map(|transcoder| {
+                (transcoder, ChromaDownconverter::new(DualTranscoder::other(standard), rate, options))
+            }),
         })
     }
 }
@@ -73,14 +75,14 @@ impl Record for Encoder {
 }
 
 /// One colour carrier: a mixer, and a filter that keeps the difference frequency.
-struct Color {
+struct ChromaDownconverter {
     /// The mixer's frequency, in cycles a frame sample.
     step: f64,
     mixed: Vec<f32>,
     track: FrameTrack,
 }
 
-impl Color {
+impl ChromaDownconverter {
     fn new(standard: Standard, rate: u32, options: EncoderOptions) -> Self {
         let (grid, plan) = (standard.sample_rate(), options.plan);
         let band = plan.color_bands()[plan.band_of(standard)];

@@ -1,5 +1,5 @@
-//! Where the carriers lie. Frequencies are in hertz. The patent gives the colour and first sound carriers of its first
-//! two plans, and the rest is chosen.
+//! Where the carriers lie. Frequencies are in hertz. Spanish patent 418366 gives the colour and first sound carriers of
+//! its first two plans, and the rest is chosen.
 
 use std::fmt;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::disc::recorder::CarrierPlan;
 use crate::dsp::response::plateau;
 use crate::sound::{self, Source};
-use crate::standard::Standard;
+use crate::standard::{ColorSystem, Standard};
 
 /// The standards that can be recorded.
 pub const STANDARDS: &[Standard] = &[Standard::Pal, Standard::Ntsc, Standard::Secam];
@@ -108,18 +108,18 @@ impl Plan {
     /// What the subcarrier, or the middle of SECAM's bell, becomes. The mixer runs this far above it.
     pub(super) fn color_carrier(self, standard: Standard, least_moire: bool) -> f64 {
         let line_rate = standard.scanning().line_rate;
-        let plain = match (self, standard) {
-            (Self::CommonMixer, Standard::Secam) => COMMON_MIXER - standard.subcarrier(),
-            (Self::CommonMixer, _) => COMMON_MIXER - Standard::Pal.subcarrier(),
-            (Self::Dual, Standard::Secam) => 156.0 * line_rate,
-            _ => 64.0 * line_rate,
+        let plain = match (self, standard == Standard::Secam) {
+            (Self::CommonMixer, true) => COMMON_MIXER - standard.subcarrier(),
+            (Self::CommonMixer, false) => COMMON_MIXER - Standard::Pal.subcarrier(),
+            (Self::Dual, true) => 156.0 * line_rate,
+            (Self::Dual, false) | (Self::Separate, _) => 64.0 * line_rate,
         };
         // The product at Fy − 2Fc is least visible when 2Fc is an odd multiple of these.
         let odd_multiple = |unit: f64| unit * (2.0 * (plain / unit + 1e-6).floor() + 1.0);
-        match standard {
-            Standard::Ntsc if least_moire => odd_multiple(line_rate / 2.0) / 2.0,
-            Standard::Pal if least_moire => (odd_multiple(line_rate / 4.0) + 25.0) / 2.0,
-            _ => plain,
+        match standard.color_system() {
+            ColorSystem::Ntsc if least_moire => odd_multiple(line_rate / 2.0) / 2.0,
+            ColorSystem::Pal if least_moire => (odd_multiple(line_rate / 4.0) + 25.0) / 2.0,
+            ColorSystem::Ntsc | ColorSystem::Pal | ColorSystem::Secam | ColorSystem::SecamIv => plain,
         }
     }
 

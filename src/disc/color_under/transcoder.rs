@@ -7,13 +7,13 @@ use crate::color::{self, Controls, Encode, FieldPicture, PictureRows, Separation
 use crate::composite::{Frame, FrameFormat, Layout, Picture, PixelFormat};
 use crate::standard::{PICTURE_WIDTH, Standard};
 
-pub(super) struct Transcoder {
+pub(super) struct DualTranscoder {
     decoder: color::Decoder,
     picture: Picture<Vec<u8>>,
     encoder: Box<dyn Encode>,
 }
 
-impl Transcoder {
+impl DualTranscoder {
     /// The standard that is made from this one.
     pub fn other(standard: Standard) -> Standard {
         if standard == Standard::Secam { Standard::Pal } else { Standard::Secam }
@@ -24,9 +24,10 @@ impl Transcoder {
         Ok(Self {
             decoder: color::Decoder::new(format, Separation::Comb)?,
             picture: Picture::new(PixelFormat::I422_10, (PICTURE_WIDTH, format.standard.scanning().rows)),
-            encoder: match pair.standard {
-                Standard::Secam => Box::new(secam::Encoder::new(pair, Default::default())?),
-                _ => Box::new(color::Encoder::new(pair, Default::default())?),
+            encoder: if pair.standard == Standard::Secam {
+                Box::new(secam::Encoder::new(pair, Default::default())?)
+            } else {
+                Box::new(color::Encoder::new(pair, Default::default())?)
             },
         })
     }

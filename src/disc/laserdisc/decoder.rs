@@ -13,8 +13,6 @@ use crate::vbi::codes;
 
 /// Seconds of RF kept for replay while the standard is unknown: all that the first frame can need.
 const REPLAY: f64 = 0.15;
-/// The companion that holds the EFM signal, after those of the two sound carriers.
-const EFM: usize = 2;
 
 /// How to play a disc.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,8 +48,8 @@ impl Decoder {
             .then(|| (SoundPlayer::new(&disc.sound_carriers(false), gain, signal.rate.into()), efm::Reader::new()));
         let mut plan = disc.playback();
         if let Some((analog, _)) = &sound {
-            plan.companions = analog.companions();
-            plan.companions.insert(EFM, efm::Reader::companion());
+            plan.aux_bands = analog.aux_bands();
+            plan.aux_bands.push(efm::Reader::aux_band());
         }
         Ok(Self {
             signal,
@@ -92,7 +90,7 @@ impl Decoder {
         if let Some((analog, digital)) = &mut self.sound {
             let demodulator = self.player.demodulator();
             analog.play(demodulator, &mut locked);
-            digital.play(&demodulator.companion(EFM)[0], &mut locked);
+            digital.play(&demodulator.aux_band(efm::Reader::BAND)[0], &mut locked);
         }
         Some(locked)
     }

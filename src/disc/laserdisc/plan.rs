@@ -1,11 +1,11 @@
-//! The two kinds of LaserDisc as data (clauses 8 and 9 of both standards), and the filters that play them. Frequencies
-//! are in hertz.
+//! The two kinds of LaserDisc as data (IEC 60856 and 60857, clauses 8 and 9), and the filters that play them.
+//! Frequencies are in hertz.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Error;
-use crate::disc::player::{Equalizer, Intruder, Plan};
+use crate::disc::player::{EfmInterference, Equalizer, PlaybackPlan};
 use crate::disc::recorder::CarrierPlan;
 use crate::dsp::response::{emphasis, from_decibels, group_delay, skirt};
 use crate::sound::{Carrier, Source};
@@ -24,10 +24,12 @@ pub(super) const PLAYED_FULL_SCALE: f64 = 371e3;
 pub(super) const LIMITER_LOSS: f32 = 2.0;
 
 /// Where EFM takes the place of the sound carriers, it reaches the picture's lowest sidebands and patterns the video
-/// above 5 MHz. Its strongest part is below those carriers.
-const EFM: Intruder = Intruder { probe: 0.1e6..0.5e6, levels: 0.08..0.16, skirt: 1.7e6..2.1e6 };
+/// above 5 MHz. Its strongest part is below those carriers. The levels were chosen on a real PAL capture with real
+/// EFM added.
+const EFM: EfmInterference = EfmInterference { probe: 0.1e6..0.5e6, levels: 0.08..0.16, skirt: 1.7e6..2.1e6 };
 
-/// One kind of disc. The recorded roll-off and all that concerns the player are chosen.
+/// One kind of disc. The recorded roll-off is chosen. The player's filters were chosen on the four real captures in
+/// docs/laserdisc.md.
 pub(super) struct Disc {
     pub standard: Standard,
     pub picture: CarrierPlan,
@@ -41,7 +43,7 @@ pub(super) struct Disc {
     rf_band: Range<f64>,
     /// The played video is flat up to the start of this band, and gone at its end.
     video_roll_off: Range<f64>,
-    /// The share of its loss by which a pickup is left soft, for less noise. The burst sets a limit to it.
+    /// The share of the pickup's loss that is left uncorrected, for less noise.
     softening: f64,
 }
 
@@ -98,11 +100,11 @@ impl Disc {
     }
 
     /// The player's plan, without sound.
-    pub fn playback(&'static self) -> Plan {
+    pub fn playback(&'static self) -> PlaybackPlan {
         let Self { picture: carrier, video_roll_off: video, softening, .. } = self;
         let (zero, pole) = carrier.emphasis.unwrap_or_default();
         let grey = carrier.rest + carrier.deviation / 2.0;
-        Plan {
+        PlaybackPlan {
             video_response: Arc::new(move |f| {
                 skirt(f, video.start, video.end) / (emphasis(zero, pole, f) * group_delay(carrier.group_delay, f))
             }),
@@ -114,11 +116,16 @@ impl Disc {
                 video: Arc::new(move |f, loss| {
                     video_gain(f / 1e6, loss) / from_decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
                 }),
-                intruder: (!self.holds_both_soundtracks).then_some(EFM),
+                efm: (!self.holds_both_soundtracks).then_some(EFM),
             }),
             beats: self.sound_carriers(false).map(|carrier| carrier.frequency).to_vec(),
             pilot: self.pilot,
-            ..Plan::new(SYSTEM, [carrier.rest, carrier.rest + carrier.deviation], self.rf_band.clone(), video.end)
+            ..PlaybackPlan::new(
+                SYSTEM,
+                [carrier.rest, carrier.rest + carrier.deviation],
+                self.rf_band.clone(),
+                video.end,
+            )
         }
     }
 }

@@ -11,9 +11,10 @@ use num_complex::Complex32;
 
 /// Hertz to each side of a carrier that hold its modulation.
 const HALF_WIDTH: f64 = 150e3;
-/// Segments that make an estimate.
+/// Segments that make an estimate. Chosen.
 const MEMORY: usize = 3;
-/// Anything weaker than this share of the picture carrier is no sound, and may be the picture's own leakage.
+/// A sound carrier weaker than this share of the picture carrier is taken to be absent: it may be the picture's own
+/// leakage. Chosen, at 8 dB under the weakest that the standards record.
 const LEAST_LEVEL: f32 = 0.012;
 
 /// Sums over one carrier's bins.
@@ -34,14 +35,14 @@ impl AddAssign for Correlation {
     }
 }
 
-pub(super) struct Beats {
+pub(super) struct BeatCanceller {
     block_size: f32,
     /// Each carrier's bins, and its gain from RF to video.
     carriers: Vec<(Range<usize>, Complex32)>,
     segments: VecDeque<Vec<Correlation>>,
 }
 
-impl Beats {
+impl BeatCanceller {
     /// For carriers at these frequencies, in blocks of `block_size` samples at `rate`.
     pub fn new(frequencies: &[f64], block_size: usize, rate: f64) -> Self {
         let bin = |frequency: f64| (frequency / rate * block_size as f64).round() as usize;
@@ -86,7 +87,7 @@ impl Beats {
         let sums = self.segments.iter().fold(vec![Correlation::default(); count], total);
         for ((bins, gain), sums) in self.carriers.iter_mut().zip(sums) {
             let amplitude = 2.0 * (sums.rf * bins.len() as f32 / sums.bins).sqrt() / self.block_size;
-            // Picture detail correlates a little by chance. What does not stand clear of that is left alone.
+            // Picture detail correlates a little by chance, so cancel only what is at least twice as large as that.
             let chance = 4.0 * sums.rf / sums.bins * sums.video / sums.cross.norm_sqr();
             let is_there = amplitude > LEAST_LEVEL * envelope && chance < 1.0;
             *gain = if is_there { sums.cross / sums.rf * (1.0 - chance) } else { Complex32::ZERO };

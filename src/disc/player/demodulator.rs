@@ -1,18 +1,18 @@
-//! From RF to video and companion signals, with no regard to lines.
+//! From RF to video and auxiliary bands, with no regard to lines.
 //!
-//! RF is taken a segment at a time. A few of its blocks are surveyed first, to set the equalizer and the dropout
+//! RF is taken a segment at a time. A few of its blocks are measured first, to set the equalizer and the dropout
 //! threshold; then all are demodulated in parallel, each from one forward transform.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::companion::{Channel, Filter};
+use super::aux_band::{AuxChannel, AuxFilter};
 use super::dropouts;
-use super::input::Input;
-use super::picture::{Findings, PictureChannel};
-use super::plan::{Cleaner, Plan};
-use super::survey::Survey;
+use super::pickup::PickupEstimator;
+use super::picture::{BlockReport, PictureChannel};
+use super::plan::{PlaybackPlan, SpectrumCorrection};
+use super::rf_blocks::RfBlocks;
 use crate::Error;
 use crate::dsp::discriminator::discriminate;
 use crate::dsp::response::plateau;
@@ -27,36 +27,36 @@ const MARGIN: f64 = 12e-6;
 const EDGE: f64 = 2e-6;
 /// The most seconds in a segment.
 const SEGMENT: f64 = 12e-3;
-/// One block in this many is surveyed.
-const SURVEY_STRIDE: usize = 8;
+/// One block in this many is measured for the estimate of the pickup.
+const PICKUP_STRIDE: usize = 8;
 
 /// Where one block's results go.
-struct Job<'a> {
+struct BlockOutputs<'a> {
     block: i64,
     video: &'a mut [f32],
-    companions: Vec<(&'a Filter, Vec<&'a mut [f32]>)>,
+    aux_bands: Vec<(&'a AuxFilter, Vec<&'a mut [f32]>)>,
 }
 
 pub(crate) struct Demodulator {
     pub(super) name: &'static str,
     pub(super) diagnosis: Diagnosis,
     rate: f64,
-    rf: Input,
+    rf: RfBlocks,
     first_sample: u64,
     finished: bool,
     blocks_in_segment: i64,
     next_block: i64,
-    survey: Survey,
+    pickup: PickupEstimator,
     picture: PictureChannel,
     video: Track,
     dropouts: Vec<Range<f64>>,
-    companions: Vec<Channel>,
-    cleaner: Option<Cleaner>,
+    aux_bands: Vec<AuxChannel>,
+    aux_correction: Option<SpectrumCorrection>,
 }
 
 impl Demodulator {
-    /// A demodulator for a signal that starts `first_sample` samples into its stream, with every companion enabled.
-    pub fn new(signal: SignalFormat, plan: Plan, first_sample: u64) -> Result<Self, Error> {
+    /// A demodulator for a signal that starts `first_sample` samples into its stream, with every band enabled.
+    pub fn new(signal: SignalFormat, plan: PlaybackPlan, first_sample: u64) -> Result<Self, Error> {
         signal.check_playable(plan.name, plan.least_rate)?;
         let rate = f64::from(signal.rate);
         let margin = ((MARGIN * rate) as usize).next_power_of_two();
@@ -71,17 +71,13 @@ impl Demodulator {
             finished: false,
             blocks_in_segment: (SEGMENT * rate / blocks.hop() as f64) as i64,
             next_block,
-            survey: Survey::default(),
+            pickup: PickupEstimator::default(),
             video: Track::new(picture.step(), next_block * picture.hop() as i64),
             picture,
             dropouts: Vec::new(),
-            companions: plan
-                .companions
-                .iter()
-                .map(|companion| Channel::new(companion, &blocks, rate, next_block))
-                .collect(),
-            cleaner: plan.cleaner,
-            rf: Input::new(signal.format, blocks, first_sample),
+            aux_bands: plan.aux_bands.iter().map(|aux| AuxChannel::new(aux, &blocks, rate, next_block)).collect(),
+            aux_correction: plan.aux_correction,
+            rf: RfBlocks::new(signal.format, blocks, first_sample),
         })
     }
 
@@ -110,19 +106,24 @@ impl Demodulator {
         &self.dropouts
     }
 
-    /// The tracks of one of the plan's companions. They are empty while it is disabled.
-    pub fn companion(&self, index: usize) -> &[Track] {
-        &self.companions[index].tracks
+    fn index_of(&self, name: &str) -> usize {
+        self.aux_bands.iter().position(|channel| channel.name == name).expect("the plan has this auxiliary band")
     }
 
-    /// The exact RF frequency that is 0 in a companion.
-    pub fn centre(&self, index: usize) -> f64 {
-        self.companions[index].centre
+    /// The tracks of the plan's auxiliary band of this name. They are empty while it is disabled.
+    pub fn aux_band(&self, name: &str) -> &[Track] {
+        &self.aux_bands[self.index_of(name)].tracks
     }
 
-    /// Starts or stops making a companion. It starts with the next segment.
-    pub fn enable(&mut self, index: usize, enabled: bool) {
-        let channel = &mut self.companions[index];
+    /// The exact RF frequency that is 0 in an auxiliary band.
+    pub fn centre(&self, name: &str) -> f64 {
+        self.aux_bands[self.index_of(name)].centre
+    }
+
+    /// Starts or stops making an auxiliary band. It starts with the next segment.
+    pub fn enable(&mut self, name: &str, enabled: bool) {
+        let index = self.index_of(name);
+        let channel = &mut self.aux_bands[index];
         if std::mem::replace(&mut channel.enabled, enabled) != enabled {
             let start = self.next_block * channel.hop as i64;
             channel.tracks.iter_mut().for_each(|track| *track = Track::new(track.step(), start));
@@ -132,7 +133,7 @@ impl Demodulator {
     /// Drops what the tracks hold before an input position.
     pub fn discard_before(&mut self, position: f64) {
         self.video.discard_before(position);
-        self.companions
+        self.aux_bands
             .iter_mut()
             .flat_map(|channel| &mut channel.tracks)
             .for_each(|track| track.discard_before(position));
@@ -153,28 +154,28 @@ impl Demodulator {
     /// Extends the tracks by a segment of some 12 ms. Returns false if that needs more input.
     pub fn run(&mut self) -> bool {
         let Some(segment) = self.segment() else { return false };
-        let surveyed: Vec<i64> = segment.clone().step_by(SURVEY_STRIDE).collect();
-        let sample = |&block: &i64| self.rf.with_block(block, |work| self.picture.sample(work));
-        let pickup = self.survey.add(surveyed.par_iter().map(sample).collect());
+        let measured: Vec<i64> = segment.clone().step_by(PICKUP_STRIDE).collect();
+        let measure = |&block: &i64| self.rf.with_block(block, |work| self.picture.measure(work));
+        let pickup = self.pickup.add(measured.par_iter().map(measure).collect());
         self.picture.adapt(pickup);
         if self.picture.beats.are_unknown() {
-            // Beats are learnt from earlier segments, so the first is rehearsed.
+            // BeatCanceller are learnt from earlier segments, so the first one is demodulated twice.
             let video = vec![0.0; self.picture.hop()];
-            let rehearse = |video: &mut Vec<f32>, block| {
+            let trial = |video: &mut Vec<f32>, block| {
                 self.rf.with_block(block, |work| self.picture.demodulate(block, work, video))
             };
-            let findings: Vec<Findings> = segment.clone().into_par_iter().map_with(video, rehearse).collect();
-            self.picture.learn(&findings, pickup);
+            let reports: Vec<BlockReport> = segment.clone().into_par_iter().map_with(video, trial).collect();
+            self.picture.learn(&reports, pickup);
         }
 
-        let findings = self.demodulate(segment.clone());
-        self.picture.learn(&findings, pickup);
-        // The ends of the stream are no fault of the medium.
+        let reports = self.demodulate(segment.clone());
+        self.picture.learn(&reports, pickup);
+        // The filters settle at the ends of the stream, which is no dropout.
         let inside = self.first_sample as f64 + EDGE * self.rate..self.rf.end() as f64 - EDGE * self.rate;
-        for (block, findings) in segment.clone().zip(&findings) {
+        for (block, reports) in segment.clone().zip(&reports) {
             let position =
                 |sample: usize| (block * self.picture.hop() as i64 + sample as i64) as f64 * self.picture.step();
-            let faults = findings.lost.iter().map(|lost| position(lost.start)..position(lost.end));
+            let faults = reports.lost.iter().map(|lost| position(lost.start)..position(lost.end));
             for fault in faults.filter(|fault| inside.contains(&fault.start)) {
                 dropouts::add(&mut self.dropouts, fault, self.rate);
             }
@@ -185,24 +186,24 @@ impl Demodulator {
     }
 
     /// Extends every track by these blocks.
-    fn demodulate(&mut self, blocks: Range<i64>) -> Vec<Findings> {
+    fn demodulate(&mut self, blocks: Range<i64>) -> Vec<BlockReport> {
         let (count, hop) = (blocks.clone().count(), self.picture.hop());
-        let job = |(block, video)| Job { block, video, companions: Vec::new() };
-        let mut jobs: Vec<Job> = blocks.zip(self.video.grow(count * hop).chunks_mut(hop)).map(job).collect();
-        for Channel { filter, hop, tracks, .. } in self.companions.iter_mut().filter(|channel| channel.enabled) {
+        let job = |(block, video)| BlockOutputs { block, video, aux_bands: Vec::new() };
+        let mut jobs: Vec<BlockOutputs> = blocks.zip(self.video.grow(count * hop).chunks_mut(hop)).map(job).collect();
+        for AuxChannel { filter, hop, tracks, .. } in self.aux_bands.iter_mut().filter(|channel| channel.enabled) {
             let mut pieces: Vec<_> = tracks.iter_mut().map(|track| track.grow(count * *hop).chunks_mut(*hop)).collect();
             for job in &mut jobs {
-                job.companions.push((filter, pieces.iter_mut().filter_map(Iterator::next).collect()));
+                job.aux_bands.push((filter, pieces.iter_mut().filter_map(Iterator::next).collect()));
             }
         }
-        let run = |job: &mut Job| {
+        let run = |job: &mut BlockOutputs| {
             self.rf.with_block(job.block, |work| {
-                let findings = self.picture.demodulate(job.block, work, job.video);
-                if let Some(clean) = &self.cleaner {
+                let reports = self.picture.demodulate(job.block, work, job.video);
+                if let Some(clean) = &self.aux_correction {
                     clean(work.spectrum.bins_mut());
                 }
-                job.companions.iter_mut().for_each(|(filter, outputs)| filter.extract(work, outputs));
-                findings
+                job.aux_bands.iter_mut().for_each(|(filter, outputs)| filter.extract(work, outputs));
+                reports
             })
         };
         jobs.par_iter_mut().with_max_len(2).map(run).collect()

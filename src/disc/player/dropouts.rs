@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::survey::Pickup;
+use super::pickup::Pickup;
 use crate::composite::Dropout;
 use crate::dsp::simd::*;
 use crate::timebase::Locked;
 
-/// A carrier under this share of its usual amplitude is lost.
+/// A carrier under this share of its usual amplitude is lost. This and the limits below are chosen.
 const LEAST_ENVELOPE: f32 = 0.2;
-/// Video further than this below and above the sync tip is no picture. A carrier that slips one cycle goes well beyond.
+/// The range of any picture, measured from the sync tip. A carrier that slips one cycle goes well beyond it.
 const SWING: Range<f32> = -0.45..2.1;
 /// Video samples averaged first: about one cycle of a pilot or subcarrier.
 const MEAN: usize = 5;
@@ -22,31 +22,31 @@ const JOIN: f64 = 1.0e-6;
 /// Samples tested together.
 const RUN: usize = 8 * LANES;
 
-/// What a healthy carrier keeps to.
+/// The limits beyond which the carrier counts as lost.
 #[derive(Default)]
-pub(super) struct Limits {
+pub(super) struct DropoutLimits {
     /// The least envelope, squared.
     power: f32,
     /// Sums of `MEAN` video samples.
     sums: Range<f32>,
 }
 
-impl Limits {
+impl DropoutLimits {
     pub fn adapt(&mut self, pickup: Pickup) {
         self.power = (LEAST_ENVELOPE * pickup.envelope).powi(2);
-        // Noise in the survey puts the tip far too low, which must not condemn the picture that follows it.
+        // Noise reads as a sync tip far too low. The floor keeps a good picture after it from counting as lost.
         self.sums = (pickup.tip + SWING.start) * MEAN as f32..(pickup.tip.max(-0.45) + SWING.end) * MEAN as f32;
     }
 }
 
 /// Lists the samples of a block at which the carrier fades.
-pub(super) fn find_fades(signal: &[Complex32], limits: &Limits, lost: &mut Vec<Range<usize>>) {
+pub(super) fn find_fades(signal: &[Complex32], limits: &DropoutLimits, lost: &mut Vec<Range<usize>>) {
     with_simd!(fades(signal, limits.power, lost));
 }
 
 /// Lists the samples of a block at which the video is impossible. Noise that captures the discriminator does that,
 /// with no fade at all.
-pub(super) fn find_spikes(video: &[f32], limits: &Limits, lost: &mut Vec<Range<usize>>) {
+pub(super) fn find_spikes(video: &[f32], limits: &DropoutLimits, lost: &mut Vec<Range<usize>>) {
     with_simd!(spikes(video, limits.sums.clone(), lost));
 }
 

@@ -1,20 +1,20 @@
-//! The FM player that every disc shares. A [`Plan`] says where the carriers are; a [`Demodulator`] turns RF into video
-//! and companion signals; a [`Player`] adds the time-base corrector.
+//! The FM player that every disc shares. A [`PlaybackPlan`] says where the carriers are. A [`Demodulator`] turns RF
+//! into video and auxiliary bands (sound, colour carriers). A [`Player`] adds the time-base corrector.
 
+mod aux_band;
 mod beats;
-mod companion;
 mod demodulator;
 mod dropouts;
-mod input;
+mod pickup;
 mod picture;
 mod plan;
 mod plane;
+mod rf_blocks;
 mod sound;
-mod survey;
 mod timing;
 
 pub(crate) use demodulator::Demodulator;
-pub(crate) use plan::{Companion, Detector, Equalizer, Intruder, Plan};
+pub(crate) use plan::{AuxBand, AuxOutput, EfmInterference, Equalizer, PlaybackPlan};
 pub(crate) use plane::NarrowPlane;
 pub(crate) use sound::SoundPlayer;
 
@@ -33,7 +33,12 @@ pub(crate) struct Player {
 impl Player {
     /// A player for a signal that starts `first_sample` samples into its stream. With no `standard`, it is found from
     /// the video; without a burst there, that is PAL or NTSC by its line count.
-    pub fn new(signal: SignalFormat, plan: Plan, standard: Option<Standard>, first_sample: u64) -> Result<Self, Error> {
+    pub fn new(
+        signal: SignalFormat,
+        plan: PlaybackPlan,
+        standard: Option<Standard>,
+        first_sample: u64,
+    ) -> Result<Self, Error> {
         let source = Source::Disc { pilot: plan.pilot, level_burst: plan.equalizer.is_some() };
         let demodulator = Demodulator::new(signal, plan, first_sample)?;
         let lock = Lock::new(demodulator.video(), signal.rate, first_sample, source, standard);
@@ -80,7 +85,7 @@ impl Player {
         if self.has_played { Ok(()) } else { Err(self.lock.failure(name, diagnosis)) }
     }
 
-    /// Its companions cover the frame just pulled, a field before it and the margin of its line map after it.
+    /// Its auxiliary bands cover the frame just pulled, a field before it and the margin of its line map after it.
     pub fn demodulator(&self) -> &Demodulator {
         &self.demodulator
     }

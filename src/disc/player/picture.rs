@@ -5,28 +5,19 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::beats::{Beats, Correlation};
-use super::dropouts::{self, Limits};
-use super::plan::{Equalizer, Plan};
-use super::survey::{Pickup, Sample};
+use super::beats::{BeatCanceller, Correlation};
+use super::dropouts::{self, DropoutLimits};
+use super::pickup::{BlockMeasurement, Pickup};
+use super::plan::{Equalizer, PlaybackPlan};
+use super::rf_blocks::BlockScratch;
 use crate::dsp::discriminator::{discriminate, envelope};
 use crate::dsp::response::skirt;
-use crate::dsp::spectral::{Band, BandScratch, Blocks, RealBand, Spectrum};
+use crate::dsp::spectral::{Band, Blocks, RealBand, Spectrum};
 use crate::dsp::window::sinc;
 
-/// Working memory of one thread.
+/// What a block gives besides its video.
 #[derive(Default)]
-pub(super) struct Work {
-    pub spectrum: Spectrum,
-    pub scratch: BandScratch,
-    video: Spectrum,
-    levels: Vec<f32>,
-    envelope: Vec<f32>,
-}
-
-/// What demodulating a block showed.
-#[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct BlockReport {
     /// The video samples that the medium lost.
     pub lost: Vec<Range<usize>>,
     beats: Vec<Correlation>,
@@ -44,12 +35,12 @@ pub(super) struct PictureChannel {
     blanking: f64,
     deviation: f64,
     video_blocks: Blocks,
-    pub beats: Beats,
-    limits: Limits,
+    pub beats: BeatCanceller,
+    limits: DropoutLimits,
 }
 
 impl PictureChannel {
-    pub fn new(plan: &Plan, blocks: &Blocks, rate: f64) -> Self {
+    pub fn new(plan: &PlaybackPlan, blocks: &Blocks, rate: f64) -> Self {
         let band = plan.rf_band.start..plan.rf_band.end.min(rate / 2.0);
         let centre = (plan.blanking + plan.white) / 2.0;
         let least_rate = (2.0 * (centre - band.start).max(band.end - centre)).max(plan.video_rate);
@@ -73,8 +64,8 @@ impl PictureChannel {
             video_blocks,
             equalized_video: plain_video.clone(),
             plain_video,
-            beats: Beats::new(&plan.beats, blocks.size(), rate),
-            limits: Limits::default(),
+            beats: BeatCanceller::new(&plan.beats, blocks.size(), rate),
+            limits: DropoutLimits::default(),
         }
     }
 
@@ -83,7 +74,7 @@ impl PictureChannel {
         self.plain.hop()
     }
 
-    /// Input samples for each video sample.
+    /// RfBlocks samples for each video sample.
     pub fn step(&self) -> f64 {
         1.0 / self.plain.rate()
     }
@@ -91,10 +82,10 @@ impl PictureChannel {
     /// Adapts to the pickup. The equalizer leaves the carrier at blanking as it is.
     pub fn adapt(&mut self, pickup: Pickup) {
         self.limits.adapt(pickup);
-        if let Some(Equalizer { rf, video, intruder }) = &self.equalizer {
+        if let Some(Equalizer { rf, video, efm }) = &self.equalizer {
             let (unit, video_rate) = (rf(self.blanking, pickup.loss), self.rate / self.step());
-            let spared = |f: f64| intruder.as_ref().map_or(1.0, |intruder| intruder.gain(f, pickup.intrusion));
-            self.equalized.reshape(&self.plain, |f| rf(f * self.rate, pickup.loss) / unit * spared(f * self.rate));
+            let efm_cut = |f: f64| efm.as_ref().map_or(1.0, |efm| efm.gain(f, pickup.efm_level));
+            self.equalized.reshape(&self.plain, |f| rf(f * self.rate, pickup.loss) / unit * efm_cut(f * self.rate));
             self.equalized_video.reshape(&self.plain_video, |f| video(f * video_rate, pickup.loss));
         }
     }
@@ -106,27 +97,32 @@ impl PictureChannel {
     }
 
     /// Measures the carrier in `work.spectrum`, without the equalizer.
-    pub fn sample(&self, work: &mut Work) -> Sample {
+    pub fn measure(&self, work: &mut BlockScratch) -> BlockMeasurement {
         let signal = self.plain.extract(&work.spectrum, &mut work.scratch);
         let (gain, offset) = self.scale();
         work.levels.resize(signal.len() - 1, 0.0);
         work.envelope.resize(signal.len() - 1, 0.0);
         discriminate(signal, gain, offset, &mut work.levels);
         envelope(signal, &mut work.envelope);
-        Sample::of(&work.levels, &work.envelope, self.intruder(&work.spectrum), self.rate / self.step(), self.deviation)
+        BlockMeasurement::of(
+            &work.levels,
+            &work.envelope,
+            self.efm_amplitude(&work.spectrum),
+            self.rate / self.step(),
+            self.deviation,
+        )
     }
 
-    /// The amplitude of a sine with the power that the intruder's probe holds.
-    fn intruder(&self, spectrum: &Spectrum) -> f32 {
-        let Some(Equalizer { intruder: Some(intruder), .. }) = &self.equalizer else { return 0.0 };
+    /// The amplitude of a sine that has the power found in the EFM probe band.
+    fn efm_amplitude(&self, spectrum: &Spectrum) -> f32 {
+        let Some(Equalizer { efm: Some(efm), .. }) = &self.equalizer else { return 0.0 };
         let half = spectrum.bins().len() - 1;
-        let [start, end] =
-            [intruder.probe.start, intruder.probe.end].map(|f| (2.0 * f / self.rate * half as f64) as usize);
+        let [start, end] = [efm.probe.start, efm.probe.end].map(|f| (2.0 * f / self.rate * half as f64) as usize);
         spectrum.bins()[start..end].iter().map(|bin| bin.norm_sqr()).sum::<f32>().sqrt() / half as f32
     }
 
     /// Demodulates `work.spectrum` into `video`.
-    pub fn demodulate(&self, block: i64, work: &mut Work, video: &mut [f32]) -> Findings {
+    pub fn demodulate(&self, block: i64, work: &mut BlockScratch, video: &mut [f32]) -> BlockReport {
         let margin = (self.video_blocks.size() - self.hop()) / 2;
         let signal = self.equalized.extract_padded(&work.spectrum, &mut work.scratch, margin);
         let (gain, offset) = self.scale();
@@ -141,11 +137,11 @@ impl PictureChannel {
         video.copy_from_slice(self.equalized_video.extract(&work.video, &mut work.scratch));
         dropouts::find_spikes(video, &self.limits, &mut lost);
         lost.sort_by_key(|lost| lost.start);
-        Findings { lost, beats }
+        BlockReport { lost, beats }
     }
 
     /// Learns the beats from the undamaged blocks of a segment.
-    pub fn learn(&mut self, blocks: &[Findings], pickup: Pickup) {
+    pub fn learn(&mut self, blocks: &[BlockReport], pickup: Pickup) {
         self.beats
             .learn(blocks.iter().filter(|block| block.lost.is_empty()).map(|block| &block.beats), pickup.envelope);
     }

@@ -11,38 +11,38 @@ use crate::dsp::response::{plateau, skirt};
 /// 150 kHz wide.
 pub(crate) type Response = Arc<dyn Fn(f64) -> Complex64 + Send + Sync>;
 
-/// Gains that make up for a pickup, each against frequency and against the decibels a megahertz that the pickup loses
-/// between the carriers of sync tip and blanking.
+/// Gains that make up for a pickup's loss of high frequencies. Each is a function of frequency and of that loss, in
+/// dB/MHz between the carrier frequencies of sync tip and blanking.
 #[derive(Clone)]
 pub(crate) struct Equalizer {
     pub rf: Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>,
     pub video: Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>,
-    pub intruder: Option<Intruder>,
+    pub efm: Option<EfmInterference>,
 }
 
-/// A signal that only some discs have, and whose top reaches into the picture's band. The band gives way to it.
+/// Digital sound (EFM) that overlaps the bottom of the picture's band. On discs that have it, that bottom is cut off.
 #[derive(Clone)]
-pub(crate) struct Intruder {
-    /// Where it is the only thing on a disc.
+pub(crate) struct EfmInterference {
+    /// A band that holds EFM and nothing else.
     pub probe: Range<f64>,
-    /// Its amplitudes there, as shares of the picture carrier's, between which the band gives way by degrees.
+    /// The cut fades in between these amplitudes in the probe band, as shares of the picture carrier's.
     pub levels: Range<f64>,
-    /// The lower skirt of the band once it has.
+    /// The lower skirt of the picture's band with the full cut.
     pub skirt: Range<f64>,
 }
 
-impl Intruder {
-    /// The gain of the picture's band while the intruder has this level.
+impl EfmInterference {
+    /// The gain of the picture's band while the probe band has this level.
     pub fn gain(&self, frequency: f64, level: f64) -> f64 {
         1.0 - skirt(level, self.levels.end, self.levels.start) * skirt(frequency, self.skirt.start, self.skirt.end)
     }
 }
 
-/// Works on the bins of each block's RF spectrum, from 0 to half the sample rate.
-pub(crate) type Cleaner = Arc<dyn Fn(&mut [Complex32]) + Send + Sync>;
+/// Corrects the bins of each block's RF spectrum, from 0 to half the sample rate.
+pub(crate) type SpectrumCorrection = Arc<dyn Fn(&mut [Complex32]) + Send + Sync>;
 
 #[derive(Clone)]
-pub(crate) struct Plan {
+pub(crate) struct PlaybackPlan {
     /// The system's name, for messages.
     pub name: &'static str,
     /// The picture carrier at blanking level.
@@ -60,18 +60,18 @@ pub(crate) struct Plan {
     pub least_rate: u32,
     /// The least rate at which to demodulate. Harmonics of the video fold about half of it.
     pub video_rate: f64,
-    /// With this, what error is left at the subcarrier is also measured on the burst, and taken out of the video.
+    /// With an equalizer, the error left at the subcarrier is also measured on the burst and taken out of the video.
     pub equalizer: Option<Equalizer>,
     /// Carriers, below `video_band`, whose patterns in the picture are to be cancelled.
     pub beats: Vec<f64>,
     /// Cycles in a line of a pilot on the sync tips.
     pub pilot: Option<f64>,
-    pub companions: Vec<Companion>,
-    /// Runs after the picture has been taken from a spectrum, and before the companions are.
-    pub cleaner: Option<Cleaner>,
+    pub aux_bands: Vec<AuxBand>,
+    /// Runs after the picture has been taken from a spectrum, and before the auxiliary bands are.
+    pub aux_correction: Option<SpectrumCorrection>,
 }
 
-impl Plan {
+impl PlaybackPlan {
     /// A plan with flat responses and nothing else: the RF band has skirts of 400 kHz inside its ends, and the video
     /// band one over its top quarter.
     pub fn new(name: &'static str, [blanking, white]: [f64; 2], rf_band: Range<f64>, video_band: f64) -> Self {
@@ -89,27 +89,29 @@ impl Plan {
             equalizer: None,
             beats: Vec::new(),
             pilot: None,
-            companions: Vec::new(),
-            cleaner: None,
+            aux_bands: Vec::new(),
+            aux_correction: None,
         }
     }
 }
 
 /// Another signal in the RF, such as sound or a colour carrier.
 #[derive(Clone)]
-pub(crate) struct Companion {
+pub(crate) struct AuxBand {
+    /// The name by which the demodulator is asked for it. No two bands of a plan share one.
+    pub name: &'static str,
     /// The RF frequency that becomes 0, as nearly as the transform allows: see `Demodulator::centre`.
     pub centre: f64,
     /// The least sample rate of its tracks.
     pub least_rate: f64,
     /// Against RF frequency.
     pub response: Response,
-    pub detector: Detector,
+    pub output: AuxOutput,
 }
 
-/// The tracks that a companion gives.
+/// The tracks that an auxiliary band gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Detector {
+pub(crate) enum AuxOutput {
     /// One: what lies above the centre, moved down by it.
     Real,
     /// I and Q about the centre.

@@ -1,4 +1,4 @@
-//! A narrow companion on the corrected time base of a frame.
+//! A narrow auxiliary band on the corrected time base of a frame.
 
 use std::sync::LazyLock;
 

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::timing::LineTiming;
-use super::{Companion, Demodulator, Detector};
-use crate::sound::{Carrier, CarrierBand, CarrierDemodulator, RATE, mix, to_i16};
+use super::{AuxBand, AuxOutput, Demodulator};
+use crate::sound::{Carrier, CarrierBand, CarrierDemodulator, RATE, Source, mix, to_i16};
 use crate::timebase::{FrameCounter, Locked};
 
-/// Fills in the sound of successive frames. Its [`companions`](Self::companions) must be the first of the plan's.
+/// Fills in the sound of successive frames. The plan must include its [`aux_bands`](Self::aux_bands).
 pub(crate) struct SoundPlayer {
     carriers: Vec<Carrier>,
     gain: f32,
@@ -20,18 +20,34 @@ pub(crate) struct SoundPlayer {
 }
 
 impl Carrier {
-    /// The companion that gives this carrier's [`CarrierBand`].
-    pub(crate) fn companion(self) -> Companion {
+    /// The name of this carrier's auxiliary band.
+    pub(crate) fn band_name(self) -> &'static str {
+        match self.source {
+            Source::Left => "left sound",
+            Source::Right => "right sound",
+            Source::Sum => "sum sound",
+            Source::Difference => "difference sound",
+        }
+    }
+
+    /// The auxiliary band that gives this carrier's [`CarrierBand`].
+    pub(crate) fn aux_band(self) -> AuxBand {
         let response = Arc::new(move |frequency| self.band_gain(frequency - self.frequency).into());
-        Companion { centre: self.frequency, least_rate: self.band_rate(), response, detector: Detector::Complex }
+        AuxBand {
+            name: self.band_name(),
+            centre: self.frequency,
+            least_rate: self.band_rate(),
+            response,
+            output: AuxOutput::Complex,
+        }
     }
 }
 
 impl<'a> CarrierBand<'a> {
-    /// The tracks of a companion that a [`Carrier`] gave.
-    pub fn of(demodulator: &'a Demodulator, companion: usize) -> Self {
-        let tracks = demodulator.companion(companion);
-        Self { i: &tracks[0], q: &tracks[1], centre: demodulator.centre(companion) }
+    /// The tracks of a carrier's auxiliary band.
+    pub fn of(demodulator: &'a Demodulator, carrier: Carrier) -> Self {
+        let tracks = demodulator.aux_band(carrier.band_name());
+        Self { i: &tracks[0], q: &tracks[1], centre: demodulator.centre(carrier.band_name()) }
     }
 }
 
@@ -42,8 +58,8 @@ impl SoundPlayer {
     }
 
     /// The bands that the FM player must take from the RF.
-    pub fn companions(&self) -> Vec<Companion> {
-        self.carriers.iter().map(|carrier| carrier.companion()).collect()
+    pub fn aux_bands(&self) -> Vec<AuxBand> {
+        self.carriers.iter().map(|carrier| carrier.aux_band()).collect()
     }
 
     /// Fills in the `sound` of both fields of the frame that was just pulled. It is left empty where the disc has none.
@@ -52,19 +68,18 @@ impl SoundPlayer {
         // Samples do not divide evenly among 525-line frames, so a frame's share depends on its number.
         let frame = self.frames.number(locked.span.start, scanning.frame_period() * self.rate);
         if self.demodulators.is_empty() {
-            let plan =
-                |(index, &carrier)| CarrierDemodulator::new(carrier, CarrierBand::of(demodulator, index), self.rate);
-            self.demodulators = self.carriers.iter().enumerate().map(plan).collect();
+            let plan = |&carrier| CarrierDemodulator::new(carrier, CarrierBand::of(demodulator, carrier), self.rate);
+            self.demodulators = self.carriers.iter().map(plan).collect();
         }
 
         let timing = LineTiming::new(&locked.map, scanning.line_rate);
         locked.frame.info.fields.par_iter_mut().enumerate().for_each(|(index, field)| {
             let Range { start: first, end } = scanning.field_samples(RATE, 2 * frame + index as u64);
             let start = first as f64 / f64::from(RATE) - frame as f64 * scanning.frame_period();
-            let play = |(band, carrier): (usize, &CarrierDemodulator)| {
-                carrier.play(CarrierBand::of(demodulator, band), &timing, start, (end - first) as usize)
+            let play = |(&carrier, player): (&Carrier, &CarrierDemodulator)| {
+                player.play(CarrierBand::of(demodulator, carrier), &timing, start, (end - first) as usize)
             };
-            let played: Vec<_> = self.demodulators.iter().enumerate().map(play).collect();
+            let played: Vec<_> = self.carriers.iter().zip(&self.demodulators).map(play).collect();
             let stereo = mix(&self.carriers, &played).unwrap_or_default();
             field.sound = stereo.into_iter().map(|sample| sample.map(|value| to_i16(self.gain * value))).collect();
         });

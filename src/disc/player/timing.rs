@@ -4,7 +4,7 @@ use crate::dsp::window::kaiser;
 use crate::sound::Timing;
 use crate::timebase::LineMap;
 
-/// Lines on each side over which speed is averaged: flat to the 30 Hz of the disc's turning, yet deaf to sync jitter.
+/// Lines on each side over which speed is averaged: chosen to follow the disc's 30 Hz turning but not sync jitter.
 const SMOOTHING: usize = 14;
 /// A line whose length is this far from the frame's mean holds a jump, and says nothing of speed.
 const JUMP: f64 = 0.004;
@@ -13,7 +13,7 @@ const JUMP: f64 = 0.004;
 pub(super) struct LineTiming<'a> {
     map: &'a LineMap,
     line_rate: f64,
-    /// Input samples a second of the recording, in the middle of each line of the map and its margins.
+    /// RfBlocks samples a second of the recording, in the middle of each line of the map and its margins.
     paces: Vec<f64>,
 }
 

@@ -41,7 +41,7 @@ impl CarrierPlan {
 }
 
 #[derive(Debug)]
-pub(crate) struct Carrier {
+pub(crate) struct FmCarrier {
     track: FrameTrack,
     modulator: Modulator,
     /// In cycles a sample.
@@ -50,7 +50,7 @@ pub(crate) struct Carrier {
     start: u64,
 }
 
-impl Carrier {
+impl FmCarrier {
     pub fn new(plan: &CarrierPlan, standard: Standard, rate: u32) -> Self {
         let (grid, hertz) = (standard.sample_rate(), f64::from(rate));
         let ringing = 2.0 / (plan.roll_off.end - plan.roll_off.start);

@@ -4,7 +4,7 @@ mod carrier;
 
 use std::ops::Range;
 
-pub(crate) use carrier::{Carrier, CarrierPlan};
+pub(crate) use carrier::{CarrierPlan, FmCarrier};
 use rayon::prelude::*;
 
 use crate::dsp::limiter::{Limiter, Shift};
@@ -31,12 +31,12 @@ pub enum Recording {
 
 /// Adds a system's own lower carriers, where the main one has amplitude 1, to a block that starts at this sample.
 /// Blocks come in any order, on any thread.
-pub(crate) type Lower<'a> = &'a (dyn Fn(u64, &mut [f32]) + Sync);
+pub(crate) type AddLowerCarriers<'a> = &'a (dyn Fn(u64, &mut [f32]) + Sync);
 
 /// For each frame: [`advance`](Self::advance), prepare the lower carriers for those samples, [`write`](Self::write).
 pub(crate) struct Recorder {
     clock: Clock,
-    main: Carrier,
+    main: FmCarrier,
     sound: SoundRecorder,
     limiter: Option<Limiter>,
     samples: Range<u64>,
@@ -58,7 +58,7 @@ impl Recorder {
         };
         Self {
             clock: Clock::new(standard, rate),
-            main: Carrier::new(plan, standard, rate),
+            main: FmCarrier::new(plan, standard, rate),
             sound: SoundRecorder::new(sound, rate.into()),
             limiter,
             samples: 0..0,
@@ -79,7 +79,7 @@ impl Recorder {
     }
 
     /// Replaces `signal` with those samples.
-    pub fn write(&self, lower: Lower, signal: &mut Vec<f32>) {
+    pub fn write(&self, lower: AddLowerCarriers, signal: &mut Vec<f32>) {
         signal.resize((self.samples.end - self.samples.start) as usize, 0.0);
         signal.par_chunks_mut(BLOCK).enumerate().for_each(|(index, block)| {
             let start = self.samples.start + (index * BLOCK) as u64;

@@ -7,17 +7,19 @@ use rayon::prelude::*;
 use super::plan::{
     COLOR_CARRIERS, COLOR_DEVIATION, GRID, KEYING, KEYING_LEVEL, LEAST_RATE, LUMA, LUMA_BAND, SOUND, SYSTEM,
 };
-use super::products::Canceller;
+use super::products::ProductCanceller;
 use crate::Error;
 use crate::composite::{Frame, FrameInfo};
-use crate::disc::player::{Companion, Detector, NarrowPlane, Plan, Player, SoundPlayer};
+use crate::disc::player::{AuxBand, AuxOutput, NarrowPlane, PlaybackPlan, Player, SoundPlayer};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::response::skirt;
 use crate::dsp::statistics::median;
 use crate::signal::{Play, SignalFormat};
 use crate::timebase::Locked;
 
-/// No colour difference is larger; noise and dropouts are.
+/// The names of the auxiliary bands of the low and the high colour carrier.
+const COLOR_BANDS: [&str; 2] = ["low colour", "high colour"];
+/// No true colour difference is larger, so this clips only noise and dropouts.
 const COLOR_LIMIT: f32 = 0.8;
 /// Frame samples by which a dropout spreads in the narrow colour channels.
 const DROPOUT_SPREAD: usize = 20;
@@ -65,24 +67,25 @@ pub struct Decoder {
 impl Decoder {
     /// A decoder for a signal that starts `first_sample` samples into its stream.
     pub fn new(signal: SignalFormat, first_sample: u64) -> Result<Self, Error> {
-        let color = |centre: f64| Companion {
-            centre,
+        let color = |carrier: usize| AuxBand {
+            name: COLOR_BANDS[carrier],
+            centre: COLOR_CARRIERS[carrier],
             least_rate: 2.4e6,
-            response: Arc::new(move |f| skirt((f - centre).abs(), 0.55e6, 0.8e6).into()),
-            detector: Detector::Frequency,
+            response: Arc::new(move |f| skirt((f - COLOR_CARRIERS[carrier]).abs(), 0.55e6, 0.8e6).into()),
+            output: AuxOutput::Frequency,
         };
         let rate = f64::from(signal.rate);
         let sound = SoundPlayer::new(&SOUND, 1.0, rate);
-        let canceller = Canceller::new(rate);
-        let plan = Plan {
-            cleaner: Some(Arc::new(move |bins| canceller.cancel(bins))),
+        let canceller = ProductCanceller::new(rate);
+        let plan = PlaybackPlan {
+            aux_correction: Some(Arc::new(move |bins| canceller.cancel(bins))),
             video_response: Arc::new(|f| skirt(f, 2.5e6, 3.3e6).into()),
             least_rate: LEAST_RATE,
-            companions: sound.companions().into_iter().chain(COLOR_CARRIERS.map(color)).collect(),
-            ..Plan::new(SYSTEM, [LUMA.rest, LUMA.rest + LUMA.deviation], LUMA_BAND, 3.3e6)
+            aux_bands: sound.aux_bands().into_iter().chain([0, 1].map(color)).collect(),
+            ..PlaybackPlan::new(SYSTEM, [LUMA.rest, LUMA.rest + LUMA.deviation], LUMA_BAND, 3.3e6)
         };
         let player = Player::new(signal, plan, Some(GRID), first_sample)?;
-        let kernel = Interpolator::new(16, 0.75e6 * player.demodulator().companion(SOUND.len())[0].step() / rate);
+        let kernel = Interpolator::new(16, 0.75e6 * player.demodulator().aux_band(COLOR_BANDS[0])[0].step() / rate);
         Ok(Self { player, rate, kernel, sound, has_color: false })
     }
 
@@ -110,13 +113,13 @@ impl Decoder {
     fn read_color(&self, locked: &Locked, carrier: usize) -> NarrowPlane {
         let (demodulator, map) = (self.player.demodulator(), &locked.map);
         let mut color = NarrowPlane::default();
-        color.read(&demodulator.companion(SOUND.len() + carrier)[0], &self.kernel, map, GRID);
+        color.read(&demodulator.aux_band(COLOR_BANDS[carrier])[0], &self.kernel, map, GRID);
         color.lines_mut().enumerate().for_each(|(line, output)| {
             // A disc that turns fast raises the whole carrier, which would tint the picture.
             let length = map.position(line as f64 + 1.0) - map.position(line as f64);
             let slowness = length * GRID.scanning().line_rate / self.rate;
             let offset =
-                (demodulator.centre(SOUND.len() + carrier) * slowness - COLOR_CARRIERS[carrier]) / COLOR_DEVIATION;
+                (demodulator.centre(COLOR_BANDS[carrier]) * slowness - COLOR_CARRIERS[carrier]) / COLOR_DEVIATION;
             let (gain, offset) = ((slowness / COLOR_DEVIATION) as f32, offset as f32);
             output.iter_mut().for_each(|sample| *sample = (*sample * gain + offset).clamp(-COLOR_LIMIT, COLOR_LIMIT));
         });
@@ -158,8 +161,8 @@ impl Play for Decoder {
     }
 }
 
-/// Keying pulses are of about the right size, and either alternate or stay the same. Alternation shows through more
-/// noise, since nothing else on a disc looks like it.
+/// Whether the keying pulses alternate from line to line, or `None` if they are not of about the right size.
+/// Alternation is tested on groups of lines, which finds it in more noise.
 fn is_swapped(keying: &[f32]) -> Option<bool> {
     const GROUP: usize = 48;
     let alternation =

@@ -14,7 +14,7 @@ use crate::color::reader::PictureReader;
 use crate::color::strip::{STRIP_LINES, Strip};
 use crate::composite::sync::line_gate;
 use crate::composite::{Frame, FrameFormat};
-use crate::disc::recorder::{Carrier, CarrierPlan, Recorder, Recording};
+use crate::disc::recorder::{CarrierPlan, FmCarrier, Recorder, Recording};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::signal::{HIGHEST_RATE, Record};
@@ -46,7 +46,7 @@ pub struct Encoder {
     pal: PalChroma,
     planes: Planes,
     recorder: Recorder,
-    colors: [Carrier; 2],
+    colors: [FmCarrier; 2],
 }
 
 /// What modulates the carriers during one frame.
@@ -74,7 +74,7 @@ impl Encoder {
         let plane = || vec![0.0; GRID.scanning().lines * GRID.samples_per_line()];
         let color = |index: usize| {
             let deviation = COLOR_DEVIATION * [options.low_gain, 1.0][index];
-            Carrier::new(&CarrierPlan::flat(COLOR_CARRIERS[index], deviation, COLOR_ROLL_OFF), GRID, rate)
+            FmCarrier::new(&CarrierPlan::flat(COLOR_CARRIERS[index], deviation, COLOR_ROLL_OFF), GRID, rate)
         };
         Ok(Self {
             reader: PictureReader::new(GRID),

@@ -1,4 +1,4 @@
-//! Cancels the limiter's products in the colour bands, which the patent's player lives with.
+//! Cancels the limiter's products in the colour bands, which the patent's player leaves in.
 //!
 //! Adding a to the luma carrier before the limiter leaves the carrier scaled by 1 − a²/2. That puts sidebands at Fy
 //! less any two of the lower carriers, and they land among those same carriers, 26 dB down. All three signals can be
@@ -17,13 +17,13 @@ use crate::dsp::response::plateau;
 const LEAST_RATE: f64 = 8.5e6;
 
 /// Works on the spectra of a player's blocks.
-pub(super) struct Canceller {
+pub(super) struct ProductCanceller {
     rate: f64,
-    plan: OnceLock<Plan>,
+    plan: OnceLock<ProductFilters>,
     work: Scratch<[Vec<Complex32>; 3]>,
 }
 
-struct Plan {
+struct ProductFilters {
     inverse: Arc<dyn Fft<f32>>,
     forward: Arc<dyn Fft<f32>>,
     /// The gain at each bin of the lower carriers' band, and of the luma's.
@@ -35,7 +35,7 @@ struct Plan {
     color_start: usize,
 }
 
-impl Plan {
+impl ProductFilters {
     fn new(hertz_a_bin: f64) -> Self {
         let bin = |frequency: f64| (frequency / hertz_a_bin) as usize;
         let gains = |edges @ [lowest, .., highest]: [f64; 4]| {
@@ -57,14 +57,14 @@ impl Plan {
     }
 }
 
-impl Canceller {
+impl ProductCanceller {
     pub fn new(rate: f64) -> Self {
         Self { rate, plan: OnceLock::new(), work: Scratch::default() }
     }
 
     /// Corrects the bins from 0 to half the sampling rate.
     pub fn cancel(&self, bins: &mut [Complex32]) {
-        let plan = self.plan.get_or_init(|| Plan::new(self.rate / (2 * (bins.len() - 1)) as f64));
+        let plan = self.plan.get_or_init(|| ProductFilters::new(self.rate / (2 * (bins.len() - 1)) as f64));
         let size = plan.forward.len();
         let new_work = || {
             [size, size, plan.forward.get_inplace_scratch_len().max(plan.inverse.get_inplace_scratch_len())]

@@ -3,7 +3,7 @@
 /// The identification circuit integrates the keying pulses over this many lines.
 const INTEGRATION: f32 = 200.0;
 
-/// It changes over at every line, and knows nothing else about the disc.
+/// A switch that changes over at every line, whatever the disc does.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Switch {
     /// The next line takes V from the high carrier.

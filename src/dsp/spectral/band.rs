@@ -7,8 +7,8 @@ use std::sync::Arc;
 use num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
 
+use super::blocks::{Blocks, Spectrum, grow_to};
 use super::real::RealFft;
-use super::{Blocks, Spectrum, room};
 use crate::dsp::simd::*;
 
 /// Working memory for taking bands out of a [`Spectrum`]. Keep one for each thread and reuse it.
@@ -167,9 +167,10 @@ impl Band {
     /// The same with `pad` more samples at each end, taken from the margin, for a next stage that needs neighbours.
     pub fn extract_padded<'a>(&self, spectrum: &Spectrum, scratch: &'a mut BandScratch, pad: usize) -> &'a [Complex32] {
         let Crop { size, margin, .. } = self.crop;
-        let bins = room(&mut scratch.bins, size);
+        let bins = grow_to(&mut scratch.bins, size);
         self.crop.take(spectrum, 1.0, bins);
-        self.inverse.process_with_scratch(bins, room(&mut scratch.transform, self.inverse.get_inplace_scratch_len()));
+        self.inverse
+            .process_with_scratch(bins, grow_to(&mut scratch.transform, self.inverse.get_inplace_scratch_len()));
         &bins[margin - pad..size - margin + pad]
     }
 }
@@ -200,12 +201,12 @@ impl RealBand {
     /// The block's [`hop`](Self::hop) samples.
     pub fn extract<'a>(&self, spectrum: &Spectrum, scratch: &'a mut BandScratch) -> &'a [f32] {
         let Crop { size, margin, .. } = self.crop;
-        let bins = room(&mut scratch.bins, size / 2 + 1);
+        let bins = grow_to(&mut scratch.bins, size / 2 + 1);
         // The inverse transform adds the mirror image of every bin but the first.
         self.crop.take(spectrum, 0.5, bins);
         bins[0] = Complex32::new(2.0 * bins[0].re, 0.0);
-        let pairs = room(&mut scratch.pairs, size / 2);
-        self.inverse.inverse(bins, pairs, room(&mut scratch.transform, self.inverse.scratch_len()));
+        let pairs = grow_to(&mut scratch.pairs, size / 2);
+        self.inverse.inverse(bins, pairs, grow_to(&mut scratch.transform, self.inverse.scratch_len()));
         &bytemuck::cast_slice(pairs)[margin..size - margin]
     }
 }

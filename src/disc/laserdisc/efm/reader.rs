@@ -9,7 +9,7 @@ use super::BIT_RATE;
 use super::channel::predistortion;
 use super::clock::{self, CHUNK, Clock};
 use super::detector::{Detector, runs_starting_in};
-use crate::disc::player::{self, Companion};
+use crate::disc::player::{AuxBand, AuxOutput};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
 use crate::dsp::response::skirt;
@@ -35,18 +35,21 @@ struct Work {
 }
 
 impl Reader {
+    /// The name of its auxiliary band.
+    pub const BAND: &str = "EFM";
+
     /// The band that makes the track, at a rate high enough to find zero crossings by straight lines. It falls
     /// off early, since the picture's lower sidebands reach down into the top of the EFM band.
-    pub fn companion() -> Companion {
+    pub fn aux_band() -> AuxBand {
         let response = Arc::new(|frequency: f64| skirt(frequency, 0.7e6, 1.6e6) / predistortion(frequency));
-        Companion { centre: 0.0, least_rate: 7e6, response, detector: player::Detector::Real }
+        AuxBand { name: Self::BAND, centre: 0.0, least_rate: 7e6, response, output: AuxOutput::Real }
     }
 
     pub fn new() -> Self {
         Self { kernel: Interpolator::new(16, 0.5), work: Scratch::default() }
     }
 
-    /// Fills in the `efm` of both fields of a frame, from the track of the [`companion`](Self::companion).
+    /// Fills in the `efm` of both fields of a frame, from the track of the [`aux_band`](Self::aux_band).
     pub fn play(&self, track: &Track, locked: &mut Locked) {
         let scanning = locked.frame.standard().scanning();
         locked.frame.info.fields.par_iter_mut().enumerate().for_each(|(index, field)| {

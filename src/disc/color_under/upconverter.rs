@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::plan::COLOR_LEVEL;
 use super::{DecoderOptions, Plan};
 use crate::composite::{Frame, FrameFormat};
-use crate::disc::player::{Companion, Demodulator, Detector, NarrowPlane};
+use crate::disc::player::{AuxBand, AuxOutput, Demodulator, NarrowPlane};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
 use crate::dsp::response::skirt;
@@ -27,17 +27,18 @@ use crate::timebase::{FrameCounter, LineMap, Locked};
 /// The middle of the burst; and later in the porch, where only SECAM has a carrier.
 const BURST: Range<f64> = 6.0e-6..7.3e-6;
 const PORCH: Range<f64> = 8.5e-6..9.4e-6;
-/// From here on the sync tip, no standard has one.
+/// The start of a stretch of the sync tip, where no standard has a colour carrier and noise can be measured.
 const SYNC_TIP: f64 = 1.5e-6;
 /// SECAM's amplitude at rest, between that of its red and its blue lines (CCIR 624, item 2.13).
 const SECAM_AMPLITUDE: f32 = 0.136;
-/// The colour killer acts below this share of the reference that a limiter leaves.
+/// The colour killer acts below this share of the reference that a limiter leaves. Chosen.
 const WEAKEST: f32 = 0.2;
 
-/// The companion that gives the luma carrier's envelope. The two sound carriers come before it, and the colour after.
-const ENVELOPE: usize = 2;
+/// The names of the auxiliary bands: the luma carrier's envelope, and each of the plan's colour bands.
+const ENVELOPE: &str = "luma envelope";
+const COLORS: [&str; 2] = ["low colour", "high colour"];
 
-pub(super) struct Colorist {
+pub(super) struct ChromaUpconverter {
     plan: Plan,
     options: DecoderOptions,
     has_two_levels: bool,
@@ -46,12 +47,12 @@ pub(super) struct Colorist {
     last_standard: Standard,
     frames: FrameCounter,
     kernels: Option<[Interpolator; 2]>,
-    /// I and Q of the colour carrier about its companion's centre, and the luma carrier's envelope.
+    /// I and Q of the colour carrier about its band's centre, and the luma carrier's envelope.
     planes: [NarrowPlane; 3],
     work: Scratch<Rows>,
 }
 
-impl Colorist {
+impl ChromaUpconverter {
     pub fn new(plan: Plan, options: DecoderOptions, has_two_levels: bool, rate: f64) -> Self {
         let preferred = if options.prefer_secam { Standard::Secam } else { Standard::Pal };
         Self {
@@ -67,21 +68,23 @@ impl Colorist {
         }
     }
 
-    /// The bands that the player must take from the RF, after those of the sound.
-    pub fn companions(&self) -> Vec<Companion> {
+    /// The bands that the player must take from the RF.
+    pub fn aux_bands(&self) -> Vec<AuxBand> {
         let centre = self.plan.sync_tip() + 0.5e6;
         let response = Arc::new(move |f: f64| skirt((f - centre).abs(), 1.2e6, 1.8e6).into());
-        let envelope = Companion { centre, least_rate: 3.6e6, response, detector: Detector::Frequency };
-        let colors = self.plan.color_bands().iter().map(|band| band.widened()).map(|band| Companion {
-            centre: band.middle(),
-            least_rate: 2.0e6,
-            response: Arc::new(move |f| band.gain(f).into()),
-            detector: Detector::Complex,
-        });
+        let envelope = AuxBand { name: ENVELOPE, centre, least_rate: 3.6e6, response, output: AuxOutput::Frequency };
+        let colors =
+            self.plan.color_bands().iter().map(|band| band.widened()).zip(COLORS).map(|(band, name)| AuxBand {
+                name,
+                centre: band.middle(),
+                least_rate: 2.0e6,
+                response: Arc::new(move |f| band.gain(f).into()),
+                output: AuxOutput::Complex,
+            });
         [envelope].into_iter().chain(colors).collect()
     }
 
-    /// Makes a whole composite frame of its luma.
+    /// Adds the chroma to a frame that has only luma.
     pub fn add_color(&mut self, demodulator: &Demodulator, locked: &mut Locked) {
         let Locked { frame, span, map, .. } = locked;
         let guess = if map.lines() == 525 { Standard::Ntsc } else { self.last_standard };
@@ -90,8 +93,8 @@ impl Colorist {
             return;
         }
 
-        let companion = ENVELOPE + 1 + self.plan.band_of(guess);
-        self.read(demodulator, companion, map, guess);
+        let band = COLORS[self.plan.band_of(guess)];
+        self.read(demodulator, band, map, guess);
         let [burst, porch] = [BURST, PORCH].map(|gate| self.amplitude(guess, &gate));
         let has_color = burst > WEAKEST * SECAM_AMPLITUDE * COLOR_LEVEL / 2.0;
         if has_color && guess != Standard::Ntsc && self.options.standard.is_none() && self.plan != Plan::Dual {
@@ -111,13 +114,13 @@ impl Colorist {
                 .burst
                 .as_ref()
                 .map_or(SECAM_AMPLITUDE / porch.max(0.5 * burst), |spec| spec.amplitude / burst);
-            self.mix_up(map, demodulator.centre(companion) / self.rate, number, gain, frame);
+            self.mix_up(map, demodulator.centre(band) / self.rate, number, gain, frame);
         }
     }
 
     /// Reads the colour carrier on the corrected time base, relative to the luma carrier.
-    fn read(&mut self, demodulator: &Demodulator, companion: usize, map: &LineMap, standard: Standard) {
-        let (color, envelope) = (demodulator.companion(companion), &demodulator.companion(ENVELOPE)[1]);
+    fn read(&mut self, demodulator: &Demodulator, band: &str, map: &LineMap, standard: Standard) {
+        let (color, envelope) = (demodulator.aux_band(band), &demodulator.aux_band(ENVELOPE)[1]);
         let [wide, narrow] = &*self.kernels.get_or_insert_with(|| {
             [0.5, 0.3e6 * envelope.step() / self.rate].map(|cutoff| Interpolator::new(16, cutoff))
         });
@@ -125,8 +128,8 @@ impl Colorist {
         i.read(&color[0], wide, map, standard);
         q.read(&color[1], wide, map, standard);
         level.read(envelope, narrow, map, standard);
-        // A two-level signal can be given its levels back, whatever the medium did to them. On tape the luma carrier
-        // says nothing about the colour carrier, which fades in its own way.
+        // In a two-level signal both carriers fade together, so dividing by the luma envelope restores the colour. On
+        // tape they fade separately, so a constant is used.
         let [i, q, envelope] = self.planes.each_mut().map(NarrowPlane::samples_mut);
         let usual = median(envelope.iter().step_by(97).copied()) + f32::MIN_POSITIVE;
         let limits = if self.has_two_levels { 0.2 * usual..5.0 * usual } else { usual..usual };

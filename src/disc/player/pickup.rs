@@ -9,11 +9,11 @@ use crate::dsp::statistics::{mean, median, quantile};
 
 /// Seconds over which the carrier is averaged: long against a subcarrier, short against a sync pulse.
 const GROUP: f64 = 0.8e-6;
-/// Video levels above the sync tip that count.
+/// Only video up to this far above the sync tip is used, which takes in blanking and little of the picture.
 const SWING: f32 = 0.6;
-/// Segments that make an estimate.
+/// Segments that make an estimate. Chosen.
 const MEMORY: usize = 4;
-/// The range of the loss, in dB/MHz. Real players show 1 to 5.
+/// The range of the loss, in dB/MHz. Chosen: the real test captures show 1.5 to 4.
 const LOSSES: [f64; 2] = [-2.0, 7.0];
 
 /// The state of the pickup.
@@ -25,24 +25,24 @@ pub(super) struct Pickup {
     pub tip: f32,
     /// Decibels lost for each megahertz.
     pub loss: f64,
-    /// The amplitude of the plan's intruder, as a share of the carrier's.
-    pub intrusion: f64,
+    /// The amplitude in the EFM probe band, as a share of the carrier's.
+    pub efm_level: f64,
 }
 
 /// What one block shows.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Sample {
+pub(super) struct BlockMeasurement {
     envelope: f32,
     tip: f32,
-    intruder: f32,
-    /// Sums of squares and products about the means, of megahertz and decibels.
+    efm: f32,
+    /// Sums for a straight-line fit of the envelope (dB) against the frequency (MHz).
     variance: f64,
     covariance: f64,
 }
 
-impl Sample {
-    /// From a block's video levels and envelope, at `rate` samples a second, and its intruder's amplitude.
-    pub fn of(levels: &[f32], envelope: &[f32], intruder: f32, rate: f64, deviation: f64) -> Self {
+impl BlockMeasurement {
+    /// From a block's video levels and envelope, at `rate` samples a second, and its amplitude in the EFM probe band.
+    pub fn of(levels: &[f32], envelope: &[f32], efm: f32, rate: f64, deviation: f64) -> Self {
         let group = ((GROUP * rate) as usize).max(1);
         let means = |values: &[f32]| values.chunks_exact(group).map(mean).collect::<Vec<f32>>();
         let (levels, envelopes) = (means(levels), means(envelope));
@@ -57,42 +57,42 @@ impl Sample {
         Self {
             envelope: usual,
             tip,
-            intruder,
+            efm,
             variance: points.iter().map(|(frequency, _)| (frequency - middle).powi(2)).sum(),
             covariance: points.iter().map(|(frequency, level)| (frequency - middle) * level).sum(),
         }
     }
 }
 
-/// The samples of the latest few segments.
+/// Estimates the pickup from the blocks of the latest few segments.
 #[derive(Default)]
-pub(super) struct Survey(VecDeque<Vec<Sample>>);
+pub(super) struct PickupEstimator(VecDeque<Vec<BlockMeasurement>>);
 
-impl Survey {
-    /// Adds a segment's samples, and gives the estimate for it.
-    pub fn add(&mut self, samples: Vec<Sample>) -> Pickup {
+impl PickupEstimator {
+    /// Adds a segment's measurements, and gives the estimate for it.
+    pub fn add(&mut self, blocks: Vec<BlockMeasurement>) -> Pickup {
         if self.0.len() == MEMORY {
             self.0.pop_front();
         }
-        self.0.push_back(samples);
+        self.0.push_back(blocks);
         // Silence demodulates to a steady level, which would pass for the sync tip.
-        let strongest = self.0.iter().flatten().map(|sample| sample.envelope).fold(0.0, f32::max);
-        let all = || self.0.iter().flatten().filter(|sample| sample.envelope >= 0.01 * strongest);
+        let strongest = self.0.iter().flatten().map(|block| block.envelope).fold(0.0, f32::max);
+        let all = || self.0.iter().flatten().filter(|block| block.envelope >= 0.01 * strongest);
         // A block needs a sync pulse and its porch to show a slope.
         let mut losses: Vec<f32> = all()
-            .filter(|sample| sample.variance > 0.05)
-            .map(|sample| (-sample.covariance / sample.variance) as f32)
+            .filter(|block| block.variance > 0.05)
+            .map(|block| (-block.covariance / block.variance) as f32)
             .collect();
         losses.sort_by(f32::total_cmp);
         let middle = &losses[losses.len() / 4..losses.len() - losses.len() / 4];
         let loss = f64::from(mean(middle));
-        let usual = |value: fn(&Sample) -> f32| median(all().map(value));
-        let envelope = usual(|sample| sample.envelope);
+        let usual = |value: fn(&BlockMeasurement) -> f32| median(all().map(value));
+        let envelope = usual(|block| block.envelope);
         Pickup {
             envelope,
-            tip: usual(|sample| sample.tip),
+            tip: usual(|block| block.tip),
             loss: loss.clamp(LOSSES[0], LOSSES[1]),
-            intrusion: f64::from(usual(|sample| sample.intruder) / envelope.max(f32::MIN_POSITIVE)),
+            efm_level: f64::from(usual(|block| block.efm) / envelope.max(f32::MIN_POSITIVE)),
         }
     }
 }

@@ -8,16 +8,16 @@ use crate::dsp::spectral::{BandScratch, Blocks, Spectrum};
 use crate::dsp::statistics::{median, quantile};
 use crate::dsp::trig;
 
-/// Seconds of signal that one survey takes.
+/// Seconds of signal that one scan takes.
 pub(super) const LENGTH: f64 = 6e-3;
 
 /// Seconds over which the carrier's frequency is averaged: several fit in a sync pulse.
 const GROUP: f64 = 1.2e-6;
-/// The least power above the luma band, against that in it, that shows a square wave's harmonics.
+/// The least power above the luma band, against that in it, that shows a square wave's harmonics. Chosen.
 const HARMONICS: f32 = 2.5e-4;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Survey {
+pub(super) struct CarrierScan {
     /// The lowest frequency that the strongest carrier rests at, in hertz.
     pub sync_tip: f64,
     /// Seen only in the spectrum above the luma band. Where noise or the sampling rate hides that, two levels are
@@ -25,7 +25,7 @@ pub(super) struct Survey {
     pub has_two_levels: bool,
 }
 
-impl Survey {
+impl CarrierScan {
     /// `None` if no carrier of steady amplitude swings as video does.
     pub fn of(samples: &[f32], rate: f64) -> Option<Self> {
         let blocks = Blocks::new(8192, 512);

@@ -8,7 +8,7 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use backporch::color::training::{Course, Photo, train};
+use backporch::color::training::{Photo, TrainingPlan, train};
 use backporch::standard::Standard::{self, Ntsc, Ntsc443, Pal, Pal60, PalM, PalN};
 
 /// Each set of weights, and the standards that it serves in the proportions that it meets them.
@@ -50,18 +50,17 @@ fn run() -> Result<(), Box<dyn Error>> {
     for (system, standards) in SYSTEMS {
         for (mode, is_temporal) in [("2d", false), ("3d", true)] {
             let updates = |count: f32| (count * effort).ceil() as usize;
-            let course = Course {
+            let plan = TrainingPlan {
                 standards,
                 is_temporal,
                 judge_updates: updates(3000.0),
                 gain_updates: updates(9000.0),
-
                 seed: 1,
             };
             let report = |network: &str, done: f32, [luma, chroma]: [f32; 2]| {
                 println!("{system} {mode} {network} {:3.0}%: luma {luma:.1} dB, chroma {chroma:.1} dB", 100.0 * done);
             };
-            std::fs::write(Path::new(weights).join(format!("{system}-{mode}.bin")), train(&course, &photos, &report))?;
+            std::fs::write(Path::new(weights).join(format!("{system}-{mode}.bin")), train(&plan, &photos, &report))?;
         }
     }
     Ok(())

@@ -2,16 +2,18 @@
 
 pub mod buried;
 mod decoder;
+mod frame_cache;
+mod method;
 pub(crate) mod quadrature;
 pub(crate) mod raster;
 pub(crate) mod reader;
 pub mod secam;
 mod separation;
 pub(crate) mod strip;
-mod window;
 pub(crate) mod writer;
 
-pub use decoder::{Decoder, Separation};
+pub use decoder::Decoder;
+pub use method::Separation;
 pub use quadrature::{Encoder, EncoderOptions};
 pub use reader::{FieldPicture, PictureRows};
 #[cfg(feature = "training")]

@@ -41,7 +41,7 @@ impl<'a> FieldPicture<'a> {
 }
 
 #[derive(Debug)]
-struct Horizontal {
+struct HorizontalScaler {
     format: PixelFormat,
     width: usize,
     /// For luma and for chroma.
@@ -49,7 +49,7 @@ struct Horizontal {
     work: Scratch<(Rows, Rows)>,
 }
 
-impl Horizontal {
+impl HorizontalScaler {
     fn new(standard: Standard, format: PixelFormat, width: usize) -> Self {
         let (first_pixel, samples_per_pixel) = pixel_grid(standard);
         let scale = width as f64 / PICTURE_WIDTH as f64;
@@ -72,7 +72,7 @@ impl Horizontal {
 #[derive(Debug)]
 pub(crate) struct PictureReader {
     standard: Standard,
-    horizontal: [Option<Horizontal>; 2],
+    horizontal: [Option<HorizontalScaler>; 2],
     strips: Scratch<(Strip, Rows)>,
 }
 
@@ -80,12 +80,12 @@ pub(crate) struct PictureReader {
 pub(crate) struct Input<'a> {
     standard: Standard,
     fields: &'a [FieldPicture<'a>; 2],
-    horizontal: [&'a Horizontal; 2],
+    horizontal: [&'a HorizontalScaler; 2],
     strips: &'a Scratch<(Strip, Rows)>,
 }
 
 /// One line of a frame, to be encoded.
-pub(crate) struct Line<'a> {
+pub(crate) struct EncoderLine<'a> {
     pub index: usize,
     /// Y, U and V, as [`Input::read`] gives them.
     pub picture: [&'a mut [f32]; 3],
@@ -104,9 +104,9 @@ impl PictureReader {
     /// Plans for these pictures, if they differ in width or format from the last.
     pub fn input<'a>(&'a mut self, fields: &'a [FieldPicture<'a>; 2]) -> Input<'a> {
         let standard = self.standard;
-        let plan = |slot: &'a mut Option<Horizontal>, picture: &Picture<&[u8]>| -> &'a Horizontal {
+        let plan = |slot: &'a mut Option<HorizontalScaler>, picture: &Picture<&[u8]>| -> &'a HorizontalScaler {
             slot.take_if(|plan| (plan.format, plan.width) != (picture.format, picture.width));
-            slot.get_or_insert_with(|| Horizontal::new(standard, picture.format, picture.width))
+            slot.get_or_insert_with(|| HorizontalScaler::new(standard, picture.format, picture.width))
         };
         let [first, second] = &mut self.horizontal;
         let horizontal = [plan(first, &fields[0].picture), plan(second, &fields[1].picture)];
@@ -116,7 +116,7 @@ impl PictureReader {
 
 impl Input<'_> {
     /// Reads every line of the frame, a strip at a time and in parallel, and hands each line to `encode`.
-    pub fn encode(&self, frame: &mut Frame, encode: &(dyn Fn(Line) + Sync)) {
+    pub fn encode(&self, frame: &mut Frame, encode: &(dyn Fn(EncoderLine) + Sync)) {
         let width = self.standard.samples_per_line();
         let run = |index: usize, luma: &mut [f32], chroma: Option<&mut [f32]>| {
             let work = |(strip, spare): &mut (Strip, Rows)| {
@@ -125,7 +125,7 @@ impl Input<'_> {
                 let mut chroma = chroma.unwrap_or_default().chunks_mut(width);
                 for (index, output) in lines.zip(luma.chunks_mut(width)) {
                     let (picture, spare) = (strip.line_mut(index), spare.first_mut());
-                    encode(Line { index, picture, spare, output, chroma: chroma.next() });
+                    encode(EncoderLine { index, picture, spare, output, chroma: chroma.next() });
                 }
             };
             self.strips.with(|| (Strip::new(self.standard), Rows::new(2, width)), work);

@@ -11,7 +11,7 @@ use crate::dsp::rows::{Kernel, RowResampler, Rows};
 use crate::dsp::simd::*;
 use crate::standard::{PICTURE_WIDTH, Standard, U_PER_CB, V_PER_CR};
 
-/// Luma stays flat to the edge of the picture's own band.
+/// Cut-off of the luma resampler, chosen to be flat up to the 6.75 MHz that BT.601 sampling can hold.
 const LUMA_CUTOFF: f64 = 7.3e6;
 
 /// A receiver's picture controls.
@@ -36,31 +36,35 @@ impl Default for Controls {
     }
 }
 
-/// How one plane's codes are made of two rows.
+/// One output plane as a weighted sum of two input planes, plus an offset.
 #[derive(Clone, Copy, Debug)]
-struct Mix {
+struct PlaneMatrix {
     gains: [f32; 2],
     offset: f32,
 }
 
 impl Controls {
     /// Y′ from luma, and Cb and Cr from U and V.
-    fn mixes(&self, black: f32, format: PixelFormat) -> [Mix; 3] {
+    fn matrices(&self, black: f32, format: PixelFormat) -> [PlaneMatrix; 3] {
         let black = self.black.unwrap_or(black);
         let gain = self.contrast as f32 / (1.0 - black);
         let (sin, cos) = (self.hue as f32).to_radians().sin_cos();
         let [(luma_zero, luma_unit), (chroma_zero, chroma_unit)] = [0, 1].map(|plane| format.code_scale(plane));
-        let chroma = |gains: [f32; 2], per_unit: f32| Mix {
+        let chroma = |gains: [f32; 2], per_unit: f32| PlaneMatrix {
             gains: gains.map(|part| part * gain * self.saturation as f32 * chroma_unit / per_unit),
             offset: chroma_zero,
         };
         let offset = luma_zero + (self.brightness as f32 - black * gain) * luma_unit;
-        [Mix { gains: [gain * luma_unit, 0.0], offset }, chroma([cos, -sin], U_PER_CB), chroma([sin, cos], V_PER_CR)]
+        [
+            PlaneMatrix { gains: [gain * luma_unit, 0.0], offset },
+            chroma([cos, -sin], U_PER_CB),
+            chroma([sin, cos], V_PER_CR),
+        ]
     }
 }
 
 #[derive(Debug)]
-struct Work {
+struct StripBuffers {
     strip: Strip,
     columns: Rows,
     pixels: [Rows; 3],
@@ -73,14 +77,14 @@ pub(crate) struct PictureWriter {
     luma: RowResampler,
     /// By the spacing of the input and of the output, each planned when first needed.
     chroma: [[OnceLock<RowResampler>; 2]; 2],
-    work: Scratch<Work>,
+    work: Scratch<StripBuffers>,
 }
 
-/// One picture, waiting for its rows.
+/// A picture that is ready to be written.
 pub(crate) struct Output<'a> {
     writer: &'a PictureWriter,
     picture: Picture<&'a mut [u8]>,
-    mixes: [Mix; 3],
+    matrices: [PlaneMatrix; 3],
 }
 
 impl PictureWriter {
@@ -107,11 +111,11 @@ impl PictureWriter {
     /// Readies `picture`, which must have the standard's size, for a signal whose black is `black` above blanking.
     pub fn output<'a>(&'a self, picture: Picture<&'a mut [u8]>, controls: &Controls, black: f32) -> Output<'a> {
         assert_eq!((picture.width, picture.height), (PICTURE_WIDTH, self.standard.scanning().rows));
-        Output { writer: self, mixes: controls.mixes(black, picture.format), picture }
+        Output { writer: self, matrices: controls.matrices(black, picture.format), picture }
     }
 
-    fn new_work(&self) -> Work {
-        Work {
+    fn new_work(&self) -> StripBuffers {
+        StripBuffers {
             strip: Strip::new(self.standard),
             columns: RowResampler::columns(self.standard.samples_per_line()),
             pixels: std::array::from_fn(|_| Rows::new(STRIP_LINES, PICTURE_WIDTH)),
@@ -132,7 +136,7 @@ impl Output<'_> {
     }
 
     fn write_strips(self, chroma_spacing: usize, fill: &(dyn Fn(&mut Strip) + Sync)) {
-        let Self { writer, picture: Picture { format, planes: [y, cb, cr], strides, .. }, mixes } = self;
+        let Self { writer, picture: Picture { format, planes: [y, cb, cr], strides, .. }, matrices } = self;
         let scanning = writer.standard.scanning();
         // A band of picture rows holds one strip of each field.
         let band_size = |plane: usize| strides[plane] * 2 * STRIP_LINES / format.subsampling(plane).1;
@@ -140,7 +144,7 @@ impl Output<'_> {
         let bands = bands.into_par_iter().take(scanning.rows / (2 * STRIP_LINES)).with_max_len(1);
         let chroma = writer.chroma(chroma_spacing, format.subsampling(1).0);
         bands.enumerate().for_each(|(band, (y, cb, cr))| {
-            let write_band = |work: &mut Work| {
+            let write_band = |work: &mut StripBuffers| {
                 for field in 0..2 {
                     let first = scanning.picture_lines(field).start + band * STRIP_LINES;
                     work.strip.lines = first..first + STRIP_LINES;
@@ -148,7 +152,7 @@ impl Output<'_> {
                     for (plane, resampler) in [&writer.luma, chroma, chroma].into_iter().enumerate() {
                         resampler.process(&work.strip.planes[plane], &mut work.columns, &mut work.pixels[plane]);
                     }
-                    pack_field(format, field, &mut work.pixels, &mixes, [y, cb, cr], strides);
+                    pack_field(format, field, &mut work.pixels, &matrices, [y, cb, cr], strides);
                 }
             };
             writer.work.with(|| writer.new_work(), write_band);
@@ -160,7 +164,7 @@ fn pack_field(
     format: PixelFormat,
     field: usize,
     pixels: &mut [Rows; 3],
-    mixes: &[Mix; 3],
+    matrices: &[PlaneMatrix; 3],
     band: [&mut [u8]; 3],
     strides: [usize; 3],
 ) {
@@ -173,7 +177,7 @@ fn pack_field(
         for row in 0..STRIP_LINES / down {
             let bytes =
                 &mut bytes[(2 * row + field) * strides[plane]..][..PICTURE_WIDTH / across * format.sample_size()];
-            with_simd!(pack_row(format, sources.map(|source| pixels[source].row(row)), mixes[plane], bytes));
+            with_simd!(pack_row(format, sources.map(|source| pixels[source].row(row)), matrices[plane], bytes));
         }
     }
 }
@@ -191,11 +195,11 @@ fn halve_rows(rows: &mut Rows, field: usize) {
 }
 
 #[simd]
-fn pack_row<S: Simd>(_: S, format: PixelFormat, rows: [&[f32]; 2], mix: Mix, bytes: &mut [u8]) {
+fn pack_row<S: Simd>(_: S, format: PixelFormat, rows: [&[f32]; 2], matrix: PlaneMatrix, bytes: &mut [u8]) {
     // BT.601 keeps the lowest and highest 8-bit codes for sync words.
     let lowest = (1 << (format.depth() - 8)) as f32;
     let highest = 255.0 * lowest - 1.0;
-    let values = rows[0].iter().zip(rows[1]).map(|(a, b)| a * mix.gains[0] + b * mix.gains[1] + mix.offset);
+    let values = rows[0].iter().zip(rows[1]).map(|(a, b)| a * matrix.gains[0] + b * matrix.gains[1] + matrix.offset);
     if format.sample_size() == 1 {
         for (byte, value) in bytes.iter_mut().zip(values) {
             *byte = round_to_code(value, lowest, highest) as u8;

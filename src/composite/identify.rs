@@ -1,7 +1,9 @@
-//! The colour standard of locked lines.
+//! Finds the colour standard of time-base-corrected lines.
 //!
-//! The frequency of the back porch's tone is found from its power alone, and only differences of phase are used after
-//! that. So neither timing error nor a subcarrier that runs free of the lines can mislead.
+//! The burst frequency is found from power alone, and after that only phase differences are used. So the result holds
+//! with timing errors, and with a subcarrier that is not locked to the line rate.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use std::ops::Range;
 
@@ -22,7 +24,7 @@ const LATE_PORCH: Range<f64> = 8.2e-6..10.0e-6;
 const IDENTIFICATION: Range<f64> = 24e-6..48e-6;
 /// The first lines of a field, which hold that identification.
 const IDENTIFICATION_LINES: usize = 17;
-/// The frequencies of SECAM's blue and red field identification (item 2.18).
+/// The frequencies of SECAM's blue and red field identification (CCIR 624-4, item 2.18).
 const IDENTIFICATION_TONES: [f64; 2] = [3.9e6, 4.756e6];
 /// A tenth of a nominal burst, squared. Monochrome may keep a trace 35 dB down (note 16).
 const LEAST_POWER: f32 = 0.02 * 0.02;
@@ -32,23 +34,23 @@ const LEAST_POWER: f32 = 0.02 * 0.02;
 /// `lines` holds at least a field of composite or chroma, from the field's first line (give or take two). Each line has
 /// `width` samples and starts at its sync edge. Black to white spans about 1, at any offset.
 pub(crate) fn identify(lines: &[f32], width: usize, scanning: &Scanning) -> Option<Standard> {
-    let raster = Raster { samples: lines, width, rate: scanning.line_rate * width as f64 };
+    let locked = LockedLines { samples: lines, width, rate: scanning.line_rate * width as f64 };
     if width == 0 || lines.len() < 2 * IDENTIFICATION_LINES * width {
         return None;
     }
     let has_secam = scanning == Standard::Secam.scanning();
-    if has_secam && let Some(standard) = raster.field_identification() {
+    if has_secam && let Some(standard) = locked.field_identification() {
         return Some(standard);
     }
 
     let with_burst = Standard::ALL.iter().copied().filter(|s| s.scanning() == scanning && s.spec().burst.is_some());
-    let candidates: Vec<Standard> = with_burst.filter(|s| s.subcarrier() < raster.rate / 2.0).collect();
-    let tones = candidates.iter().map(|standard| raster.porch_tone(standard.subcarrier()));
+    let candidates: Vec<Standard> = with_burst.filter(|s| s.subcarrier() < locked.rate / 2.0).collect();
+    let tones = candidates.iter().map(|standard| locked.porch_tone(standard.subcarrier()));
     let tone = tones.flatten().max_by(|a, b| a.power.total_cmp(&b.power))?;
 
     if has_secam {
         // The two rest frequencies turn the carrier by different angles between the two parts of the porch.
-        let late = raster.phasors(tone.frequency, &LATE_PORCH);
+        let late = locked.phasors(tone.frequency, &LATE_PORCH);
         let turns: Vec<Complex32> = late.iter().zip(&tone.phasors).map(|(late, early)| late * early.conj()).collect();
         if Coherence::of(&turns).alternating > 0.35 * tone.power {
             return Some(Standard::Secam);
@@ -73,42 +75,43 @@ impl Frame {
     }
 }
 
-struct Raster<'a> {
+struct LockedLines<'a> {
     samples: &'a [f32],
     width: usize,
     rate: f64,
 }
 
 /// A tone found on the back porch.
-struct Tone {
+struct PorchTone {
     frequency: f64,
     /// Its amplitude squared, without the noise.
     power: f32,
     phasors: Vec<Complex32>,
 }
 
-impl Raster<'_> {
-    fn porch_tone(&self, frequency: f64) -> Option<Tone> {
+impl LockedLines<'_> {
+    fn porch_tone(&self, frequency: f64) -> Option<PorchTone> {
         let phasors = self.phasors(frequency, &BURST);
         let noise = median_power(&self.phasors(frequency, &SYNC_TIP));
         let power = median_power(&phasors) - noise;
-        (power > LEAST_POWER && power > noise).then_some(Tone { frequency, power, phasors })
+        (power > LEAST_POWER && power > noise).then_some(PorchTone { frequency, power, phasors })
     }
 
     /// SECAM sends its two extreme frequencies on alternate lines, and SECAM IV its subcarrier on six lines running.
     fn field_identification(&self) -> Option<Standard> {
-        let top = Raster { samples: &self.samples[..IDENTIFICATION_LINES * self.width], ..*self };
+        let top = LockedLines { samples: &self.samples[..IDENTIFICATION_LINES * self.width], ..*self };
         let [low, high] = IDENTIFICATION_TONES.map(|frequency| top.identification_powers(frequency));
         let middle = top.identification_powers(Standard::SecamIv.subcarrier());
-        let beats = |a: f32, b: f32| a > 3.0 * b && a > 4.0 * LEAST_POWER;
-        let side = |line: usize| i8::from(beats(high[line], low[line])) - i8::from(beats(low[line], high[line]));
+        let dominates = |a: f32, b: f32| a > 3.0 * b && a > 4.0 * LEAST_POWER;
+        let side =
+            |line: usize| i8::from(dominates(high[line], low[line])) - i8::from(dominates(low[line], high[line]));
         let has_run = |length: usize, holds: &dyn Fn(usize) -> bool| {
             (0..IDENTIFICATION_LINES - length).any(|start| (start..start + length).all(holds))
         };
         if has_run(4, &|line| side(line) * side(line + 1) < 0) {
             return Some(Standard::Secam);
         }
-        has_run(5, &|line| beats(middle[line], low[line]) && middle[line] > high[line]).then_some(Standard::SecamIv)
+        has_run(5, &|line| dominates(middle[line], low[line]) && middle[line] > high[line]).then_some(Standard::SecamIv)
     }
 
     /// Each line's power near `frequency`, taken in short pieces so that the tone may be well off.
@@ -161,7 +164,7 @@ mod tests {
 
     /// A plain model of a field, and what has happened to it.
     #[derive(Clone, Copy, Default)]
-    struct Model {
+    struct ModelField {
         noise: f64,
         jitter: f64,
         detuning: f64,
@@ -171,7 +174,7 @@ mod tests {
         no_field_identification: bool,
     }
 
-    impl Model {
+    impl ModelField {
         fn identified(self, standard: Standard, width: usize) -> Option<Standard> {
             let scanning = standard.scanning();
             let mut state = 624u64;
@@ -214,29 +217,29 @@ mod tests {
     }
 
     #[test]
-    fn input_22_every_standard_is_named_from_a_rough_signal() {
-        let rough = Model { noise: 0.1, jitter: 25e-9, detuning: 2900.0, ..Model::default() };
+    fn every_standard_is_named_from_a_rough_signal() {
+        let rough = ModelField { noise: 0.1, jitter: 25e-9, detuning: 2900.0, ..ModelField::default() };
         for &standard in Standard::ALL {
-            assert_eq!(Model::default().identified(standard, 864), Some(standard));
+            assert_eq!(ModelField::default().identified(standard, 864), Some(standard));
             assert_eq!(rough.identified(standard, standard.samples_per_line()), Some(standard));
         }
     }
 
     #[test]
     fn noise_and_the_laserdisc_pilot_are_not_colour() {
-        let disc = Model { noise: 0.04, pilot: true, ..Model::default() };
+        let disc = ModelField { noise: 0.04, pilot: true, ..ModelField::default() };
         assert_eq!(disc.identified(Standard::Pal, 1135), Some(Standard::Pal));
-        assert_eq!(Model { monochrome: true, ..disc }.identified(Standard::Pal, 1135), None);
+        assert_eq!(ModelField { monochrome: true, ..disc }.identified(Standard::Pal, 1135), None);
         for (standard, noise) in [(Standard::Pal, 0.0), (Standard::Pal, 0.3), (Standard::Ntsc, 0.3)] {
-            assert_eq!(Model { monochrome: true, noise, ..Model::default() }.identified(standard, 900), None);
+            assert_eq!(ModelField { monochrome: true, noise, ..ModelField::default() }.identified(standard, 900), None);
         }
     }
 
     #[test]
     fn either_identification_names_secam_even_off_frequency() {
         for (detuning, line) in [(-110e3, true), (110e3, true), (-110e3, false), (110e3, false)] {
-            let model = Model { noise: 0.05, jitter: 80e-9, detuning, ..Model::default() };
-            let model = Model { no_line_identification: !line, no_field_identification: line, ..model };
+            let model = ModelField { noise: 0.05, jitter: 80e-9, detuning, ..ModelField::default() };
+            let model = ModelField { no_line_identification: !line, no_field_identification: line, ..model };
             assert_eq!(model.identified(Standard::Secam, 1135), Some(Standard::Secam));
         }
     }

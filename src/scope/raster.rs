@@ -1,4 +1,4 @@
-//! The whole frame, as a monitor with its sweeps delayed shows it.
+//! The whole frame as a picture, sync and blanking included.
 
 use super::composite_samples;
 use super::screen::{GRATICULE, HEIGHT, LABEL, Screen, WIDTH};

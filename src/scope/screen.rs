@@ -1,4 +1,4 @@
-//! The face of the tube: a trace that glows where it is often drawn, and a graticule over it.
+//! The scope's picture: a trace that is brighter where it is drawn more often, and a graticule over it.
 
 use std::ops::Range;
 
@@ -72,7 +72,7 @@ impl Screen {
         self.pixels.as_flattened()
     }
 
-    /// Lets the beam dwell on a point.
+    /// Adds one hit of the trace at a point.
     pub fn hit(&mut self, point: Point) {
         if let Some(index) = index(point) {
             self.hits[index] += 1.0;

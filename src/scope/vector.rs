@@ -29,7 +29,7 @@ const BARS: [(&str, [f32; 3]); 6] = [
 pub enum Vectorscope {
     /// Shows the burst too, and leaves gain errors in view.
     Quadrature { lock: Box<BurstLock>, low_pass: Fir },
-    /// SECAM has no phase to show, so its decoded colours stand in.
+    /// SECAM has no phase to show, so its decoded colours are plotted instead.
     Decoded { decoder: Box<Decoder>, picture: Picture<Vec<u8>> },
 }
 
@@ -46,7 +46,7 @@ impl Vectorscope {
                 let picture = Picture::new(PixelFormat::Y444_16, (PICTURE_WIDTH, standard.scanning().rows));
                 Self::Decoded { decoder: Box::new(decoder), picture }
             }
-            _ => {
+            None | Some(Err(_)) => {
                 let low_pass = Fir::low_pass(24, standard.cycles_per_sample() / 6.0, 6.0);
                 Self::Quadrature { lock: Box::new(BurstLock::new(standard)), low_pass }
             }

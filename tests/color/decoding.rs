@@ -127,12 +127,12 @@ fn output_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
-fn input_04_phase_and_switch_come_from_the_burst() {
+fn phase_and_switch_come_from_the_burst() {
     assert_bars(Model { phase: 0.61, inverted_switch: true, ..Model::new(Pal) }, 0.005);
 }
 
 #[test]
-fn input_13_colour_coasts_over_bursts_lost_in_noise() {
+fn colour_coasts_over_bursts_lost_in_noise() {
     for standard in [Pal, Ntsc] {
         let mut frame = Model { noise: 0.01, ..Model::new(standard) }.frame();
         // The short run crosses the rows that are measured; the long one must not disturb them from afar.
@@ -146,7 +146,7 @@ fn input_13_colour_coasts_over_bursts_lost_in_noise() {
 }
 
 #[test]
-fn input_18_black_comes_from_the_frame_or_the_control() {
+fn black_comes_from_the_frame_or_the_control() {
     let mut frame = Model { setup: 0.0, ..Model::new(Ntsc) }.frame();
     assert!(bars_error(&decode(&frame, Separation::Comb)) > 0.05);
     let mut controls = Controls::default();
@@ -157,7 +157,7 @@ fn input_18_black_comes_from_the_frame_or_the_control() {
 }
 
 #[test]
-fn input_19_full_bars_do_not_clip() {
+fn full_bars_do_not_clip() {
     for standard in [Pal, Ntsc] {
         let frame = Model { level: 1.0, ..Model::new(standard) }.frame();
         for separation in SEPARATIONS {
@@ -175,7 +175,7 @@ fn input_19_full_bars_do_not_clip() {
 }
 
 #[test]
-fn input_20_without_a_burst_the_picture_is_full_band_monochrome() {
+fn without_a_burst_the_picture_is_full_band_monochrome() {
     for standard in [Pal, Ntsc] {
         let mut frame = Model { color_until: 0, noise: 0.03, ..Model::new(standard) }.frame();
         for line in 100..140 {
@@ -192,7 +192,7 @@ fn input_20_without_a_burst_the_picture_is_full_band_monochrome() {
 }
 
 #[test]
-fn input_20_colour_stops_where_the_burst_does() {
+fn colour_stops_where_the_burst_does() {
     let frame = Model { color_until: 220, ..Model::new(Pal) }.frame();
     for separation in SEPARATIONS {
         let picture = decode(&frame, separation);
@@ -202,14 +202,14 @@ fn input_20_colour_stops_where_the_burst_does() {
 }
 
 #[test]
-fn input_21_a_weak_burst_in_noise_gives_full_colour() {
+fn a_weak_burst_in_noise_gives_full_colour() {
     for standard in [Pal, Ntsc] {
         assert_bars(Model { chroma_gain: 0.25, noise: 0.01, phase: 0.4, ..Model::new(standard) }, 0.015);
     }
 }
 
 #[test]
-fn input_21_an_unlocked_subcarrier_gives_level_colour() {
+fn an_unlocked_subcarrier_gives_level_colour() {
     for standard in [Pal, Ntsc] {
         for offset in [300.0, -2500.0, 5000.0, -11_000.0] {
             assert_bars(Model { offset, ..Model::new(standard) }, 0.012);
@@ -218,7 +218,7 @@ fn input_21_an_unlocked_subcarrier_gives_level_colour() {
 }
 
 #[test]
-fn input_21_line_to_line_jitter_is_followed() {
+fn line_to_line_jitter_is_followed() {
     for standard in [Pal, Ntsc] {
         let picture = decode(&Model { jitter: 0.03, noise: 0.002, ..Model::new(standard) }.frame(), Separation::Notch);
         for y in 200..240 {

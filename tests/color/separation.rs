@@ -149,7 +149,7 @@ fn film_in_pulldown_is_followed() {
 }
 
 #[test]
-fn input_04_a_break_in_the_colour_sequence_does_no_harm() {
+fn a_break_in_the_colour_sequence_does_no_harm() {
     for standard in [Pal, Ntsc] {
         // A skipped frame, and a repeated one, across which PAL's switch does not alternate.
         Clip::new(standard, &[0, 1, 2, 4, 5], pan).assert_gain(2, (Temporal, Spatial), 2.0);
@@ -171,7 +171,7 @@ fn the_picture_depends_on_neither_threads_nor_what_was_decoded_before() {
 }
 
 #[test]
-fn input_20_a_neighbour_without_colour_is_left_out() {
+fn a_neighbour_without_colour_is_left_out() {
     let mut clip = Clip::new(Pal, &IN_ORDER[..3], still);
     clip.frames[2] = Arc::new(Frame::new(clip.frames[0].format()));
     clip.assert_gain(1, (Temporal, Spatial), 2.0);

@@ -51,14 +51,14 @@ fn bars_come_out_of_composite_and_of_a_pair_at_any_chroma_gain() {
 }
 
 #[test]
-fn input_23_either_identification_is_enough() {
+fn either_identification_is_enough() {
     assert_bars(Model { no_field_identification: true, noise: 0.03, ..Model::default() }, 0.02);
     assert_bars(Model { no_line_identification: true, noise: 0.03, ..Model::default() }, 0.03);
     assert_bars(Model { no_line_identification: true, order_flips_at: Some(0), ..Model::default() }, 0.03);
 }
 
 #[test]
-fn input_23_the_order_may_flip_between_fields_or_within_one() {
+fn the_order_may_flip_between_fields_or_within_one() {
     let flat = |_, _| [0.4, -0.1, 0.2];
     for (at, no_line_identification) in [(0, false), (312, false), (312, true), (171, false)] {
         let flipping = Model { order_flips_at: Some(at), no_line_identification, ..Model::default() };
@@ -72,7 +72,7 @@ fn input_23_the_order_may_flip_between_fields_or_within_one() {
 }
 
 #[test]
-fn input_24_carriers_off_frequency_give_no_cast() {
+fn carriers_off_frequency_give_no_cast() {
     for offset in [-110e3, 110e3] {
         assert_bars(Model { drift: offset, ..Model::default() }, 0.02);
         assert_bars(Model { shift: offset, ..Model::default() }, 0.02);
@@ -81,7 +81,7 @@ fn input_24_carriers_off_frequency_give_no_cast() {
 }
 
 #[test]
-fn input_20_without_a_carrier_luma_keeps_its_whole_band() {
+fn without_a_carrier_luma_keeps_its_whole_band() {
     let grey = |x, row| [detail(x, row)[0], 0.0, 0.0];
     let silent = Model { chroma_loss: 1.0, ..Model::default() };
     for separation in SEPARATIONS {
@@ -95,7 +95,7 @@ fn input_20_without_a_carrier_luma_keeps_its_whole_band() {
 }
 
 #[test]
-fn input_20_colour_stops_where_the_carrier_does() {
+fn colour_stops_where_the_carrier_does() {
     let flat = |_, _| [0.4, -0.1, 0.2];
     let mut frame = Model { noise: 0.01, ..Model::default() }.frame(0, flat);
     let silent = Model { chroma_loss: 1.0, noise: 0.01, ..Model::default() }.frame(0, flat);

@@ -6,8 +6,8 @@ mod support;
 mod control_loop;
 mod decoder;
 mod encoder;
-mod four;
 mod model;
+mod secam_iv;
 
 use backporch::color::secam::{Encoder, EncoderOptions};
 use backporch::color::{Controls, Encode, FieldPicture, Separation};

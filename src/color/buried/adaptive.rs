@@ -1,12 +1,13 @@
-//! Separation without the patent's economies: five steady lines, and a crossover that follows the picture.
+//! The `best` separation: an adaptive comb over five time-base-corrected lines.
 //!
-//! Down the picture, the shared band has three parts. What hardly changes from line to line is luma, and what
-//! alternates is chroma. The part between belongs to whichever of them is changing there.
+//! Vertically, the band that luma and chroma share has three parts. What hardly changes from line to line is luma,
+//! and what alternates is chroma. The part between belongs to whichever of them is changing there.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use rayon::prelude::*;
 
 use super::plane::*;
-use super::transcoder::Separated;
 use crate::dsp::fir::{Fir, combine};
 use crate::dsp::pool::Pooled;
 use crate::dsp::simd::*;

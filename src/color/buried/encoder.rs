@@ -5,7 +5,7 @@ use crate::Error;
 use crate::color::Encode;
 use crate::color::quadrature::modulator::Modulator;
 use crate::color::raster::Raster;
-use crate::color::reader::{FieldPicture, Line, PictureReader};
+use crate::color::reader::{EncoderLine, FieldPicture, PictureReader};
 use crate::composite::{Frame, FrameFormat, Layout};
 use crate::dsp::fir::{Fir, combine};
 use crate::dsp::response::skirt;
@@ -54,7 +54,7 @@ impl Encoder {
     fn encode_apart(&mut self, fields: &[FieldPicture; 2], number: u64) -> Frame {
         let mut frame = Frame::new(FrameFormat { layout: Layout::LumaChroma, ..self.format });
         self.reader.input(fields).encode(&mut frame, &|line| {
-            let Line { index, picture: [y, u, v], spare: [band, band_v], output, chroma } = line;
+            let EncoderLine { index, picture: [y, u, v], spare: [band, band_v], output, chroma } = line;
             self.luma_band.apply(y, band);
             self.raster.write_luma(index, band, output);
             for (difference, band) in [(u, &mut *band), (v, &mut *band_v)] {

@@ -67,20 +67,28 @@ pub(super) fn filtered(filter: &Fir, plane: &[f32]) -> Pooled {
 
 /// The phase of an oscillator along one line, in turns.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sweep {
+pub(super) struct LinePhase {
     /// At the sync edge.
     pub start: f64,
     /// Gained by the next sync edge.
     pub cycles: f64,
 }
 
-impl Sweep {
+impl LinePhase {
     /// Its sine and cosine.
     pub fn waves(self) -> [[f32; WIDTH]; 2] {
         let [mut sin, mut cos] = [[0.0; WIDTH]; 2];
         oscillate(self.start.fract(), self.cycles / WIDTH as f64, &mut sin, &mut cos);
         [sin, cos]
     }
+}
+
+/// Whole planes of luma, not yet low-passed, and of modulated chroma.
+pub(super) struct Separated {
+    pub luma: Pooled,
+    pub chroma: Pooled,
+    /// On each line, the oscillator that has mixed the chroma up, if one has.
+    pub mixer: Option<Vec<LinePhase>>,
 }
 
 /// `output = (offset + gain × signal) × carrier`: a modulator, balanced when `offset` is 0.

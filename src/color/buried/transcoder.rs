@@ -3,14 +3,13 @@
 use std::ops::Range;
 
 use super::adaptive::AdaptiveComb;
-use super::circuit::Circuit;
+use super::circuit::PlayerCircuit;
 use super::plane::*;
 use crate::color::quadrature::burst::{BurstLock, LineCarrier};
 use crate::color::quadrature::modulator::Modulator;
 use crate::composite::sync::LineShapes;
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
-use crate::dsp::pool::Pooled;
 use crate::standard::{LINES_525, Standard};
 
 /// The samples of a line that are kept, from after the burst into the front porch. Sync and burst are made anew.
@@ -47,14 +46,6 @@ impl Default for TranscoderOptions {
     }
 }
 
-/// Whole planes of luma, not yet low-passed, and of modulated chroma.
-pub(super) struct Separated {
-    pub luma: Pooled,
-    pub chroma: Pooled,
-    /// On each line, the oscillator that has mixed the chroma up, if one has.
-    pub mixer: Option<Vec<Sweep>>,
-}
-
 #[derive(Debug)]
 pub(crate) struct Transcoder {
     options: TranscoderOptions,
@@ -62,7 +53,7 @@ pub(crate) struct Transcoder {
     carriers: Vec<LineCarrier>,
     composite: Vec<f32>,
     comb: AdaptiveComb,
-    circuit: Circuit,
+    circuit: PlayerCircuit,
     luma_band: Fir,
     color_band: Fir,
     sync: LineShapes,
@@ -78,7 +69,7 @@ impl Transcoder {
             carriers: Vec::new(),
             composite: Vec::new(),
             comb: AdaptiveComb::new(),
-            circuit: Circuit::new(options.stabilize),
+            circuit: PlayerCircuit::new(options.stabilize),
             luma_band: luma_low_pass([0.0, options.de_emphasis]),
             color_band: Fir::low_pass(16, per_sample(1.1e6), 5.0),
             sync: LineShapes::sync(Standard::Ntsc),
@@ -133,8 +124,8 @@ impl Transcoder {
 
     /// U and V of a line, against the phase of its burst, as any receiver would find them.
     fn color(&self, separated: &Separated, carrier: &LineCarrier, line: usize) -> [[f32; WIDTH]; 2] {
-        let mixer = separated.mixer.as_ref().map_or(Sweep { start: 0.0, cycles: 0.0 }, |sweeps| sweeps[line]);
-        let waves = Sweep {
+        let mixer = separated.mixer.as_ref().map_or(LinePhase { start: 0.0, cycles: 0.0 }, |phases| phases[line]);
+        let waves = LinePhase {
             start: f64::from(carrier.phase) - mixer.start,
             cycles: BURIED_CYCLES + f64::from(carrier.slip) - mixer.cycles,
         }

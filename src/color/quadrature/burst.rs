@@ -1,14 +1,18 @@
-//! The subcarrier of each line, recovered from the bursts of its own field and from nothing else.
+//! The subcarrier of each line, recovered from the bursts of its own field only.
 //!
 //! With the burst's swing and the standard's advance from line to line taken out, the bursts of a field form a slowly
 //! turning phasor. Its rate of turn is the subcarrier's frequency error, which also tilts the phase along each line.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use std::f32::consts::TAU;
 use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::modulator::{Subcarrier, burst_direction};
+use super::modulator::burst_direction;
+pub(crate) use super::subcarrier::LineCarrier;
+use super::subcarrier::Subcarrier;
 use crate::composite::Frame;
 use crate::dsp::statistics::median;
 use crate::dsp::tone::ToneMeter;
@@ -20,23 +24,11 @@ const HALF_GATE: f64 = 0.9e-6;
 /// Lines on each side whose bursts steady a line's phase.
 const SMOOTHING: usize = 12;
 /// Lines before a field's first picture line that are measured: bursts are steady there, and combs look that far.
-const LEAD_IN: usize = 8;
+const MARGIN_LINES: usize = 8;
 /// The colour killer acts below this share of the nominal burst.
-const WEAKEST: f32 = 0.05;
+const COLOR_KILLER_LEVEL: f32 = 0.05;
 /// Below this many turns a line, the frequency error is left alone.
 const NEGLIGIBLE_SLIP: f32 = 1e-3;
-
-/// The subcarrier of one line. Chroma is `(U sin θ + v_sign × V cos θ) / gain`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct LineCarrier {
-    /// θ at the sync edge, in turns.
-    pub phase: f32,
-    /// Turns that θ gains over the line beyond the standard's.
-    pub slip: f32,
-    pub v_sign: f32,
-    /// Restores the burst to its nominal size; 0 where there is no burst and the line is monochrome.
-    pub gain: f32,
-}
 
 const MONOCHROME: LineCarrier = LineCarrier { phase: 0.0, slip: 0.0, v_sign: 1.0, gain: 0.0 };
 
@@ -79,7 +71,7 @@ impl BurstLock {
         let (first, second) = carriers.split_at_mut(scanning.field_lines(1).start);
         let measure = |field: usize, carriers: &mut [LineCarrier]| {
             let (shown, all) = (scanning.picture_lines(field), scanning.field_lines(field));
-            let lines = shown.start - LEAD_IN..(shown.end + LEAD_IN).min(all.end);
+            let lines = shown.start - MARGIN_LINES..(shown.end + MARGIN_LINES).min(all.end);
             self.measure_field(frame, lines.clone(), &mut carriers[lines.start - all.start..lines.end - all.start]);
         };
         rayon::join(|| measure(0, first), || measure(1, second));
@@ -104,19 +96,19 @@ impl BurstLock {
             *burst *= Complex32::new(direction.re, -direction.im * v_sign(index)) / amplitude;
         }
 
-        drop_strays(&mut bursts);
+        drop_outliers(&mut bursts);
         let smoothed: Vec<_> = (0..bursts.len()).map(|index| smooth(&bursts, index)).collect();
         let level = median(smoothed.iter().flatten().map(|(mean, _)| mean.norm_sqr().sqrt()));
         let errors: Vec<_> =
             bursts.iter().zip(&smoothed).map(|(burst, smoothed)| deviation(*burst, smoothed.as_ref()?.0)).collect();
-        let trust = jitter_share(&errors);
+        let jitter = jitter_share(&errors);
         // Jitter shrinks the smoothed phasor, and noise swells the raw one.
-        let gain = self.nominal_amplitude / (amplitude * (level + trust * (1.0 - level)));
+        let gain = self.nominal_amplitude / (amplitude * (level + jitter * (1.0 - level)));
         for (index, carrier) in carriers.iter_mut().enumerate() {
             let Some((mean, turn)) = smoothed[index] else { continue };
             let slip = turn + nearest(field_slip - turn);
             let slip = if slip.abs() < NEGLIGIBLE_SLIP { 0.0 } else { slip };
-            let at_burst = turns(mean) + errors[index].map_or(0.0, |error| trust * turns(error));
+            let at_burst = turns(mean) + errors[index].map_or(0.0, |error| jitter * turns(error));
             *carrier = LineCarrier {
                 phase: at_burst + advance(index) - slip * self.centre,
                 slip,
@@ -137,7 +129,7 @@ impl BurstLock {
         // Noise is steady neither in phase (two lines apart, where PAL's swing cancels) nor in size.
         let power: f32 = bursts.iter().map(Complex32::norm_sqr).sum();
         let is_steady = size(&lag_product(bursts, 2)) > 0.35 * power || spread < 0.15 * typical;
-        (is_steady && typical > WEAKEST * self.nominal_amplitude).then_some(typical)
+        (is_steady && typical > COLOR_KILLER_LEVEL * self.nominal_amplitude).then_some(typical)
     }
 
     /// The sign of V on the first line, and the field's frequency error in turns a line.
@@ -158,9 +150,9 @@ impl BurstLock {
             let slope = |line: &[f32]| self.meters[2].measure(line) * self.meters[1].measure(line).conj();
             let lines = lines.zip(bursts).filter(|(_, burst)| **burst != Complex32::ZERO);
             let coarse = turns(lines.map(|(line, _)| slope(frame.chroma_line(line))).sum()) / self.half_spacing;
-            // A channel's group delay bends the slope, so a small error gets the benefit of the doubt.
-            let doubted = coarse - (0.2 * spacing).min(coarse.abs() / 2.0).copysign(coarse);
-            fine + spacing * nearest((doubted - fine) / spacing)
+            // A channel's group delay bends the slope, so the estimate is pulled towards zero.
+            let shrunk = coarse - (0.2 * spacing).min(coarse.abs() / 2.0).copysign(coarse);
+            fine + spacing * nearest((shrunk - fine) / spacing)
         };
         let is_switched = (slip - fine - nearest(slip - fine)).abs() > 0.25;
         (if is_switched { -1.0 } else { 1.0 }, slip)
@@ -171,9 +163,9 @@ fn lag_product(bursts: &[Complex32], lag: usize) -> Complex32 {
     bursts.iter().skip(lag).zip(bursts).map(|(later, earlier)| later * earlier.conj()).sum()
 }
 
-/// Zeroes the bursts that follow on from neither neighbour two lines away as the field's others do: they are noise of
-/// about a burst's size, where a dropout took the real one.
-fn drop_strays(bursts: &mut [Complex32]) {
+/// Zeroes each burst whose phase fits neither the burst two lines before nor the one two lines after. It is noise of
+/// about a burst's size, left by a dropout.
+fn drop_outliers(bursts: &mut [Complex32]) {
     let usual = phasor(turns(lag_product(bursts, 2)));
     let misfit = |(later, earlier): (&Complex32, &Complex32)| (later - earlier * usual).norm_sqr();
     let misfits: Vec<f32> = bursts.iter().skip(2).zip(&*bursts).map(misfit).collect();

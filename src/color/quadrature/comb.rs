@@ -1,15 +1,17 @@
 //! The adaptive line comb.
 //!
 //! Once demodulated, colour is alike from line to line, while the luma that came along with it changes sign every line
-//! (NTSC) or every second line (PAL). Averaging with such a partner cancels that luma. Each sample leans towards the
-//! partner, above or below, that is more like it, so colour edges grow no hanging dots. Where neither is like it there
-//! is fine luma about, and the colour is narrowed as far as its own detail is weaker than that.
+//! (NTSC) or every second line (PAL). Averaging with such a partner cancels that luma. The partner, above or below,
+//! that is more like a sample gets more weight, which avoids hanging dots at colour edges. If neither is like it, luma
+//! is leaking into the colour, and a Wiener gain narrows the colour's band.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use std::sync::Arc;
 
 use super::burst::{BurstLock, LineCarrier};
 use super::demodulator::{DemodulatedLine, Demodulator, MARGIN, values, values_mut};
-use crate::color::decoder::Method;
+use crate::color::method::Decode;
 use crate::color::strip::Strip;
 use crate::color::writer::Output;
 use crate::composite::Frame;
@@ -19,11 +21,12 @@ use crate::dsp::rows::Rows;
 use crate::dsp::simd::*;
 use crate::standard::{ColorSystem, Standard};
 
+/// Chroma bandwidth before the comb, in hertz.
 const WIDE_BAND: f64 = 1.8e6;
 /// How much a change of plain luma between lines counts against a partner, beside a change of colour.
 const LUMA_WEIGHT: f32 = 0.3;
-/// How much the difference between lines counts against colour detail.
-const DETAIL_DOUBT: f32 = 0.5;
+/// Cross-colour power assumed for a unit of difference between lines.
+const CROSS_COLOR_WEIGHT: f32 = 0.5;
 /// Differences below about 1% of white count as none.
 const FLOOR: f32 = 1e-4;
 /// Lines kept while working down a strip.
@@ -38,12 +41,12 @@ pub(crate) struct Comb {
     lock: BurstLock,
     carriers: Vec<LineCarrier>,
     demodulator: Demodulator,
-    work: Scratch<Work>,
+    work: Scratch<CombBuffers>,
 }
 
 /// The last few lines of each stage, at half rate.
 #[derive(Debug)]
-struct Work {
+struct CombBuffers {
     demodulated: [DemodulatedLine; RING],
     /// How unlike each line is to its partner above.
     difference: Rows,
@@ -66,9 +69,9 @@ impl Comb {
         }
     }
 
-    fn new_work(&self) -> Work {
+    fn new_work(&self) -> CombBuffers {
         let rows = |count| self.demodulator.rows(count);
-        Work {
+        CombBuffers {
             demodulated: std::array::from_fn(|_| self.demodulator.new_line()),
             difference: rows(RING),
             combed: [rows(RING), rows(RING)],
@@ -77,7 +80,7 @@ impl Comb {
         }
     }
 
-    fn decode_strip(&self, frame: &Frame, strip: &mut Strip, work: &mut Work) {
+    fn decode_strip(&self, frame: &Frame, strip: &mut Strip, work: &mut CombBuffers) {
         let combed = strip.lines.start - self.average..strip.lines.end + self.average;
         for newest in combed.start - self.partner..combed.end + self.partner {
             // Below the last line of the frame, the partner above stands in.
@@ -109,16 +112,16 @@ impl Comb {
         }
     }
 
-    fn comb(&self, line: usize, work: &mut Work) {
+    fn comb(&self, line: usize, work: &mut CombBuffers) {
         let lines = [line - self.partner, line, line + self.partner].map(|line| work.demodulated[line % RING].values());
         let differences = [line, line + self.partner].map(|line| values(work.difference.row(line % RING)));
-        let [detail, wide_u, wide_v, doubt] = work.temporary.first_mut();
-        with_simd!(blend(lines, differences, [wide_u, wide_v], doubt));
+        let [detail, wide_u, wide_v, cross_color] = work.temporary.first_mut();
+        with_simd!(blend(lines, differences, [wide_u, wide_v], cross_color));
         let combed = work.combed.each_mut().map(|ring| values_mut(ring.row_mut(line % RING)));
-        with_simd!(keep_sure_detail([wide_u, wide_v], doubt, detail, combed));
+        with_simd!(attenuate_cross_color([wide_u, wide_v], cross_color, detail, combed));
     }
 
-    fn finish(&self, frame: &Frame, line: usize, work: &mut Work, strip: &mut Strip) {
+    fn finish(&self, frame: &Frame, line: usize, work: &mut CombBuffers, strip: &mut Strip) {
         let [luma, u, v] = strip.line_mut(line);
         let (carrier, demodulated) = (&self.carriers[line], &work.demodulated[line % RING]);
         let chroma = work.combed.each_ref().map(|ring| values(ring.row(line % RING)));
@@ -130,7 +133,7 @@ impl Comb {
     }
 }
 
-impl Method for Comb {
+impl Decode for Comb {
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output) {
         let frame = &frames[current];
         self.lock.measure(frame, &mut self.carriers);
@@ -169,7 +172,7 @@ fn blend<S: Simd>(
     lines: [[&[f32]; 3]; 3],
     differences: [&[f32]; 2],
     wide: [&mut [f32]; 2],
-    doubt: &mut [f32],
+    cross_color: &mut [f32],
 ) {
     for at in vectors(differences[0].len()) {
         let (above, below) = (load(simd, differences[0], at), load(simd, differences[1], at));
@@ -179,13 +182,19 @@ fn blend<S: Simd>(
             let partners = (load(simd, lines[0][axis], at) - lower).mul_add(upper_share, lower);
             store((load(simd, lines[1][axis], at) + partners) * 0.5, wide[axis], MARGIN + at);
         }
-        store(above * upper_share * DETAIL_DOUBT, doubt, MARGIN + at);
+        store(above * upper_share * CROSS_COLOR_WEIGHT, cross_color, MARGIN + at);
     }
 }
 
 /// A Wiener gain on what `wide` has beyond its smoothed self.
 #[simd]
-fn keep_sure_detail<S: Simd>(simd: S, wide: [&[f32]; 2], doubt: &[f32], energy: &mut [f32], combed: [&mut [f32]; 2]) {
+fn attenuate_cross_color<S: Simd>(
+    simd: S,
+    wide: [&[f32]; 2],
+    cross_color: &[f32],
+    energy: &mut [f32],
+    combed: [&mut [f32]; 2],
+) {
     for at in vectors(combed[0].len()) {
         let mut sum = F32s::splat(simd, 0.0);
         for axis in 0..2 {
@@ -196,8 +205,8 @@ fn keep_sure_detail<S: Simd>(simd: S, wide: [&[f32]; 2], doubt: &[f32], energy: 
         store(sum, energy, MARGIN + at);
     }
     for at in vectors(combed[0].len()) {
-        let doubt = load(simd, doubt, MARGIN + at);
-        let loss = doubt / (doubt + smooth(simd, energy, at));
+        let cross_color = load(simd, cross_color, MARGIN + at);
+        let loss = cross_color / (cross_color + smooth(simd, energy, at));
         for axis in 0..2 {
             store(load(simd, wide[axis], MARGIN + at) - loss * load(simd, combed[axis], at), combed[axis], at);
         }

@@ -6,8 +6,7 @@
 
 use std::ops::Range;
 
-use super::burst::LineCarrier;
-use super::modulator::Subcarrier;
+use super::subcarrier::{LineCarrier, Subcarrier};
 use crate::color::strip::picture_samples;
 use crate::dsp::fir::{Fir, correlate};
 use crate::dsp::rows::Rows;

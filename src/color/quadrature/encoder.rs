@@ -4,7 +4,7 @@ use super::modulator::Modulator;
 use crate::Error;
 use crate::color::Encode;
 use crate::color::raster::Raster;
-use crate::color::reader::{FieldPicture, Line, PictureReader};
+use crate::color::reader::{EncoderLine, FieldPicture, PictureReader};
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
 use crate::dsp::response::from_decibels;
@@ -69,8 +69,8 @@ impl Encode for Encoder {
 }
 
 impl LineEncoder {
-    fn encode(&self, frame: u64, line: Line) {
-        let Line { index, picture: [y, u, v], spare: [band_u, band_v], output, chroma } = line;
+    fn encode(&self, frame: u64, line: EncoderLine) {
+        let EncoderLine { index, picture: [y, u, v], spare: [band_u, band_v], output, chroma } = line;
         self.raster.write_luma(index, y, output);
         if let Some(narrow) = &self.narrow {
             rotate(u, v, -IQ_ANGLE);

@@ -6,6 +6,7 @@ mod demodulator;
 mod encoder;
 pub(crate) mod modulator;
 mod receiver;
+mod subcarrier;
 
 pub(crate) use comb::Comb;
 pub use encoder::{Encoder, EncoderOptions};

@@ -2,59 +2,14 @@
 
 use num_complex::Complex32;
 
-use super::burst::LineCarrier;
+use super::subcarrier::Subcarrier;
 use crate::composite::sync::line_gate;
-use crate::dsp::rows::Rows;
 use crate::dsp::simd::*;
-use crate::dsp::trig::{oscillate, phasor};
+use crate::dsp::trig::phasor;
 use crate::standard::{ColorSystem, Standard};
 
+/// Rise time of the burst's envelope (chosen).
 const BURST_RISE: f64 = 0.3e-6;
-
-/// A standard's subcarrier at evenly spaced samples of a line.
-#[derive(Clone, Debug)]
-pub(crate) struct Subcarrier {
-    /// Sine and cosine, from phase 0 at the sync edge.
-    table: Rows,
-    cycles_per_line: f64,
-    /// The first sample and the spacing, in lines.
-    first: f64,
-    spacing: f64,
-}
-
-impl Subcarrier {
-    /// At every sample.
-    pub fn new(standard: Standard) -> Self {
-        Self::sampled(standard, 0, 1, standard.samples_per_line())
-    }
-
-    /// At `count` samples, `spacing` apart, from sample `first`.
-    pub fn sampled(standard: Standard, first: usize, spacing: usize, count: usize) -> Self {
-        let [first, spacing] = [first, spacing].map(|samples| samples as f64 / standard.samples_per_line() as f64);
-        let cycles_per_line = standard.cycles_per_line();
-        let mut table = Rows::new(2, count);
-        let [sin, cos] = table.first_mut();
-        oscillate(first * cycles_per_line, spacing * cycles_per_line, sin, cos);
-        Self { table, cycles_per_line, first, spacing }
-    }
-
-    /// Fills `sin` and `cos` with the subcarrier of one line.
-    pub fn fill(&self, carrier: &LineCarrier, sin: &mut [f32], cos: &mut [f32]) {
-        if carrier.slip == 0.0 {
-            return with_simd!(turn_table(&self.table, phasor(carrier.phase), sin, cos));
-        }
-        let cycles = self.cycles_per_line + f64::from(carrier.slip);
-        oscillate(f64::from(carrier.phase) + self.first * cycles, self.spacing * cycles, sin, cos);
-    }
-}
-
-#[simd]
-fn turn_table<S: Simd>(_: S, table: &Rows, turn: Complex32, sin: &mut [f32], cos: &mut [f32]) {
-    for (((sin, cos), table_sin), table_cos) in sin.iter_mut().zip(cos).zip(table.row(0)).zip(table.row(1)) {
-        *sin = table_sin * turn.re + table_cos * turn.im;
-        *cos = table_cos * turn.re - table_sin * turn.im;
-    }
-}
 
 /// U + jV of the burst, before the V switch, at unit amplitude (item 2.16).
 pub(crate) fn burst_direction(standard: Standard) -> Complex32 {

@@ -1,10 +1,10 @@
-//! Decoding without a comb: a receiver of the period, or the two signals of a luma/chroma pair.
+//! Decoding without a comb: a simple television receiver, or the two signals of a luma/chroma pair.
 
 use std::sync::Arc;
 
 use super::burst::{BurstLock, LineCarrier};
 use super::demodulator::{DemodulatedLine, Demodulator};
-use crate::color::decoder::Method;
+use crate::color::method::Decode;
 use crate::color::strip::Strip;
 use crate::color::writer::Output;
 use crate::composite::{Frame, FrameFormat, Layout};
@@ -27,8 +27,8 @@ pub(crate) struct Receiver {
 }
 
 impl Receiver {
-    /// A receiver of the period, with chroma 6 dB down at 0.9 MHz. Its delay line moves colour down half a line.
-    pub fn period(format: FrameFormat) -> Self {
+    /// A simple television receiver, with chroma 6 dB down at 0.9 MHz. Its delay line moves colour down half a line.
+    pub fn notch(format: FrameFormat) -> Self {
         Self::new(format, 0.9e6, [0.5, 0.5, 0.0])
     }
 
@@ -82,7 +82,7 @@ impl Receiver {
     }
 }
 
-impl Method for Receiver {
+impl Decode for Receiver {
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output) {
         let frame = &frames[current];
         self.lock.measure(frame, &mut self.carriers);

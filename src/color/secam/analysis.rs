@@ -1,15 +1,15 @@
-//! What one frame says by itself.
+//! The analysis of one frame, without its neighbours.
 
 use super::baseband::{Baseband, fill_rows, line_of_row};
 use super::carrier::{Rebuilder, Rebuilt};
-use super::identification::Identity;
+use super::identification::Identification;
 use super::row::*;
 use super::signal::Color;
 use crate::composite::Frame;
 
-/// A line of the frame, taken down to rows.
+/// A line of the frame, decimated to the rate of a [`Row`].
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Line {
+pub(super) struct BasebandLine {
     pub band: Envelope,
     /// Luma, up to the bandwidth of colour.
     pub luma: Row,
@@ -19,25 +19,25 @@ pub(super) struct Line {
 #[derive(Debug, Default)]
 pub(super) struct Analysis {
     /// `None` for a monochrome frame, whose `rebuilt` means nothing.
-    pub identity: Option<Identity>,
-    pub lines: Vec<Line>,
+    pub identification: Option<Identification>,
+    pub lines: Vec<BasebandLine>,
     pub rebuilt: Vec<Rebuilt>,
 }
 
 impl Analysis {
     /// Becomes the analysis of `frame`.
     pub fn fill(&mut self, frame: &Frame, baseband: &Baseband, rebuilder: &mut Rebuilder) {
-        fill_rows(&mut self.lines, |row| Line {
+        fill_rows(&mut self.lines, |row| BasebandLine {
             band: baseband.chroma(frame, line_of_row(row)),
             luma: baseband.luma(frame, line_of_row(row)),
         });
-        self.identity = Identity::of(frame, baseband, |row| &self.lines[row].band);
-        if let Some(identity) = &self.identity {
-            rebuilder.rebuild(identity, &|row| self.lines[row].band, &mut self.rebuilt);
+        self.identification = Identification::of(frame, baseband, |row| &self.lines[row].band);
+        if let Some(identification) = &self.identification {
+            rebuilder.rebuild(identification, &|row| self.lines[row].band, &mut self.rebuilt);
         }
     }
 
     pub fn color_of(&self, row: usize) -> Option<Color> {
-        self.identity.as_ref().map(|identity| identity.colors[row])
+        self.identification.as_ref().map(|identification| identification.colors[row])
     }
 }

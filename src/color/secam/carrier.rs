@@ -4,6 +4,8 @@
 //! the ripple of the amplitude measures, at each place and in each band, how much of the phase's movement is not
 //! colour. The phase is split into bands, each keeps only its excess over that ripple, and what is left is modulated
 //! again. Everything else in the chroma band is luma.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use std::f32::consts::TAU;
 
@@ -12,20 +14,20 @@ use rayon::prelude::*;
 use super::baseband::fill_rows;
 use super::clicks::without_clicks;
 use super::fm::{Bell, Discriminator, Polar, usual_amplitude};
-use super::identification::Identity;
+use super::identification::Identification;
 use super::row::*;
 use crate::dsp::pool::Scratch;
 
 /// Where the phase is split, in hertz, with the reach of each filter. Below the first, all of it is colour.
 const SPLITS: [(f64, usize); BANDS] = [(0.2e6, 11), (0.55e6, 7), (1.0e6, 5)];
 const BANDS: usize = 3;
-/// The ripple is counted a little high, because a disturbance let through shows more than a softened edge of colour.
-const CAUTION: f32 = 1.3;
+/// Above 1, because interference in the colour is more visible than a softened colour edge.
+const RIPPLE_WEIGHT: f32 = 1.3;
 /// Rows on each side over which powers are averaged.
 const POWER_REACH: usize = 4;
 /// Rows that one thread rebuilds at a time.
 const RUN: usize = 96;
-/// Rows on each side from which the true amplitude is judged.
+/// Rows on each side from which the true amplitude is estimated.
 const AMPLITUDE_REACH: usize = 8;
 /// An amplitude this far from that of the rows around, as a share of the usual one, is a fade and not a ripple.
 const FADE: f32 = 0.3;
@@ -61,8 +63,8 @@ struct Split {
 struct Filters {
     splits: [Filter; BANDS],
     local_mean: Filter,
-    /// De-emphasis makes a disturbance linger in the colour.
-    aftermath: Filter,
+    /// Spreads the noise estimate to the right, as de-emphasis spreads the noise.
+    noise_decay: Filter,
 }
 
 /// Rebuilds the carriers of whole frames.
@@ -83,7 +85,7 @@ impl Rebuilder {
             filters: Filters {
                 splits: SPLITS.map(|(cutoff, reach)| Filter::low_pass(reach, cutoff)),
                 local_mean: Filter::smoothing(2),
-                aftermath: Filter::from_taps((0..16).map(|k| 0.8f32.powi(15 - k)).collect(), 13).with_unit_gain(),
+                noise_decay: Filter::from_taps((0..16).map(|k| 0.8f32.powi(15 - k)).collect(), 13).with_unit_gain(),
             },
             carriers: Vec::new(),
             rings: Scratch::default(),
@@ -91,9 +93,14 @@ impl Rebuilder {
     }
 
     /// `band` gives each row's chroma band, less any luma that is already known.
-    pub fn rebuild(&mut self, identity: &Identity, band: &(dyn Fn(usize) -> Envelope + Sync), rows: &mut Vec<Rebuilt>) {
-        let bells = identity.fields.map(|tuning| self.bell.tuned(&tuning));
-        fill_rows(&mut self.carriers, |row| bells[row % 2].demodulate(&band(row), identity.rest(row)));
+    pub fn rebuild(
+        &mut self,
+        identification: &Identification,
+        band: &(dyn Fn(usize) -> Envelope + Sync),
+        rows: &mut Vec<Rebuilt>,
+    ) {
+        let bells = identification.fields.map(|tuning| self.bell.tuned(&tuning));
+        fill_rows(&mut self.carriers, |row| bells[row % 2].demodulate(&band(row), identification.rest(row)));
         let level = usual_amplitude(&self.carriers);
         rows.resize(ROWS, Rebuilt::default());
         rows.par_chunks_mut(RUN).enumerate().for_each(|(run, rows)| {
@@ -102,12 +109,12 @@ impl Rebuilder {
                 let mut next = first.saturating_sub(POWER_REACH);
                 for (row, rebuilt) in (first..).zip(rows) {
                     while next < ROWS.min(row + POWER_REACH + 1) {
-                        self.filters.split(&self.carriers, identity, level, next, ring.row_mut(next));
+                        self.filters.split(&self.carriers, identification, level, next, ring.row_mut(next));
                         next += 1;
                     }
                     let (Split { amplitude, noise, .. }, phase) =
                         (ring.row(row), ring.clean_phase(&self.filters.local_mean, row));
-                    let (color, rest) = (identity.colors[row], identity.rest(row));
+                    let (color, rest) = (identification.colors[row], identification.rest(row));
                     rebuilt.chroma = bells[row % 2].remodulate(amplitude, &phase);
                     rebuilt.color = self.discriminator.color(&phase, amplitude, level, color, rest);
                     rebuilt.noise = *noise;
@@ -118,12 +125,12 @@ impl Rebuilder {
 }
 
 impl Filters {
-    fn split(&self, carriers: &[Polar], identity: &Identity, level: f32, row: usize, split: &mut Split) {
-        let mean = self.judge_amplitude(carriers, identity, level, row, &mut split.amplitude);
+    fn split(&self, carriers: &[Polar], identification: &Identification, level: f32, row: usize, split: &mut Split) {
+        let mean = self.estimate_amplitude(carriers, identification, level, row, &mut split.amplitude);
         let (measured, per_level) = (&carriers[row].amplitude, 1.0 / level);
         let mut ripple = row!(|i| (measured[i] - split.amplitude[i]) * per_level);
-        split.noise = self.aftermath.apply(&row!(|i| ((measured[i] - mean[i]) * per_level).powi(2)));
-        // Each filter parts a band from the top of what the one before has left.
+        split.noise = self.noise_decay.apply(&row!(|i| ((measured[i] - mean[i]) * per_level).powi(2)));
+        // Each filter splits the top band off what the previous one left.
         split.slow_phase = without_clicks(carriers, level, row);
         for (band, filter) in split.bands.iter_mut().zip(&self.splits).rev() {
             let (lower_phase, lower_ripple) = (filter.apply(&split.slow_phase), filter.apply(&ripple));
@@ -141,17 +148,18 @@ impl Filters {
     /// does not, because the carrier's phase differs between them.
     ///
     /// Sets the carrier's true `amplitude`, and gives the mean of those rows.
-    fn judge_amplitude(
+    fn estimate_amplitude(
         &self,
         carriers: &[Polar],
-        identity: &Identity,
+        identification: &Identification,
         level: f32,
         row: usize,
         amplitude: &mut Row,
     ) -> Row {
         let alike = || {
             let rows = within(row, AMPLITUDE_REACH);
-            rows.filter(|&near| identity.colors[near] == identity.colors[row]).map(|near| &carriers[near].amplitude)
+            rows.filter(|&near| identification.colors[near] == identification.colors[row])
+                .map(|near| &carriers[near].amplitude)
         };
         let mean = weighted_mean(alike().map(|amplitude| (1.0, amplitude)));
         let mut scatter = Row::ZERO;
@@ -199,7 +207,8 @@ impl SplitRing {
                 local_mean.apply(&weighted_mean(within(row, POWER_REACH).map(weighted)))
             };
             let (power, ripple) = (mean(|band| &band.power), mean(|band| &band.ripple));
-            update!(clean, |i, clean| clean + phase[i] * (1.0 - CAUTION * ripple[i] / (power[i] + 1e-12)).max(0.0));
+            update!(clean, |i, clean| clean
+                + phase[i] * (1.0 - RIPPLE_WEIGHT * ripple[i] / (power[i] + 1e-12)).max(0.0));
         }
         clean
     }

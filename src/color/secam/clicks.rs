@@ -2,7 +2,9 @@
 //!
 //! When luma or noise outweighs the carrier for a moment, the phase can slip by a whole turn. De-emphasis then draws
 //! that out into a coloured streak, SECAM's "fire". A slip needs a dip in the amplitude, and the rows around do not
-//! share it, so it can be found and the turn given back.
+//! share it, so it can be found and undone.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use super::fm::Polar;
 use super::row::{Row, WIDTH};
@@ -26,14 +28,14 @@ pub(super) fn without_clicks(carriers: &[Polar], level: f32, row: usize) -> Row 
     for dip in examined.filter(|&i| amplitude[i] < threshold.min(amplitude[i - 1]) && amplitude[i] <= amplitude[i + 1])
     {
         let advance = |phase: &Row, at: usize| phase[at + REACH] - phase[at - REACH];
-        // Four witnesses, above, below and to each side; the mean of the middle two outvotes a click in any one.
+        // Compare with the median of the places above, below and to each side, since any one may have a click too.
         let sides = [dip - 2 * REACH, dip + 2 * REACH].map(|at| advance(&phase, at));
         let [above, below] = [0, 1].map(|k| others[k].map_or(sides[k], |other| advance(&other.phase, dip)));
-        let mut witnesses = [sides[0], sides[1], above, below];
-        witnesses.sort_by(f32::total_cmp);
-        let slip = (advance(&phase, dip) - (witnesses[1] + witnesses[2]) / 2.0).round();
+        let mut references = [sides[0], sides[1], above, below];
+        references.sort_by(f32::total_cmp);
+        let slip = (advance(&phase, dip) - (references[1] + references[2]) / 2.0).round();
         if slip != 0.0 {
-            // The turn is given back where the phase moved fastest in that direction.
+            // The slip is undone where the phase moved fastest in that direction.
             let speed = |i: &usize| (phase[*i] - phase[i - 1]) * slip;
             let at = (dip - 1..=dip + 2).max_by(|a, b| speed(a).total_cmp(&speed(b))).unwrap_or(dip);
             phase[at..].iter_mut().for_each(|phase| *phase -= slip);

@@ -1,8 +1,10 @@
-//! Restoring the edges that the encoder's limiter has blunted.
+//! Restoring the edges that the encoder's limiter has softened.
 //!
 //! Pre-emphasis overshoots a step of colour by twice its height, and on a large step the limiter cuts that off. Plain
 //! de-emphasis then takes microseconds to reach the new colour. But the signal tells where the step was going: once
 //! off the limit, it heads there at the pre-emphasis's own rate.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use std::f64::consts::TAU;
 
@@ -27,12 +29,12 @@ pub(super) fn restore_edges(emphasised: &Row, limits: [f32; 2], color: &mut Row)
         if sign == 0.0 || end + 2 * SETTLING >= WIDTH {
             continue;
         }
-        let heading = |from: usize| {
+        let asymptote = |from: usize| {
             let pairs = emphasised[from..=from + SETTLING].windows(2);
             sign * pairs.map(|pair| pair[1] - fast * pair[0]).sum::<f32>() / (SETTLING as f32 * (1.0 - fast))
         };
-        // The least daring estimate is believed, since not every edge is a step.
-        let target = sign * heading(end).min(heading(end + SETTLING)).min(sign * run[run.len() - 1]);
+        // Take the smallest estimate, since not every edge is a step.
+        let target = sign * asymptote(end).min(asymptote(end + SETTLING)).min(sign * run[run.len() - 1]);
         let mut shortfall = target - color[end];
         if shortfall * sign <= 0.0 {
             continue;

@@ -89,15 +89,15 @@ impl AnalogOscillator {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Source {
+enum MultiplexerInput {
     Oscillator,
     Reference(Color),
 }
 
-/// What the pulse generator (5) orders for one line.
-struct Orders {
+/// How the pulse generator (5) sets the switches for one line.
+struct LineSwitching {
     /// What the multiplexer passes before [`SCAN_START`], and from then on.
-    sources: [Source; 2],
+    inputs: [MultiplexerInput; 2],
     /// The path whose switches close, and the steps for which its first and its second are closed.
     path: Color,
     store: Range<usize>,
@@ -106,36 +106,36 @@ struct Orders {
 
 impl ControlLoop {
     /// `count` is even on red lines.
-    fn orders(self, count: u64) -> Orders {
-        let whole_line = |source, path, store, compare| Orders { sources: [source; 2], path, store, compare };
-        let reference = |path, store| whole_line(Source::Reference(path), path, store, 0..0);
+    fn switching(self, count: u64) -> LineSwitching {
+        let whole_line = |input, path, store, compare| LineSwitching { inputs: [input; 2], path, store, compare };
+        let reference = |path, store| whole_line(MultiplexerInput::Reference(path), path, store, 0..0);
         let color = Color::Red.after((count % 2) as usize);
         match (self, count % 12) {
             (Self::SixLine, line) if line % 3 == 0 => reference(color, 0..0),
             (Self::SixLine, line) if line % 3 == 1 => reference(color.after(1), SCAN),
             (Self::FourLine, line) if line % 4 < 2 => reference(color, SCAN),
-            (Self::SixLine | Self::FourLine, _) => whole_line(Source::Oscillator, color, 0..0, LINE_END),
-            (Self::TwoLine, _) => Orders {
-                sources: [Source::Oscillator, Source::Reference(color)],
+            (Self::SixLine | Self::FourLine, _) => whole_line(MultiplexerInput::Oscillator, color, 0..0, LINE_END),
+            (Self::TwoLine, _) => LineSwitching {
+                inputs: [MultiplexerInput::Oscillator, MultiplexerInput::Reference(color)],
                 path: color,
                 store: LINE_START,
                 compare: SCAN.start..SCAN.start + PULSE,
             },
-            (Self::Off, _) => whole_line(Source::Oscillator, color, 0..0, 0..0),
+            (Self::Off, _) => whole_line(MultiplexerInput::Oscillator, color, 0..0, 0..0),
         }
     }
 }
 
 /// The divider (17), the synchronous demodulator (18, 19) and its low-pass (20).
 #[derive(Clone, Copy, Debug, Default)]
-struct Demodulator {
+struct FrequencyDetector {
     input_phase: f32,
     divided_phase: f32,
     band_passed: Complex32,
     low_passed: [f32; 2],
 }
 
-impl Demodulator {
+impl FrequencyDetector {
     /// Takes the input's phase in turns, and gives its frequency from [`CENTRE`].
     fn step(&mut self, phase: f32, [band_share, low_share]: [f32; 2]) -> f32 {
         // The divider counts edges, so a jump of the multiplexer comes through halved, like any other change of phase.
@@ -164,21 +164,21 @@ struct ControlPath {
 
 /// The running circuit.
 #[derive(Clone, Debug)]
-pub(super) struct Circuit {
+pub(super) struct LoopCircuit {
     oscillator: AnalogOscillator,
     next_frame: Option<u64>,
     phase: f32,
-    demodulator: Demodulator,
+    demodulator: FrequencyDetector,
     paths: [ControlPath; 2],
 }
 
-impl Circuit {
+impl LoopCircuit {
     pub fn new(oscillator: AnalogOscillator) -> Self {
         Self {
             oscillator,
             next_frame: None,
             phase: 0.0,
-            demodulator: Demodulator::default(),
+            demodulator: FrequencyDetector::default(),
             paths: Default::default(),
         }
     }
@@ -188,7 +188,7 @@ impl Circuit {
         // Every sequence repeats in twelve frames; adding them leaves room for the lines before frame 0.
         let count = |line: usize| (frame + 12) * LINES_625.lines as u64 + line as u64;
         if self.next_frame != Some(frame) {
-            // Like any encoder, this one was switched on before the programme.
+            // Run for a frame beforehand, so that the loop has settled by the first line.
             *self = Self::new(self.oscillator);
             for count in count(0) - LINES_625.lines as u64..count(0) {
                 self.run_line(count, &[]);
@@ -200,30 +200,30 @@ impl Circuit {
 
     fn run_line(&mut self, count: u64, deviation: &[f32]) -> f64 {
         let color = Color::Red.after((count % 2) as usize);
-        let orders = self.oscillator.control.orders(count);
+        let switching = self.oscillator.control.switching(count);
         let drift = self.oscillator.error(color, count as f64 * LINES_625.line_period());
         let error = drift + f64::from(self.paths[color as usize].control);
         let free_running = (color.rest_frequency() + drift - CENTRE) as f32;
         let shares = [BAND_PASS, LOW_PASS].map(|corner| (1.0 - (-TAU * corner * STEP).exp()) as f32);
         // The earlier circuit stores the oscillator and compares the reference with it, so its amplifiers are reversed.
-        let polarity = if orders.sources[1] == Source::Oscillator { -1.0 } else { 1.0 };
+        let polarity = if switching.inputs[1] == MultiplexerInput::Oscillator { -1.0 } else { 1.0 };
 
         for step in 0..STEPS {
             let modulation = deviation.get(((CHANGE_OVER + step) as f64 * STEP * SAMPLE_RATE) as usize);
             let frequency = free_running + self.paths[color as usize].control + modulation.unwrap_or(&0.0);
             self.phase = wrapped(self.phase + frequency * STEP as f32);
-            let phase = match orders.sources[usize::from(step >= SCAN_START)] {
-                Source::Oscillator => self.phase,
+            let phase = match switching.inputs[usize::from(step >= SCAN_START)] {
+                MultiplexerInput::Oscillator => self.phase,
                 // The references are locked to the line rate, so they start every line alike.
-                Source::Reference(color) => ((color.rest_frequency() - CENTRE) * STEP) as f32 * step as f32,
+                MultiplexerInput::Reference(color) => ((color.rest_frequency() - CENTRE) * STEP) as f32 * step as f32,
             };
             let voltage = self.demodulator.step(phase, shares);
             self.paths.iter_mut().for_each(|path| path.stored -= (DROOP * STEP) as f32);
-            let path = &mut self.paths[orders.path as usize];
-            if orders.store.contains(&step) {
+            let path = &mut self.paths[switching.path as usize];
+            if switching.store.contains(&step) {
                 path.stored += (voltage - path.stored) / 2.0;
             }
-            if orders.compare.contains(&step) {
+            if switching.compare.contains(&step) {
                 let amplified = polarity * AMPLIFIER_GAIN * (voltage - path.stored);
                 path.control += (amplified - path.control) * (CORRECTION / (AMPLIFIER_GAIN * PULSE as f32));
             }

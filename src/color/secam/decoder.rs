@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::analysis::Analysis;
 use super::baseband::{Baseband, fill_rows, rows_of_strip, write_monochrome};
 use super::carrier::{Rebuilder, Rebuilt};
-use super::guided::{Guide, SlopeTerms, View};
+use super::guided::{Guide, GuideInputs, SlopeTerms};
 use super::row::*;
 use super::signal::Color;
-use super::temporal::{Motion, Neighbour, foretold_luma};
-use crate::color::decoder::Method;
-use crate::color::window::Window;
+use super::temporal::{Motion, NeighbourFrame, predicted_luma};
+use crate::color::frame_cache::FrameCache;
+use crate::color::method::Decode;
 use crate::color::writer::Output;
 use crate::composite::{Frame, Layout};
 
@@ -23,7 +23,7 @@ pub(super) struct Decoder {
     guide: Guide,
     motion: Motion,
     /// The frames last seen, each decoded by itself.
-    analyses: Window<Analysis>,
+    analyses: FrameCache<Analysis>,
     stillness: [Vec<Row>; 2],
     /// The current frame, decoded again with what its neighbours tell of its luma.
     refined: Vec<Rebuilt>,
@@ -38,7 +38,7 @@ impl Decoder {
             rebuilder: Rebuilder::new(),
             guide: Guide::new(),
             motion: Motion::new(),
-            analyses: Window::default(),
+            analyses: FrameCache::default(),
             stillness: Default::default(),
             refined: Vec::new(),
             slope_terms: Vec::new(),
@@ -46,7 +46,7 @@ impl Decoder {
     }
 }
 
-impl Method for Decoder {
+impl Decode for Decoder {
     fn reach(&self) -> usize {
         self.reach
     }
@@ -54,28 +54,28 @@ impl Method for Decoder {
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output) {
         self.analyses.slide(frames, |frame, analysis| analysis.fill(frame, &self.baseband, &mut self.rebuilder));
         let (frame, this) = (&frames[current], &self.analyses[current]);
-        let Some(identity) = &this.identity else {
+        let Some(identification) = &this.identification else {
             return output.write(&|strip| write_monochrome(frame, strip));
         };
-        let others = self.analyses.iter().filter(|other| !std::ptr::eq(*other, this) && other.identity.is_some());
+        let others = self.analyses.iter().filter(|other| !std::ptr::eq(*other, this) && other.identification.is_some());
         let compare = |(analysis, stillness)| self.motion.compare(this, analysis, stillness);
-        let neighbours: Vec<Neighbour> = others.zip(&mut self.stillness).map(compare).collect();
+        let neighbours: Vec<NeighbourFrame> = others.zip(&mut self.stillness).map(compare).collect();
 
         let rebuilt = if self.reach > 0 && frame.format().layout == Layout::Composite {
             let without_luma = |row: usize| {
-                let (band, luma) = (&this.lines[row].band, foretold_luma(this, &neighbours, row));
+                let (band, luma) = (&this.lines[row].band, predicted_luma(this, &neighbours, row));
                 envelope!(|i| band.at(i) - luma.at(i))
             };
-            self.rebuilder.rebuild(identity, &without_luma, &mut self.refined);
+            self.rebuilder.rebuild(identification, &without_luma, &mut self.refined);
             &self.refined
         } else {
             &this.rebuilt
         };
         fill_rows(&mut self.slope_terms, |row| self.guide.slope_terms(&this.lines[row].luma, &rebuilt[row].color));
-        let view = View { this, rebuilt, slope_terms: &self.slope_terms, neighbours: &neighbours };
+        let inputs = GuideInputs { this, rebuilt, slope_terms: &self.slope_terms, neighbours: &neighbours };
         output.write(&|strip| {
             for (row, line) in rows_of_strip(strip) {
-                let color = |color: Color| self.guide.color(&view, row, color);
+                let color = |color: Color| self.guide.color(&inputs, row, color);
                 self.baseband.write(
                     frame,
                     line,

@@ -2,17 +2,17 @@
 
 use rayon::prelude::*;
 
-use super::control_loop::{AnalogOscillator, Circuit};
-use super::four;
+use super::control_loop::{AnalogOscillator, LoopCircuit};
 use super::modulator::{Modulator, Signalling};
+use super::secam_iv;
 use super::signal::{BELL_CENTRE, Color, LINE_SAMPLES, SAMPLE_RATE};
 use crate::Error;
 use crate::color::Encode;
 use crate::color::raster::Raster;
-use crate::color::reader::{FieldPicture, Line, PictureReader};
+use crate::color::reader::{EncoderLine, FieldPicture, PictureReader};
 use crate::composite::{Frame, FrameFormat, Layout};
 use crate::dsp::fir::Fir;
-use crate::standard::Standard;
+use crate::standard::ColorSystem;
 
 /// The choices of a SECAM encoder. Only `luma_trap` applies to SECAM IV.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,7 +22,7 @@ pub struct EncoderOptions {
     pub signalling: Signalling,
     /// Weakens luma around the subcarrier, where it would disturb the colour (note 6 to table II).
     pub luma_trap: bool,
-    /// The Philips circuit, in place of an ideal oscillator.
+    /// The circuit of Philips's patent EP 0 089 728, in place of an ideal oscillator.
     pub oscillator: Option<AnalogOscillator>,
 }
 
@@ -45,8 +45,8 @@ impl Default for RestFrequencies {
 #[derive(Debug)]
 enum Chroma {
     Ideal(Modulator),
-    Analog(Modulator, Circuit),
-    Four(four::Modulator),
+    Analog(Modulator, LoopCircuit),
+    SecamIv(secam_iv::Modulator),
 }
 
 /// Makes SECAM or SECAM IV frames from pictures.
@@ -70,14 +70,18 @@ struct LineEncoder {
 type AddChroma<'a> = dyn Fn(usize, &[f32], &[f32], &mut [f32]) + Sync + 'a;
 
 impl Encoder {
-    /// Plans an encoder for a standard of [`Standard::SECAM`].
+    /// Plans an encoder for a standard of [`Standard::SECAM`](crate::standard::Standard::SECAM).
     pub fn new(format: FrameFormat, options: EncoderOptions) -> Result<Self, Error> {
         let standard = format.standard;
-        let chroma = match (standard, options.oscillator) {
-            (Standard::Secam, None) => Chroma::Ideal(Modulator::new(options.signalling)),
-            (Standard::Secam, Some(analog)) => Chroma::Analog(Modulator::new(options.signalling), Circuit::new(analog)),
-            (Standard::SecamIv, _) => Chroma::Four(four::Modulator::new()),
-            _ => return Err(Error::Standard { system: "SECAM".into(), standard }),
+        let chroma = match (standard.color_system(), options.oscillator) {
+            (ColorSystem::Secam, None) => Chroma::Ideal(Modulator::new(options.signalling)),
+            (ColorSystem::Secam, Some(analog)) => {
+                Chroma::Analog(Modulator::new(options.signalling), LoopCircuit::new(analog))
+            }
+            (ColorSystem::SecamIv, _) => Chroma::SecamIv(secam_iv::Modulator::new()),
+            (ColorSystem::Pal | ColorSystem::Ntsc, _) => {
+                return Err(Error::Standard { system: "SECAM".into(), standard });
+            }
         };
         // Chosen: 14 dB deep, and 3 dB down at 0.6 MHz to each side.
         let trap = |frequency: f64| 1.0 - 0.8 * (-((frequency * SAMPLE_RATE - BELL_CENTRE) / 0.6e6).powi(2)).exp();
@@ -102,7 +106,7 @@ impl Encode for Encoder {
             Chroma::Ideal(modulator) => {
                 self.lines.encode(fields, &mut frame, &|line, u, v, output| modulator.add(number, line, u, v, output));
             }
-            Chroma::Four(modulator) => {
+            Chroma::SecamIv(modulator) => {
                 self.lines.encode(fields, &mut frame, &|line, u, v, output| modulator.add(number, line, u, v, output));
             }
             // The loop sees the modulation and has to run in order, so it comes between two parallel passes.
@@ -131,13 +135,8 @@ impl Encode for Encoder {
 
 impl LineEncoder {
     fn encode(&mut self, fields: &[FieldPicture; 2], frame: &mut Frame, add_chroma: &AddChroma) {
-        self.reader.input(fields).encode(frame, &|Line {
-                                                      index,
-                                                      picture: [y, u, v],
-                                                      spare: [trapped, _],
-                                                      output,
-                                                      chroma,
-                                                  }| {
+        self.reader.input(fields).encode(frame, &|line| {
+            let EncoderLine { index, picture: [y, u, v], spare: [trapped, _], output, chroma } = line;
             if let Some(trap) = &self.trap {
                 trap.apply(y, trapped);
                 y.copy_from_slice(trapped);

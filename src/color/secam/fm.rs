@@ -17,7 +17,7 @@ use crate::dsp::window::sinc;
 const MODULATED: Range<usize> = column(9.8e-6)..column(62.5e-6);
 
 const PICTURE_START: usize = column(10.5e-6);
-/// How far past the standard's limits a frequency may go, and how near them it counts as clipped, in hertz.
+/// How far past the standard's limits a frequency may go, and how near them it counts as clipped, in hertz (chosen).
 const HEADROOM: f64 = 150e3;
 const AT_LIMIT: f64 = 55e3;
 
@@ -94,19 +94,19 @@ fn with_porch(chroma: &Envelope, rest: f64) -> Envelope {
 #[derive(Clone, Debug)]
 pub(super) struct Discriminator {
     de_emphasis: Filter,
-    heeds_limits: bool,
+    uses_limits: bool,
 }
 
 impl Discriminator {
-    /// Colour is 8.7 dB down at `bandwidth`. One that `heeds_limits` clips frequencies that no encoder makes, which
+    /// Colour is 8.7 dB down at `bandwidth`. One that `uses_limits` clips frequencies that no encoder makes, which
     /// takes most of each click, and restores the edges that the encoder has clipped.
-    pub fn new(bandwidth: f64, heeds_limits: bool) -> Self {
-        // The difference of two phases is the mean frequency between them: half a sample early, and a little dull.
+    pub fn new(bandwidth: f64, uses_limits: bool) -> Self {
+        // The difference of two phases is the mean frequency between them: half a sample early, and low-passed.
         let response = |hertz: f64| {
             let difference = Complex64::from_polar(sinc(hertz / RATE), -PI * hertz / RATE);
             band(hertz, bandwidth) / (emphasis(hertz) * difference)
         };
-        Self { de_emphasis: Filter::new((44, 6), response).with_unit_gain(), heeds_limits }
+        Self { de_emphasis: Filter::new((44, 6), response).with_unit_gain(), uses_limits }
     }
 
     /// The colour difference on a carrier that rests at `rest` hertz, and whose full amplitude is `level`. It fades
@@ -117,7 +117,7 @@ impl Discriminator {
                 .map(|limit| ((limit - color.rest_frequency()) / color.deviation_per_unit()) as f32);
             [a.min(b), a.max(b)]
         };
-        let [lowest, highest] = limits(if self.heeds_limits { HEADROOM } else { RATE });
+        let [lowest, highest] = limits(if self.uses_limits { HEADROOM } else { RATE });
         let (at_rest, gain) = (((rest - RATE) / RATE) as f32, (RATE / color.deviation_per_unit()) as f32);
         let mut emphasised = Row::ZERO;
         emphasised[1..].copy_from_slice(&phase[..WIDTH - 1]);
@@ -129,7 +129,7 @@ impl Discriminator {
         emphasised[..MODULATED.start].fill(0.0);
         emphasised[MODULATED.end..].fill(0.0);
         let mut difference = self.de_emphasis.apply(&emphasised);
-        if self.heeds_limits {
+        if self.uses_limits {
             restore_edges(&emphasised, limits(-AT_LIMIT), &mut difference);
         }
         difference

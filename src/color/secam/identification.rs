@@ -1,5 +1,7 @@
-//! Which lines are red and which blue, and where the two carriers rest. Each field is judged afresh, from its back
-//! porches or, failing those, from its identification lines.
+//! Which lines are red and which blue, and where the two carriers rest. Each field is identified by itself, from
+//! its back porches or, failing those, from its identification lines.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -20,7 +22,7 @@ const PORCH_LAG: usize = 7;
 /// The same for the field identification, to ±739 kHz.
 const PLATEAU_LAG: usize = 3;
 /// Lines on each side that vote on a line's colour. The order can break within a field, as at an edit on tape.
-const VOTERS: usize = 10;
+const VOTE_REACH: usize = 10;
 /// The share of its power that a porch must have in alternating frequencies: a clean one has 0.7, and noise 0.05.
 const LEAST_ALTERNATION: f32 = 0.15;
 /// The share of its power that a clean porch has in its tone.
@@ -30,9 +32,9 @@ const LEAST_POWER: f32 = 0.012 * 0.012;
 /// Smaller offsets of the field identification say nothing of the rest frequencies, since its own tolerance is wider.
 const PLATEAU_TOLERANCE: f64 = 12e3;
 
-/// What a frame's identification says.
+/// The line order and carrier frequencies of a frame.
 #[derive(Clone, Debug)]
-pub(super) struct Identity {
+pub(super) struct Identification {
     /// The colour on each row of the picture.
     pub colors: Vec<Color>,
     pub fields: [Tuning; 2],
@@ -49,12 +51,12 @@ pub(super) struct Tuning {
     pub has_porch: bool,
 }
 
-impl Identity {
+impl Identification {
     /// `chroma` is each picture row's chroma band. A frame in which neither field is identified is monochrome.
     pub fn of<'a>(frame: &Frame, baseband: &Baseband, chroma: impl Fn(usize) -> &'a Envelope) -> Option<Self> {
         let found = [0, 1].map(|field| {
-            let porches: Vec<Tone> =
-                (field..ROWS).step_by(2).map(|row| Tone::of(chroma(row), PORCH, PORCH_LAG)).collect();
+            let porches: Vec<CarrierTone> =
+                (field..ROWS).step_by(2).map(|row| CarrierTone::of(chroma(row), PORCH, PORCH_LAG)).collect();
             from_porches(&porches).or_else(|| from_field_identification(frame, baseband, field))
         });
         // A field that has lost its identification carries on from the other.
@@ -75,13 +77,13 @@ impl Identity {
 
 /// A stretch of steady carrier.
 #[derive(Clone, Copy)]
-struct Tone {
+struct CarrierTone {
     /// The power, turned by the frequency's distance from the middle of the two rest frequencies.
     turn: Complex32,
     power: f32,
 }
 
-impl Tone {
+impl CarrierTone {
     fn of(chroma: &Envelope, columns: Range<usize>, lag: usize) -> Self {
         let pairs = columns.start..columns.end - lag;
         let turn =
@@ -99,12 +101,12 @@ fn frequency(turn: Complex32, lag: usize) -> f64 {
     middle() + f64::from(turn.arg()) / TAU * RATE / lag as f64
 }
 
-fn from_porches(porches: &[Tone]) -> Option<(Vec<Color>, Tuning)> {
+fn from_porches(porches: &[CarrierTone]) -> Option<(Vec<Color>, Tuning)> {
     // Each line has one vote at most, however strong a dropout on its porch may be.
     let turns: Vec<Complex32> = porches.iter().map(|porch| porch.turn / (porch.power + LEAST_POWER)).collect();
     let centre = Complex32::cis(-turns.iter().sum::<Complex32>().arg());
     let redness = |line: usize| {
-        let voters = line.saturating_sub(VOTERS)..turns.len().min(line + VOTERS + 1);
+        let voters = line.saturating_sub(VOTE_REACH)..turns.len().min(line + VOTE_REACH + 1);
         let vote = |voter: usize| (turns[voter] * centre).im * if voter % 2 == line % 2 { 1.0 } else { -1.0 };
         voters.clone().map(vote).sum::<f32>() / voters.len() as f32
     };
@@ -113,15 +115,15 @@ fn from_porches(porches: &[Tone]) -> Option<(Vec<Color>, Tuning)> {
     if alternation < LEAST_ALTERNATION {
         return None;
     }
-    // At a break the votes cancel, and a clean porch speaks for itself. Where the porches fade, the order runs on.
-    let verdict = |line: usize| {
+    // At a break the votes cancel, so a clean porch is used alone. Where the porches fade, keep alternating.
+    let measured_color = |line: usize| {
         let own = (turns[line].norm() > CLEAN).then(|| (turns[line] * centre).im);
         let redness = Some(redness[line]).filter(|redness| redness.abs() > alternation / 4.0).or(own);
         redness.map(|redness| Color::BOTH[usize::from(redness > 0.0)])
     };
-    let mut color = (0..turns.len()).find_map(|line| Some(verdict(line)?.after(line + 1)))?;
+    let mut color = (0..turns.len()).find_map(|line| Some(measured_color(line)?.after(line + 1)))?;
     let colors = (0..turns.len()).map(|line| {
-        color = verdict(line).unwrap_or(color.after(1));
+        color = measured_color(line).unwrap_or(color.after(1));
         color
     });
     let colors: Vec<Color> = colors.collect();
@@ -138,7 +140,7 @@ fn from_field_identification(frame: &Frame, baseband: &Baseband, field: usize) -
     let lines = IDENTIFICATION_LINES[field].clone();
     let (mut turns, mut powers) = ([Complex32::ZERO; 2], [0.0; 2]);
     for line in lines.clone() {
-        let tone = Tone::of(&baseband.chroma(frame, line), PLATEAU, PLATEAU_LAG);
+        let tone = CarrierTone::of(&baseband.chroma(frame, line), PLATEAU, PLATEAU_LAG);
         turns[line % 2] += tone.turn / (tone.power + LEAST_POWER);
         powers[line % 2] += tone.turn.norm();
     }

@@ -9,12 +9,12 @@ mod control_loop;
 mod decoder;
 mod encoder;
 mod fm;
-mod four;
 mod guided;
 mod identification;
 mod modulator;
 mod receiver;
 mod row;
+mod secam_iv;
 mod signal;
 mod temporal;
 
@@ -23,16 +23,19 @@ pub use encoder::{Encoder, EncoderOptions, RestFrequencies};
 pub(crate) use modulator::Modulator;
 pub use modulator::{PhaseLaw, Signalling};
 
-use super::decoder::{Method, Separation};
-use crate::standard::Standard;
+use super::method::{Decode, Separation};
 
-/// The decoder for a standard of [`Standard::SECAM`].
-pub(super) fn method(standard: Standard, separation: Separation) -> Box<dyn Method> {
+/// The SECAM decoder.
+pub(super) fn method(separation: Separation) -> Box<dyn Decode> {
     match separation {
-        _ if standard == Standard::SecamIv => Box::new(four::Decoder::new(separation)),
-        Separation::Notch => Box::new(receiver::Receiver::period()),
+        Separation::Notch => Box::new(receiver::Receiver::notch()),
         Separation::Comb => Box::new(receiver::Receiver::clean()),
         Separation::Spatial => Box::new(decoder::Decoder::new(0)),
         Separation::Temporal => Box::new(decoder::Decoder::new(1)),
     }
+}
+
+/// The SECAM IV decoder.
+pub(super) fn secam_iv_method(separation: Separation) -> Box<dyn Decode> {
+    Box::new(secam_iv::Decoder::new(separation))
 }

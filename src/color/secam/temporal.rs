@@ -1,7 +1,9 @@
-//! What neighbouring frames add.
+//! Motion detection between SECAM frames, and the prediction of luma from still neighbours.
 //!
 //! One line shows only the part of its luma that is in phase with the carrier; the rest looks like colour. The same
 //! line of the next frame has the other carrier, so it shows another part of the luma, and the other colour too.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use super::analysis::Analysis;
 use super::baseband::fill_rows;
@@ -19,7 +21,7 @@ const TEMPORAL_GAIN: f32 = 1.3;
 const SPATIAL_WEIGHT: f32 = 0.3;
 
 /// The frame before or after the one being decoded.
-pub(super) struct Neighbour<'a> {
+pub(super) struct NeighbourFrame<'a> {
     pub analysis: &'a Analysis,
     /// For each row, from 1 where both frames show the same to 0 where they do not.
     pub stillness: &'a [Row],
@@ -37,7 +39,12 @@ impl Motion {
     }
 
     /// Compares two colour frames.
-    pub fn compare<'a>(&mut self, this: &Analysis, other: &'a Analysis, stillness: &'a mut Vec<Row>) -> Neighbour<'a> {
+    pub fn compare<'a>(
+        &mut self,
+        this: &Analysis,
+        other: &'a Analysis,
+        stillness: &'a mut Vec<Row>,
+    ) -> NeighbourFrame<'a> {
         fill_rows(&mut self.changes, |row| {
             let (luma, its_luma, color) = (&this.lines[row].luma, &other.lines[row].luma, &this.rebuilt[row].color);
             // The other frame has this row's colour on the rows around, and the best match among those counts.
@@ -51,12 +58,12 @@ impl Motion {
             let change = weighted_mean(within(row, 1).map(|near| (1.0, &self.changes[near])));
             row!(|i| (MOTION_TOLERANCE / (MOTION_TOLERANCE + change[i])).powi(2))
         });
-        Neighbour { analysis: other, stillness }
+        NeighbourFrame { analysis: other, stillness }
     }
 }
 
 /// The luma to expect in a row's chroma band, from everything but that row.
-pub(super) fn foretold_luma(this: &Analysis, neighbours: &[Neighbour], row: usize) -> Envelope {
+pub(super) fn predicted_luma(this: &Analysis, neighbours: &[NeighbourFrame], row: usize) -> Envelope {
     let (mut sum, mut total) = (Envelope::default(), Row::splat(SPATIAL_WEIGHT));
     // What the rebuilt carrier leaves of a row's chroma band is its luma.
     let mut add = |analysis: &Analysis, row: usize, gain: f32, weight: &Row| {
@@ -65,7 +72,7 @@ pub(super) fn foretold_luma(this: &Analysis, neighbours: &[Neighbour], row: usiz
         update!(sum.im, |i, sum| sum + gain * weight[i] * (band.im[i] - chroma.im[i]));
     };
     around(row, 2).for_each(|near| add(this, near, SPATIAL_GAIN, &total));
-    for Neighbour { analysis, stillness } in neighbours {
+    for NeighbourFrame { analysis, stillness } in neighbours {
         let stillness = &stillness[row];
         add(analysis, row, TEMPORAL_GAIN, stillness);
         update!(total, |i, total| total + stillness[i]);

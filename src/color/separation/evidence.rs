@@ -1,35 +1,38 @@
-//! What is known of a tile before its chroma is decided: the two sidebands, and what luma says of them.
+//! The inputs of the gains network: a tile's two chroma sidebands, and a guess at its chroma made from its luma.
 //!
 //! After demodulation the upper sideband holds U + W and the mirrored lower one U − W, where W stands for iV, moved by
-//! half the line rate in PAL. Luma falls on the two independently, which is what gives it away.
+//! half the line rate in PAL. Luma is uncorrelated between the two, which is how it can be told from chroma.
+//!
+//! The constants here are chosen, and the networks are trained with them: changing one means retraining.
 
 use std::ops::Range;
 
-use super::field::System;
+use super::field::Modulation;
+use super::grid::{HEIGHT, SIDE};
 use super::lanes::{C32s, rough_log2, splat};
-use super::network::{LEVEL_SCALE, Shape, relative_levels};
-
-use super::tile::{Flat, HEIGHT, SIDE, Sideband, Spectrum};
-use super::wiener::{Combined, REPORTS};
+use super::network::{LEVEL_SCALE, NetworkShape, POWER_FLOOR, USUAL_LEVEL, relative_levels};
+use super::tile::{FlatPart, Sideband, Spectrum};
+use super::wiener::{CombOutput, DIAGNOSTICS};
 use crate::dsp::simd::*;
 
 /// Chroma frequencies that share their gains. A cell is one of these at one vertical frequency.
 pub const BANDS: [Range<usize>; 6] = [0..1, 1..2, 2..3, 3..4, 4..6, 6..8];
 /// Luma below this bin is free enough of chroma to guide it.
 const GUIDE_BINS: usize = 6;
-/// Powers are not told apart below this, which is about that of 10-bit rounding.
-pub const QUIET: f32 = 1e-8;
-/// The mean log₂ power of a cell in an ordinary picture.
-pub const USUAL_LEVEL: f32 = -17.0;
 
 /// The network that sets the gains from one field. Half of its tile inputs are padding.
-pub const SPATIAL: Shape =
-    Shape { cells: BANDS.len() * HEIGHT, cell_inputs: 5, tile_inputs: 16, hidden: &[32, 48, 32], cell_outputs: 8 };
+pub const SPATIAL: NetworkShape = NetworkShape {
+    cells: BANDS.len() * HEIGHT,
+    cell_inputs: 5,
+    tile_inputs: 16,
+    hidden: &[32, 48, 32],
+    cell_outputs: 8,
+};
 /// The network that sets the gains after neighbouring fields have been combined.
-pub const TEMPORAL: Shape = Shape {
+pub const TEMPORAL: NetworkShape = NetworkShape {
     cells: BANDS.len() * HEIGHT,
     cell_inputs: 9,
-    tile_inputs: 8 + REPORTS,
+    tile_inputs: 8 + DIAGNOSTICS,
     hidden: &[48, 64, 48],
     cell_outputs: 12,
 };
@@ -43,14 +46,17 @@ pub struct Evidence<S: Simd> {
     pub guess: Pair<S>,
     /// The sidebands, less that guess.
     pub sidebands: Pair<S>,
-    /// With neighbours: what they failed to predict, and what combining them took away.
-    pub doubts: Option<Box<[Pair<S>; 2]>>,
+    /// In `3d`: the neighbours' prediction error, and what the temporal comb removed.
+    pub residuals: Option<Box<[Pair<S>; 2]>>,
 }
 
-/// What the standards' chroma filter leaves of each frequency: a Gaussian that is 2 dB down at 1.3 MHz.
-pub fn chroma_response(system: &System) -> [f32; SIDE] {
+/// The gain of the encoder's chroma filter at each frequency, assumed to be a Gaussian that is 2 dB down at 1.3 MHz.
+///
+/// This is an assumption: the standards give only limits (CCIR 624-4, item 2.6), and real encoders differ. It is also
+/// the filter of the reference encoder in `benches/`, whose `--chroma` option scores other widths.
+pub fn chroma_response(modulation: &Modulation) -> [f32; SIDE] {
     std::array::from_fn(|m| {
-        let frequency = (m as f32 + 0.5) / (4 * SIDE) as f32 * system.sample_rate;
+        let frequency = (m as f32 + 0.5) / (4 * SIDE) as f32 * modulation.sample_rate;
         10f32.powf(-0.1 * (frequency / 1.3e6).powi(2))
     })
 }
@@ -66,13 +72,13 @@ pub fn split<S: Simd>(spectrum: &Spectrum<S>, [upper, lower]: &mut Pair<S>) {
 }
 
 /// What [`Evidence::gather`] works from.
-pub struct Observed<'a, S: Simd> {
+pub struct EvidenceInputs<'a, S: Simd> {
     /// The demodulated spectrum of the tile, without its flat part.
     pub spectrum: &'a Spectrum<S>,
     /// The low frequencies of the same, not demodulated.
     pub luma: &'a Sideband<S>,
-    pub flat: &'a Flat<S>,
-    pub combined: Option<&'a Combined<S>>,
+    pub flat: &'a FlatPart<S>,
+    pub combined: Option<&'a CombOutput<S>>,
     /// The power that noise puts in a bin.
     pub noise: f32,
 }
@@ -80,11 +86,11 @@ pub struct Observed<'a, S: Simd> {
 impl<S: Simd> Evidence<S> {
     pub fn new(simd: S, is_temporal: bool) -> Self {
         let pair = [[[C32s::zero(simd); HEIGHT]; SIDE]; 2];
-        Self { guess: pair, sidebands: pair, doubts: is_temporal.then(|| Box::new([pair; 2])) }
+        Self { guess: pair, sidebands: pair, residuals: is_temporal.then(|| Box::new([pair; 2])) }
     }
 
-    pub fn shape(&self) -> Shape {
-        if self.doubts.is_some() { TEMPORAL } else { SPATIAL }
+    pub fn shape(&self) -> NetworkShape {
+        if self.residuals.is_some() { TEMPORAL } else { SPATIAL }
     }
 
     /// Fills this, and the inputs of the network that sets the gains.
@@ -92,14 +98,14 @@ impl<S: Simd> Evidence<S> {
     pub fn gather(
         &mut self,
         simd: S,
-        seen: &Observed<S>,
-        system: &System,
+        seen: &EvidenceInputs<S>,
+        modulation: &Modulation,
         response: &[f32; SIDE],
         inputs: &mut [F32s<S>],
     ) {
-        if let (Some(combined), Some([surprise, removed])) = (seen.combined, self.doubts.as_deref_mut()) {
+        if let (Some(combined), Some([prediction_error, removed])) = (seen.combined, self.residuals.as_deref_mut()) {
             split(&combined.chroma, &mut self.sidebands);
-            split(&combined.surprise, surprise);
+            split(&combined.prediction_error, prediction_error);
             split(seen.spectrum, removed);
             for side in 0..2 {
                 for (removed, kept) in
@@ -111,23 +117,23 @@ impl<S: Simd> Evidence<S> {
         } else {
             split(seen.spectrum, &mut self.sidebands);
         }
-        let fits = self.guess_from_luma(simd, seen.luma, system, response);
+        let fits = self.guess_from_luma(simd, seen.luma, modulation, response);
         let shape = self.shape();
         let (cells, tile) = inputs[..shape.inputs()].split_at_mut(shape.cells * shape.cell_inputs);
-        match self.doubts {
-            Some(_) => self.describe_cells::<{ TEMPORAL.cell_inputs }>(simd, seen.luma, system, cells),
-            None => self.describe_cells::<{ SPATIAL.cell_inputs }>(simd, seen.luma, system, cells),
+        match self.residuals {
+            Some(_) => self.describe_cells::<{ TEMPORAL.cell_inputs }>(simd, seen.luma, modulation, cells),
+            None => self.describe_cells::<{ SPATIAL.cell_inputs }>(simd, seen.luma, modulation, cells),
         }
         let mean = relative_levels(simd, cells);
         let powers =
             [splat(simd, seen.noise), seen.flat.color.re * seen.flat.color.re, seen.flat.color.im * seen.flat.color.im];
         for (input, power) in tile.iter_mut().zip(powers) {
-            *input = (rough_log2(power + QUIET) - mean) * (LEVEL_SCALE / 2.0);
+            *input = (rough_log2(power + POWER_FLOOR) - mean) * (LEVEL_SCALE / 2.0);
         }
         tile[3] = (mean - USUAL_LEVEL) * LEVEL_SCALE;
         tile[4..8].copy_from_slice(fits.as_flattened());
         if let Some(combined) = seen.combined {
-            tile[8..].copy_from_slice(&combined.reports);
+            tile[8..].copy_from_slice(&combined.diagnostics);
         }
     }
 
@@ -138,7 +144,7 @@ impl<S: Simd> Evidence<S> {
         &mut self,
         simd: S,
         luma: &Sideband<S>,
-        system: &System,
+        modulation: &Modulation,
         response: &[f32; SIDE],
     ) -> [[F32s<S>; 2]; 2] {
         let [upper, lower] = &mut self.sidebands;
@@ -146,7 +152,7 @@ impl<S: Simd> Evidence<S> {
         for m in 0..GUIDE_BINS {
             for n in 0..HEIGHT {
                 self.guess[0][m][n] = luma[m][n].scale(response[m]);
-                self.guess[1][m][n] = luma[m][system.v_row(n)].times_i().scale(response[m]);
+                self.guess[1][m][n] = luma[m][modulation.v_row(n)].times_i().scale(response[m]);
             }
         }
         for m in 0..4 {
@@ -154,7 +160,7 @@ impl<S: Simd> Evidence<S> {
                 let parts = [(upper[m][n] + lower[m][n]).scale(0.5), (upper[m][n] - lower[m][n]).scale(0.5)];
                 for (part, [cross, of_guide, of_chroma]) in sums.iter_mut().enumerate() {
                     let (chroma, guide) = (parts[part], self.guess[part][m][n]);
-                    // Each bin counts by how little else is in it.
+                    // Weight each bin by the inverse of its power, so that a few strong bins cannot decide the fit.
                     let clutter = parts[0].power() + parts[1].power() + guide.power().mul_add(0.03, 1e-6);
                     let weight = splat(simd, 1.0) / clutter;
                     *cross = chroma.dot(guide).mul_add(weight, *cross);
@@ -182,25 +188,31 @@ impl<S: Simd> Evidence<S> {
 
     /// The log₂ powers in each cell.
     #[inline(always)]
-    fn describe_cells<const N: usize>(&self, simd: S, luma: &Sideband<S>, system: &System, levels: &mut [F32s<S>]) {
+    fn describe_cells<const N: usize>(
+        &self,
+        simd: S,
+        luma: &Sideband<S>,
+        modulation: &Modulation,
+        levels: &mut [F32s<S>],
+    ) {
         let [upper, lower] = &self.sidebands;
         for (band, cells) in BANDS.iter().zip(levels.as_chunks_mut::<N>().0.chunks_exact_mut(HEIGHT)) {
             for n in 0..HEIGHT {
-                let mut powers = [splat(simd, QUIET); N];
+                let mut powers = [splat(simd, POWER_FLOOR); N];
                 for m in band.clone() {
                     let (upper, lower) = (upper[m][n], lower[m][n]);
                     let values = [upper, lower, upper + lower, upper - lower, luma[m][n]];
                     for i in 0..values.len() {
                         powers[i] += values[i].power();
                     }
-                    if let Some(doubts) = &self.doubts {
+                    if let Some(residuals) = &self.residuals {
                         for i in values.len()..N {
-                            powers[i] += doubts.as_flattened()[i - values.len()][m][n].power();
+                            powers[i] += residuals.as_flattened()[i - values.len()][m][n].power();
                         }
                     }
                 }
                 for i in 0..N {
-                    cells[system.network_row(n)][i] = rough_log2(powers[i]);
+                    cells[modulation.network_row(n)][i] = rough_log2(powers[i]);
                 }
             }
         }

@@ -1,15 +1,13 @@
-//! One field as the separator sees it, and the tiles that cover it.
+//! One field as the separator sees it.
 
-use std::ops::Range;
-
-use super::tile::{HEIGHT, HOP, WIDTH};
+use super::grid::HEIGHT;
 use crate::color::quadrature::burst::LineCarrier;
 use crate::dsp::simd::*;
 use crate::standard::{ColorSystem, Standard};
 
 /// What the separator needs to know of a standard.
 #[derive(Clone, Copy, Debug)]
-pub struct System {
+pub struct Modulation {
     /// V changes sign from line to line.
     pub is_pal: bool,
     /// Turns that the subcarrier gains from one line to the next, from 0 to 1.
@@ -19,7 +17,7 @@ pub struct System {
     pub sample_rate: f32,
 }
 
-impl System {
+impl Modulation {
     pub fn new(standard: Standard) -> Self {
         Self {
             is_pal: standard.color_system() == ColorSystem::Pal,
@@ -85,7 +83,7 @@ impl Field<'_> {
 
     /// `line`, or if that is outside the picture, the nearest line with the same place in the subcarrier's pattern.
     #[inline(always)]
-    pub fn stand_in(&self, line: i32, period: i32) -> usize {
+    pub fn nearest_line(&self, line: i32, period: i32) -> usize {
         let lines = self.lines() as i32;
         let place = line & (period - 1);
         line.max(place).min(lines - period + place) as usize
@@ -93,31 +91,5 @@ impl Field<'_> {
 
     pub fn has_color(&self) -> bool {
         self.carriers.iter().any(|carrier| carrier.gain > 0.0)
-    }
-}
-
-/// Tiles that overlap by half each way, in reading order.
-#[derive(Clone, Copy, Debug)]
-pub struct Grid {
-    /// The sample at which the first tile of each row starts.
-    pub left: usize,
-    pub across: usize,
-    pub down: usize,
-}
-
-impl Grid {
-    /// Whole batches of tiles across `picture`, on lines `width` long. A few samples at each end may be in one tile
-    /// only.
-    pub fn new(picture: Range<usize>, width: usize, lines: usize) -> Self {
-        let across = picture.len().div_ceil(WIDTH / 2).next_multiple_of(LANES);
-        let span = (across + 1) * WIDTH / 2;
-        Self { left: ((picture.start + picture.end - span) / 2).min(width - span), across, down: lines / HOP + 1 }
-    }
-
-    /// The first sample and first line of a tile. The top row starts above the picture.
-    #[inline(always)]
-    pub fn corner(&self, tile: usize) -> (i32, i32) {
-        let (column, row) = (tile % self.across, tile / self.across);
-        ((self.left + column * WIDTH / 2) as i32, (row as i32 - 1) * HOP as i32)
     }
 }

@@ -1,13 +1,13 @@
 //! From the evidence and the network's outputs to the chroma of a tile.
 
 use super::evidence::{BANDS, Evidence, Pair};
-use super::field::System;
+use super::field::Modulation;
+use super::grid::{HEIGHT, SIDE};
 use super::lanes::{C32s, splat};
-use super::tile::{HEIGHT, SIDE};
 use crate::dsp::simd::*;
 
-/// The most by which the encoder's chroma filter is undone.
-const MOST_BOOST: f32 = 3.0;
+/// The most by which the encoder's chroma filter is undone (chosen).
+const MAX_BOOST: f32 = 3.0;
 
 /// A smooth step from exactly 0, at −4 and below, to exactly 1, at 4 and above.
 #[inline(always)]
@@ -18,12 +18,12 @@ pub fn step<S: Simd>(x: F32s<S>) -> F32s<S> {
 }
 
 /// The lowest value and the span of each gain of a cell, in the order of the network's outputs: for U and then for W,
-/// the shares of the guess, the upper and the lower sideband, and the part shown; then for each doubt, its share in
-/// each sideband.
+/// the shares of the guess, the upper and the lower sideband, and the part shown; then for each residual, its share
+/// in each sideband.
 pub const RANGES: [(f32, f32); 12] = {
     const PART: [(f32, f32); 4] = [(0.0, 2.0), (0.0, 1.0), (0.0, 1.0), (0.0, 1.5)];
-    const DOUBT: (f32, f32) = (-1.0, 2.0);
-    [PART[0], PART[1], PART[2], PART[3], PART[0], PART[1], PART[2], PART[3], DOUBT, DOUBT, DOUBT, DOUBT]
+    const RESIDUAL: (f32, f32) = (-1.0, 2.0);
+    [PART[0], PART[1], PART[2], PART[3], PART[0], PART[1], PART[2], PART[3], RESIDUAL, RESIDUAL, RESIDUAL, RESIDUAL]
 };
 
 /// The gains of one cell.
@@ -39,13 +39,13 @@ impl<S: Simd> Gains<S> {
         Self(gains)
     }
 
-    /// The two sidebands at one frequency, corrected by their doubts.
+    /// The two sidebands at one frequency, corrected by their residuals.
     #[inline(always)]
     pub fn sidebands(&self, evidence: &Evidence<S>, m: usize, n: usize) -> [C32s<S>; 2] {
         let mut sides = [evidence.sidebands[0][m][n], evidence.sidebands[1][m][n]];
-        if let Some(doubts) = &evidence.doubts {
-            for (index, doubt) in doubts.as_flattened().iter().enumerate() {
-                sides[index % 2] = sides[index % 2].add_scaled(doubt[m][n], self.0[8 + index]);
+        if let Some(residuals) = &evidence.residuals {
+            for (index, residual) in residuals.as_flattened().iter().enumerate() {
+                sides[index % 2] = sides[index % 2].add_scaled(residual[m][n], self.0[8 + index]);
             }
         }
         sides
@@ -68,13 +68,13 @@ impl<S: Simd> Gains<S> {
 /// What undoes the chroma filter at a frequency where it leaves `response`.
 #[inline(always)]
 pub fn boost(response: f32) -> f32 {
-    (1.0 / response).min(MOST_BOOST)
+    (1.0 / response).min(MAX_BOOST)
 }
 
 /// U and W of sixteen tiles.
 #[derive(Clone)]
 pub struct Chroma<S: Simd> {
-    /// As they stand in the signal: what luma must lose.
+    /// As they stand in the signal: what is subtracted to leave luma.
     pub sent: Pair<S>,
     /// As they were before the encoder and the channel: what the picture shows.
     pub shown: Pair<S>,
@@ -87,18 +87,18 @@ impl<S: Simd> Chroma<S> {
     }
 
     #[simd]
-    pub fn decide(
+    pub fn estimate_chroma(
         &mut self,
         simd: S,
         evidence: &Evidence<S>,
         outputs: &[F32s<S>],
-        system: &System,
+        modulation: &Modulation,
         response: &[f32; SIDE],
     ) {
         let count = evidence.shape().cell_outputs;
         for (band, outputs) in BANDS.iter().zip(outputs.chunks_exact(HEIGHT * count)) {
             for n in 0..HEIGHT {
-                let gains = Gains::new(simd, &outputs[system.network_row(n) * count..][..count]);
+                let gains = Gains::new(simd, &outputs[modulation.network_row(n) * count..][..count]);
                 for m in band.clone() {
                     let sides = gains.sidebands(evidence, m, n);
                     for part in 0..2 {

@@ -1,52 +1,16 @@
 //! Finding one block of a field in another field.
-
-use std::ops::{Add, Mul, Sub};
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
 use super::lanes::splat;
-use super::pyramid::{BLOCK_LINES, Level};
+use super::pyramid::{BLOCK_LINES, PyramidLevel};
+use super::shift::Shift;
 use crate::dsp::simd::*;
 
 /// The full search reaches this far at the coarsest level: 80 samples and 20 lines a frame.
 const SEARCH: (i32, i32) = (10, 5);
 /// The mismatch of a block in which nothing can be seen.
-pub const FAINT: f32 = 2e-5;
-
-/// A displacement in the pixels and lines of one level.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Shift {
-    pub x: f32,
-    pub y: f32,
-}
-
-impl Add for Shift {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self { x: self.x + other.x, y: self.y + other.y }
-    }
-}
-
-impl Sub for Shift {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        self + other * -1.0
-    }
-}
-
-impl Mul<f32> for Shift {
-    type Output = Self;
-
-    fn mul(self, by: f32) -> Self {
-        Self { x: self.x * by, y: self.y * by }
-    }
-}
-
-impl Shift {
-    pub fn is_near(self, other: Self, distance: f32) -> bool {
-        (self.x - other.x).abs() < distance && (self.y - other.y).abs() < distance
-    }
-}
+pub const MISMATCH_FLOOR: f32 = 2e-5;
 
 /// How the mismatch of a block grows as it is moved: the sums of the products of its gradients.
 #[derive(Clone, Copy, Default)]
@@ -79,12 +43,12 @@ type Rows<S> = [F32s<S>; BLOCK_LINES];
 pub struct Block<'a, S: Simd> {
     rows: Rows<S>,
     at: (i32, i32),
-    other: &'a Level,
+    other: &'a PyramidLevel,
 }
 
 impl<'a, S: Simd> Block<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, own: &Level, other: &'a Level, at: (i32, i32)) -> Self {
+    pub fn new(simd: S, own: &PyramidLevel, other: &'a PyramidLevel, at: (i32, i32)) -> Self {
         Self { rows: own.block(simd, at), at, other }
     }
 
@@ -114,7 +78,7 @@ impl<'a, S: Simd> Block<'a, S> {
                 least = Some(self.mismatch(best));
             }
             let mismatch = self.mismatch(seed);
-            if least.is_some_and(|least| mismatch + FAINT < 0.85 * least) {
+            if least.is_some_and(|least| mismatch + MISMATCH_FLOOR < 0.85 * least) {
                 (best, least) = (seed, Some(mismatch));
             }
         }
@@ -123,7 +87,7 @@ impl<'a, S: Simd> Block<'a, S> {
 
     /// Gauss-Newton steps (Lucas and Kanade's method) from the best of `seeds`.
     #[inline(always)]
-    pub fn refine(&self, own: &Level, seeds: &[Shift]) -> Match {
+    pub fn refine(&self, own: &PyramidLevel, seeds: &[Shift]) -> Match {
         let mut shift = self.choose(seeds);
         let [across, down] = own.gradients(self.rows[0].simd, self.at);
         let curvature = Curvature { xx: inner(&across, &across), xy: inner(&across, &down), yy: inner(&down, &down) };
@@ -131,7 +95,7 @@ impl<'a, S: Simd> Block<'a, S> {
         let mut mismatch = spread(&difference);
         for _ in 0..3 {
             let slope = Shift { x: inner(&across, &difference), y: inner(&down, &difference) };
-            let step = curvature.solve(slope, FAINT + 0.2 * mismatch);
+            let step = curvature.solve(slope, MISMATCH_FLOOR + 0.2 * mismatch);
             let next = shift - Shift { x: step.x.clamp(-1.0, 1.0), y: step.y.clamp(-1.0, 1.0) };
             if next.is_near(shift, 0.08) {
                 shift = next;
@@ -169,7 +133,7 @@ fn spread<S: Simd>(rows: &Rows<S>) -> f32 {
 
 /// The rough shift at which a block fits best, with a slight preference for short ones.
 #[simd]
-pub fn search<S: Simd>(simd: S, own: &Level, other: &Level, at: (i32, i32)) -> Shift {
+pub fn search<S: Simd>(simd: S, own: &PyramidLevel, other: &PyramidLevel, at: (i32, i32)) -> Shift {
     let (own, mut best) = (own.block(simd, at), (Shift::default(), f32::MAX));
     for y in -SEARCH.1..=SEARCH.1 {
         for x in (-SEARCH.0..=SEARCH.0).step_by(2) {
@@ -177,7 +141,7 @@ pub fn search<S: Simd>(simd: S, own: &Level, other: &Level, at: (i32, i32)) -> S
             for (row, own) in rows.iter_mut().zip(&own) {
                 *row -= *own;
             }
-            let cost = (inner(&rows, &rows) + FAINT) * (1.0 + 0.02 * (x.abs() + y.abs()) as f32);
+            let cost = (inner(&rows, &rows) + MISMATCH_FLOOR) * (1.0 + 0.02 * (x.abs() + y.abs()) as f32);
             if cost < best.1 {
                 best = (Shift { x: x as f32, y: y as f32 }, cost);
             }

@@ -3,14 +3,14 @@
 //! Each field is cut into overlapping tiles ([`tile`]). `3d` follows every tile into six neighbouring fields
 //! ([`motion`]) and combs them by least squares ([`temporal`], [`wiener`]). Both then describe the tile's spectrum
 //! ([`evidence`]) to a small network, which sets the [`gains`] that turn it into chroma. Luma is the signal less that
-//! chroma. [`batch`] takes sixteen tiles through these steps, and [`sweep`] joins them into lines.
+//! chroma. [`tile_group`] takes sixteen tiles through these steps, and [`sweep`] joins them into lines.
 
 #![allow(clippy::needless_range_loop, reason = "indexed loops over arrays of vectors unroll where iterators spill")]
 
-mod batch;
 mod evidence;
 mod field;
 mod gains;
+mod grid;
 mod lanes;
 mod matching;
 mod model;
@@ -19,9 +19,11 @@ mod network;
 mod noise;
 mod pyramid;
 mod separator;
+mod shift;
 mod sweep;
 mod temporal;
 mod tile;
+mod tile_group;
 #[cfg(feature = "training")]
 pub mod training;
 mod wiener;

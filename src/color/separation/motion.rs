@@ -2,11 +2,15 @@
 //!
 //! Blocks are matched from coarse to fine against the fields one frame away. Those matches seed the other
 //! neighbours, both as video would move and as film would.
+//!
+//! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
-use super::field::{Field, Grid};
+use super::field::Field;
+use super::grid::Grid;
 use super::lanes::splat;
-use super::matching::{Block, Curvature, FAINT, Match, Shift, search};
-use super::pyramid::{BLOCK_LINES, LEVELS, Level, Pyramid};
+use super::matching::{Block, Curvature, MISMATCH_FLOOR, Match, search};
+use super::pyramid::{BLOCK_LINES, LEVELS, Pyramid, PyramidLevel};
+use super::shift::Shift;
 use super::temporal::{DISTANCES, NEIGHBOURS};
 use crate::dsp::simd::*;
 
@@ -40,7 +44,7 @@ impl Flow {
 
     /// Matches each block, starting from what `seed` suggests for it and from the blocks matched before it.
     #[simd]
-    fn find<S: Simd>(simd: S, own: &Level, other: &Level, seed: &Seed) -> Self {
+    fn find<S: Simd>(simd: S, own: &PyramidLevel, other: &PyramidLevel, seed: &Seed) -> Self {
         let (across, down) = own.blocks();
         let mut flow = Self { across, down, matches: Vec::with_capacity(across * down) };
         let mut seeds = Vec::new();
@@ -56,9 +60,9 @@ impl Flow {
         flow
     }
 
-    /// Pools each match with those around it that agree, which steadies faint blocks and lone straight edges.
+    /// Pools each match with those around it that agree, which stabilises faint blocks and lone straight edges.
     #[simd]
-    fn steadied<S: Simd>(simd: S, mut flow: Self) -> Self {
+    fn smoothed<S: Simd>(simd: S, mut flow: Self) -> Self {
         // With a border of blocks that have no curvature, and so no pull, sixteen blocks can be done at once.
         let stride = flow.across + 1;
         let inner = stride + 1..(flow.down + 1) * stride;
@@ -77,8 +81,9 @@ impl Flow {
             for near in 0..9 {
                 let near = load_each(simd, &planes, at + near / 3 * stride + near % 3 - stride - 1);
                 let (dx, dy) = (near[0] - x, near[1] - y);
-                let harm = (xx * dx * dx + xy * dx * dy * 2.0 + yy * dy * dy) / mismatch.mul_add(0.1, FAINT);
-                let weight = splat(simd, 1.0) / ((near[2] + mismatch + FAINT) * harm.mul_add(harm, 1.0));
+                let penalty =
+                    (xx * dx * dx + xy * dx * dy * 2.0 + yy * dy * dy) / mismatch.mul_add(0.1, MISMATCH_FLOOR);
+                let weight = splat(simd, 1.0) / ((near[2] + mismatch + MISMATCH_FLOOR) * penalty.mul_add(penalty, 1.0));
                 let terms = [near[3], near[4], near[5], near[3] * dx + near[4] * dy, near[4] * dx + near[5] * dy];
                 for term in 0..5 {
                     sums[term] = terms[term].mul_add(weight, sums[term]);
@@ -95,8 +100,8 @@ impl Flow {
         flow
     }
 
-    /// Matches from coarse to fine, with no idea of the motion to start from.
-    fn from_scratch(own: &Pyramid, other: &Pyramid) -> Self {
+    /// Matches from coarse to fine, starting with a full search.
+    fn coarse_to_fine(own: &Pyramid, other: &Pyramid) -> Self {
         let top = LEVELS - 1;
         let search = |column, row, seeds: &mut Vec<Shift>| {
             seeds.extend([Shift::default(), with_simd!(search(&own.0[top], &other.0[top], corner(column, row)))]);
@@ -111,12 +116,12 @@ impl Flow {
             };
             flow = with_simd!(Flow::find(&own.0[level], &other.0[level], &inherit));
         }
-        with_simd!(Flow::steadied(flow))
+        with_simd!(Flow::smoothed(flow))
     }
 
     /// Gives each block the best of what `seed` suggests for it, unrefined.
     #[simd]
-    fn pick<S: Simd>(simd: S, own: &Level, other: &Level, seed: &Seed) -> Self {
+    fn pick<S: Simd>(simd: S, own: &PyramidLevel, other: &PyramidLevel, seed: &Seed) -> Self {
         let (across, down) = own.blocks();
         let (mut matches, mut seeds) = (Vec::with_capacity(across * down), Vec::new());
         for row in 0..down {
@@ -132,7 +137,7 @@ impl Flow {
 
     /// The shift of each tile, in samples and lines. A tile lies on one block or between two or four.
     #[simd]
-    fn of_tiles<S: Simd>(simd: S, flow: &Self, own: &Level, other: &Level, grid: &Grid) -> Vec<Shift> {
+    fn of_tiles<S: Simd>(simd: S, flow: &Self, own: &PyramidLevel, other: &PyramidLevel, grid: &Grid) -> Vec<Shift> {
         let mut shifts = Vec::with_capacity(grid.across * grid.down);
         for row in 0..grid.down {
             for column in 0..grid.across {
@@ -156,7 +161,7 @@ impl Flow {
 }
 
 /// A field beside the one being decoded.
-pub struct Neighbour<'a> {
+pub struct NeighbourField<'a> {
     pub field: Field<'a>,
     /// Where each tile of the field being decoded is found in it, in samples and lines from the tile's own place.
     pub shifts: Vec<Shift>,
@@ -164,18 +169,18 @@ pub struct Neighbour<'a> {
 
 /// Follows the tiles of a field into its neighbours, which are in the order of [`DISTANCES`]. `parity` is 0 for a
 /// field that has the top line of the picture.
-pub fn follow<'a>(
+pub fn track_tiles<'a>(
     own: &Pyramid,
     parity: usize,
     grid: &Grid,
     neighbours: [Option<(Field<'a>, &Pyramid)>; NEIGHBOURS],
-) -> [Option<Neighbour<'a>>; NEIGHBOURS] {
+) -> [Option<NeighbourField<'a>>; NEIGHBOURS] {
     let at_distance = |distance| neighbours[DISTANCES.iter().position(|&d| d == distance)?];
-    let one_frame = [-2, 2].map(|distance| at_distance(distance).map(|(_, other)| Flow::from_scratch(own, other)));
+    let one_frame = [-2, 2].map(|distance| at_distance(distance).map(|(_, other)| Flow::coarse_to_fine(own, other)));
     // The motion in one frame towards a side, as seen on that side and on the far one.
-    let paces = |side: usize, column, row| {
-        let pace = |side: usize, sign: f32| one_frame[side].as_ref().map(|flow| flow.shift(column, row) * sign);
-        let (near, far) = (pace(side, 1.0), pace(1 - side, -1.0));
+    let velocities = |side: usize, column, row| {
+        let velocity = |side: usize, sign: f32| one_frame[side].as_ref().map(|flow| flow.shift(column, row) * sign);
+        let (near, far) = (velocity(side, 1.0), velocity(1 - side, -1.0));
         (near.or(far).unwrap_or_default(), far.or(near).unwrap_or_default())
     };
     let (own_pyramid, own) = (own, &own.0[0]);
@@ -183,10 +188,10 @@ pub fn follow<'a>(
         let (_, other) = at_distance([-4, 4][side])?;
         let seed = |column, row, seeds: &mut Vec<Shift>| {
             // In 3:2 pulldown one of the two frames may repeat a field.
-            let (near, far) = paces(side, column, row);
+            let (near, far) = velocities(side, column, row);
             seeds.extend([near * 2.0, near, far, Shift::default()]);
         };
-        Some(with_simd!(Flow::steadied(with_simd!(Flow::find(own, &other.0[0], &seed)))))
+        Some(with_simd!(Flow::smoothed(with_simd!(Flow::find(own, &other.0[0], &seed)))))
     });
     std::array::from_fn(|index| {
         let ((field, other), distance) = (neighbours[index]?, DISTANCES[index]);
@@ -194,16 +199,16 @@ pub fn follow<'a>(
         // Aliasing misleads a match between fields of opposite parity, so their motion is inferred: video is part of
         // the way to the next field of the same parity, and film is at one end or the other.
         let seed = |column, row, seeds: &mut Vec<Shift>| {
-            let (near, far) = paces(side, column, row);
+            let (near, far) = velocities(side, column, row);
             let moves = [near * 0.375 + far * 0.125, Shift::default(), near, near * 0.5, far * 0.5];
             seeds.extend(moves.map(|moved| Shift { y: moved.y + parity as f32 - 0.5, ..moved }));
         };
         let flow = match distance.abs() {
             2 => one_frame[side].as_ref()?,
             4 => two_frames[side].as_ref()?,
-            _ if one_frame.iter().all(Option::is_none) => &Flow::from_scratch(own_pyramid, other_pyramid),
+            _ if one_frame.iter().all(Option::is_none) => &Flow::coarse_to_fine(own_pyramid, other_pyramid),
             _ => &with_simd!(Flow::pick(own, other, &seed)),
         };
-        Some(Neighbour { field, shifts: with_simd!(Flow::of_tiles(flow, own, other, grid)) })
+        Some(NeighbourField { field, shifts: with_simd!(Flow::of_tiles(flow, own, other, grid)) })
     })
 }

@@ -17,13 +17,17 @@ const ACTIVATION_BITS: u32 = 8;
 /// Outputs that are summed together, each in a register.
 const BLOCK: usize = 8;
 /// No layer has more inputs.
-const MOST_INPUTS: usize = 512;
+const MAX_INPUTS: usize = 512;
 /// Inputs are about as large as 1 when a log₂ power is multiplied by this.
 pub const LEVEL_SCALE: f32 = 0.25;
+/// Powers are not told apart below this, which is about that of 10-bit rounding.
+pub const POWER_FLOOR: f32 = 1e-8;
+/// The mean log₂ power of a cell in an ordinary picture, roughly. It only centres an input of the networks.
+pub const USUAL_LEVEL: f32 = -17.0;
 
 /// The sizes of a network. The widths of all its layers are multiples of [`LANES`].
 #[derive(Clone, Copy, Debug)]
-pub struct Shape {
+pub struct NetworkShape {
     pub cells: usize,
     pub cell_inputs: usize,
     /// Inputs after those of the cells, which describe the whole tile.
@@ -45,7 +49,7 @@ impl Layer {
     }
 }
 
-impl Shape {
+impl NetworkShape {
     pub const fn inputs(&self) -> usize {
         self.cells * self.cell_inputs + self.tile_inputs
     }
@@ -102,16 +106,16 @@ pub fn add_rows<S: Simd, const N: usize>(mut sums: [F32s<S>; N], weights: &[f32]
 }
 
 /// [`BLOCK`] outputs of a layer.
-struct Block {
+struct OutputBlock {
     biases: [i32; BLOCK],
     /// For each pair of inputs, the pair of weights of each output.
     weights: Vec<[i32; BLOCK]>,
 }
 
 pub struct Network {
-    shape: Shape,
+    shape: NetworkShape,
     direct: Vec<f32>,
-    layers: Vec<Vec<Block>>,
+    layers: Vec<Vec<OutputBlock>>,
 }
 
 /// The inputs and outputs of one network, and room for what lies between.
@@ -124,7 +128,7 @@ pub struct Activations<S: Simd> {
 
 impl Network {
     /// Takes the parameters, as little-endian 16-bit numbers, off the front of `stored`.
-    pub fn read(shape: Shape, stored: &mut &[u8]) -> Self {
+    pub fn read(shape: NetworkShape, stored: &mut &[u8]) -> Self {
         let own = stored.split_off(..2 * shape.parameters()).expect("the weights were trained for this shape");
         let parameter = |index: usize| i32::from(i16::from_le_bytes([own[2 * index], own[2 * index + 1]]));
         let block = |layer: &Layer, first: usize| {
@@ -133,7 +137,7 @@ impl Network {
             };
             let pairs =
                 |input| std::array::from_fn(|output| weight(output, input) & 0xffff | weight(output, input + 1) << 16);
-            Block {
+            OutputBlock {
                 // The added half makes the shift after the sum round to nearest.
                 biases: std::array::from_fn(|output| {
                     (parameter(layer.biases.start + first + output) << ACTIVATION_BITS) + (1 << (WEIGHT_BITS - 1))
@@ -153,7 +157,7 @@ impl Network {
 
     pub fn activations<S: Simd>(&self, simd: S) -> Activations<S> {
         let zeros = |count| vec![splat(simd, 0.0); count];
-        let pairs = [MOST_INPUTS / 2; 2].map(|count| vec![i32x16::splat(simd, 0); count]);
+        let pairs = [MAX_INPUTS / 2; 2].map(|count| vec![i32x16::splat(simd, 0); count]);
         Activations { inputs: zeros(self.shape.inputs()), outputs: zeros(self.shape.outputs()), pairs }
     }
 
@@ -190,7 +194,7 @@ impl Network {
     }
 }
 
-impl Block {
+impl OutputBlock {
     #[inline(always)]
     fn sums<S: Simd>(&self, simd: S, pairs: &[i32x16<S>]) -> [i32x16<S>; BLOCK] {
         let mut sums = [i32x16::splat(simd, 0); BLOCK];

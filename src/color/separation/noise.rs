@@ -2,24 +2,25 @@
 //!
 //! Noise is measured on the sync tips. Film grain and picture detail are not there, so they are never taken for noise.
 
-use super::field::{Field, System};
+use super::field::{Field, Modulation};
+use super::grid::{BINS, HEIGHT, SIDE};
 use super::lanes::{C32s, splat};
-use super::tile::{BINS, HEIGHT, Places, SIDE, Spectrum, read_lines};
+use super::tile::{Spectrum, TilePositions, read_lines};
 use crate::dsp::simd::*;
 use crate::dsp::statistics::{mean, quantile};
 
 /// From the sync edge to where the tip has settled.
 const SETTLED: f32 = 1.3e-6;
 /// The largest share of a bin that is taken away as noise: 6 dB (chosen).
-const MOST_REMOVED: f32 = 0.5;
+const MAX_REMOVED: f32 = 0.5;
 
 /// The power that noise puts in each bin of a demodulated tile.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Noise(pub [f32; BINS]);
 
 impl Noise {
-    pub fn measure(field: &Field, system: &System) -> Self {
-        with_simd!(measure_tips(field, system))
+    pub fn measure(field: &Field, modulation: &Modulation) -> Self {
+        with_simd!(measure_tips(field, modulation))
     }
 
     /// The mean over the chroma band.
@@ -40,7 +41,7 @@ impl Noise {
                 let around =
                     before[n] + after[n] + powers[bin][(n + 1) % HEIGHT] + powers[bin][(n + HEIGHT - 1) % HEIGHT];
                 let power = around.mul_add(1.0 / 6.0, powers[bin][n].mul_add(1.0 / 3.0, 1e-20));
-                let gain = (splat(simd, self.0[bin] * share) / power).min(MOST_REMOVED * share);
+                let gain = (splat(simd, self.0[bin] * share) / power).min(MAX_REMOVED * share);
                 removed[bin][n] = removed[bin][n].add_scaled(noisy[bin][n], gain);
             }
         }
@@ -50,14 +51,14 @@ impl Noise {
 /// Differences between lines cancel the pulse, its ringing and a LaserDisc's pilot; the median over sixteen places
 /// ignores dropouts.
 #[simd]
-fn measure_tips<S: Simd>(simd: S, field: &Field, system: &System) -> Noise {
-    let places = Places {
-        x: [(SETTLED * system.sample_rate) as i32; LANES],
+fn measure_tips<S: Simd>(simd: S, field: &Field, modulation: &Modulation) -> Noise {
+    let positions = TilePositions {
+        x: [(SETTLED * modulation.sample_rate) as i32; LANES],
         y: std::array::from_fn(|lane| (lane * (field.lines() - HEIGHT) / LANES) as i32),
-        ..Places::default()
+        ..TilePositions::default()
     };
     let mut lines = [[C32s::zero(simd); HEIGHT]; BINS];
-    read_lines::<S, 0>(simd, field, system.period(), &places, &mut lines);
+    read_lines::<S, 0>(simd, field, modulation.period(), &positions, &mut lines);
     let mut noise = Noise::default();
     for (noise, column) in noise.0.iter_mut().zip(&lines) {
         let mut power = splat(simd, 0.0);

@@ -1,8 +1,9 @@
 //! The luma of a field below the chroma band, at three sizes, for following motion.
 
-use super::field::{Field, Grid, WHITE_CODE};
+use super::field::{Field, WHITE_CODE};
+use super::grid::Grid;
 use super::lanes::splat;
-use super::matching::Shift;
+use super::shift::Shift;
 use crate::dsp::simd::*;
 
 pub const LEVELS: usize = 3;
@@ -12,7 +13,7 @@ pub const BLOCK_LINES: usize = 8;
 const BORDER: (usize, usize) = (2 * LANES, 2 * BLOCK_LINES);
 
 #[derive(Default)]
-pub struct Level {
+pub struct PyramidLevel {
     width: usize,
     lines: usize,
     pixels: Vec<f32>,
@@ -20,7 +21,7 @@ pub struct Level {
 
 /// The finest level has every line and every second sample, from the left edge of the tiles.
 #[derive(Default)]
-pub struct Pyramid(pub [Level; LEVELS]);
+pub struct Pyramid(pub [PyramidLevel; LEVELS]);
 
 impl Pyramid {
     pub fn fill(&mut self, field: &Field, grid: &Grid) {
@@ -44,7 +45,7 @@ fn shrink<'a, S: Simd, T: Copy + Into<f32>>(
     scale: f32,
     lines: usize,
     every: usize,
-    level: &mut Level,
+    level: &mut PyramidLevel,
 ) {
     let width = source(0).len() / 2;
     (level.width, level.lines) = (width, lines / every);
@@ -85,7 +86,7 @@ fn shrink<'a, S: Simd, T: Copy + Into<f32>>(
     }
 }
 
-impl Level {
+impl PyramidLevel {
     /// Blocks across and down.
     pub fn blocks(&self) -> (usize, usize) {
         (self.width.div_ceil(LANES), self.lines.div_ceil(BLOCK_LINES))

@@ -4,18 +4,19 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::batch::Subject;
-use super::field::{Field, Grid, System, to_codes};
+use super::field::{Field, Modulation, to_codes};
+use super::grid::Grid;
 use super::model::Model;
-use super::motion::follow;
+use super::motion::track_tiles;
 use super::noise::Noise;
 use super::pyramid::Pyramid;
 use super::sweep::{Sweep, new_sweep};
 use super::temporal::DISTANCES;
-use crate::color::decoder::Method;
+use super::tile_group::FieldContext;
+use crate::color::frame_cache::FrameCache;
+use crate::color::method::{Decode, TEMPORAL_REACH};
 use crate::color::quadrature::burst::{BurstLock, LineCarrier};
 use crate::color::strip::{Strip, picture_samples, pixel_grid};
-use crate::color::window::Window;
 use crate::color::writer::Output;
 use crate::composite::Frame;
 use crate::dsp::simd::*;
@@ -23,14 +24,14 @@ use crate::standard::{PICTURE_WIDTH, Standard};
 
 /// A frame, made ready for tiles to be read from it.
 #[derive(Default)]
-struct Prepared {
+struct PreparedFrame {
     carriers: Vec<LineCarrier>,
     /// For each field.
     pictures: [(Vec<i16>, Pyramid); 2],
 }
 
-impl Prepared {
-    /// The pyramids are filled only for a `grid` whose motion is to be followed.
+impl PreparedFrame {
+    /// The pyramids are filled only for a `grid` whose motion is to be tracked.
     fn fill(&mut self, frame: &Frame, lock: &BurstLock, grid: Option<&Grid>) {
         lock.measure(frame, &mut self.carriers);
         self.pictures.par_iter_mut().enumerate().for_each(|(parity, (codes, pyramid))| {
@@ -53,54 +54,57 @@ impl Prepared {
 /// The `2d` or `3d` decoder of one standard.
 pub struct Separator {
     standard: Standard,
-    system: System,
+    modulation: Modulation,
     grid: Grid,
     model: Model,
     lock: BurstLock,
-    window: Window<Prepared>,
+    prepared: FrameCache<PreparedFrame>,
     /// One for each thread that has been at work.
     sweeps: Mutex<Vec<Box<dyn Sweep>>>,
 }
 
 impl Separator {
-    /// Frames that `3d` uses on each side.
-    pub const REACH: usize = 2;
-
     pub fn new(standard: Standard, is_temporal: bool) -> Self {
         let (start, step) = pixel_grid(standard);
         let picture = start as usize..(start + PICTURE_WIDTH as f64 * step) as usize;
         let grid = Grid::new(picture, standard.samples_per_line(), standard.scanning().rows / 2);
         Self {
             standard,
-            system: System::new(standard),
+            modulation: Modulation::new(standard),
             grid,
             model: Model::trained(standard, is_temporal),
             lock: BurstLock::new(standard),
-            window: Window::default(),
+            prepared: FrameCache::default(),
             sweeps: Mutex::default(),
         }
     }
 
-    fn subject(&self, current: usize, parity: usize) -> Subject<'_> {
-        let (field, pyramid) = self.window[current].field(self.standard, parity);
+    fn context(&self, current: usize, parity: usize) -> FieldContext<'_> {
+        let (field, pyramid) = self.prepared[current].field(self.standard, parity);
         let neighbour = |distance: i32| {
             let index = (2 * current + parity).checked_add_signed(distance as isize)?;
-            Some(self.window.get(index / 2)?.field(self.standard, index % 2)).filter(|(field, _)| field.has_color())
+            Some(self.prepared.get(index / 2)?.field(self.standard, index % 2)).filter(|(field, _)| field.has_color())
         };
-        let neighbours = match self.model.judge {
-            Some(_) if field.has_color() => follow(pyramid, parity, &self.grid, DISTANCES.map(neighbour)),
+        let neighbours = match self.model.field_weights {
+            Some(_) if field.has_color() => track_tiles(pyramid, parity, &self.grid, DISTANCES.map(neighbour)),
             _ => Default::default(),
         };
-        Subject { system: self.system, grid: self.grid, field, neighbours, noise: Noise::measure(&field, &self.system) }
+        FieldContext {
+            modulation: self.modulation,
+            grid: self.grid,
+            field,
+            neighbours,
+            noise: Noise::measure(&field, &self.modulation),
+        }
     }
 
     fn idle_sweeps(&self) -> MutexGuard<'_, Vec<Box<dyn Sweep>>> {
         self.sweeps.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Fills a strip that starts at line `first` of the subject's field.
-    fn fill(&self, frame: &Frame, subject: &Subject, parity: usize, first: usize, strip: &mut Strip) {
-        let (field, samples) = (subject.field, picture_samples(self.standard));
+    /// Fills a strip that starts at line `first` of the context's field.
+    fn fill(&self, frame: &Frame, context: &FieldContext, parity: usize, first: usize, strip: &mut Strip) {
+        let (field, samples) = (context.field, picture_samples(self.standard));
         let carriers = &field.carriers[first..][..strip.lines.len()];
         if carriers.iter().any(|carrier| carrier.gain > 0.0) {
             let idle = {
@@ -108,8 +112,8 @@ impl Separator {
                 let best = sweeps.iter().position(|sweep| sweep.next_line(parity) == Some(first));
                 best.or(sweeps.len().checked_sub(1)).map(|index| sweeps.swap_remove(index))
             };
-            let mut sweep = idle.unwrap_or_else(|| with_simd!(new_sweep(&self.model, &self.system, &self.grid)));
-            sweep.fill(subject, &self.model, parity, first, strip);
+            let mut sweep = idle.unwrap_or_else(|| with_simd!(new_sweep(&self.model, &self.modulation, &self.grid)));
+            sweep.fill(context, &self.model, parity, first, strip);
             self.idle_sweeps().push(sweep);
         }
         for (line, carrier) in strip.lines.clone().zip(carriers) {
@@ -119,7 +123,7 @@ impl Separator {
     }
 }
 
-/// Turns what luma must lose into luma, and gives the colour the gain that the burst asks for.
+/// On entry `y` is what must be subtracted from the composite signal to leave luma. Colour is scaled by the burst.
 #[simd]
 fn finish_line<S: Simd>(_: S, composite: &[f32], gain: f32, [y, u, v]: [&mut [f32]; 3]) {
     let share = if gain > 0.0 { 1.0 } else { 0.0 };
@@ -128,16 +132,16 @@ fn finish_line<S: Simd>(_: S, composite: &[f32], gain: f32, [y, u, v]: [&mut [f3
     }
 }
 
-impl Method for Separator {
+impl Decode for Separator {
     fn reach(&self) -> usize {
-        if self.model.judge.is_some() { Self::REACH } else { 0 }
+        if self.model.field_weights.is_some() { TEMPORAL_REACH } else { 0 }
     }
 
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output) {
-        let followed = self.model.judge.is_some().then_some(&self.grid);
-        self.window.slide(frames, |frame, prepared| prepared.fill(frame, &self.lock, followed));
+        let followed = self.model.field_weights.is_some().then_some(&self.grid);
+        self.prepared.slide(frames, |frame, prepared| prepared.fill(frame, &self.lock, followed));
         self.idle_sweeps().iter_mut().for_each(|sweep| sweep.restart());
-        let subjects: Vec<_> = (0..2).into_par_iter().map(|parity| self.subject(current, parity)).collect();
+        let subjects: Vec<_> = (0..2).into_par_iter().map(|parity| self.context(current, parity)).collect();
         let tops = [0, 1].map(|parity| self.standard.scanning().picture_lines(parity).start);
         output.write(&|strip| {
             let parity = self.standard.scanning().field_of(strip.lines.start);

@@ -2,16 +2,17 @@
 
 use std::f32::consts::PI;
 
-use super::batch::{Batch, LowerLines, Subject};
-use super::field::{Grid, System};
+use super::field::Modulation;
+use super::grid::{BINS, Grid, HOP, SIDE, WIDTH};
 use super::lanes::{C32s, splat};
 use super::model::Model;
-use super::tile::{BINS, Column, HOP, LineWriter, SIDE, WIDTH};
+use super::tile::{Column, LineWriter};
+use super::tile_group::{FieldContext, LowerLines, TileGroup};
 use crate::color::strip::Strip;
 use crate::dsp::simd::*;
 
-/// Fills strips with what luma must lose, U and V. A strip that follows the last of its field needs no row of tiles to
-/// be done twice; the result is the same either way.
+/// Fills strips with the signal to subtract from luma, U and V. Consecutive strips of a field share a row of tiles,
+/// which is then computed only once; the result is the same either way.
 pub trait Sweep: Send {
     /// The line of a field at which the last strip ended.
     fn next_line(&self, parity: usize) -> Option<usize>;
@@ -19,11 +20,11 @@ pub trait Sweep: Send {
     /// Forgets the last strips, which were of another frame.
     fn restart(&mut self);
 
-    /// Fills a strip that starts at line `first` of the subject's field.
-    fn fill(&mut self, subject: &Subject, model: &Model, parity: usize, first: usize, strip: &mut Strip);
+    /// Fills a strip that starts at line `first` of the context's field.
+    fn fill(&mut self, context: &FieldContext, model: &Model, parity: usize, first: usize, strip: &mut Strip);
 }
 
-/// What sixteen tiles leave for the sixteen below them.
+/// The lower halves of sixteen tiles, kept to be added to the row below.
 #[derive(Clone)]
 struct Overlap<S: Simd> {
     input: Option<LowerLines<S>>,
@@ -33,23 +34,23 @@ struct Overlap<S: Simd> {
 
 struct Sweeper<S: Simd> {
     simd: S,
-    batch: Box<Batch<S>>,
+    group: Box<TileGroup<S>>,
     writer: LineWriter<S>,
     /// These two for each field.
     next_lines: [Option<usize>; 2],
     overlaps: [Vec<Overlap<S>>; 2],
     /// For each line and plane, the second halves of the last sixteen tiles.
     pending: [[[F32s<S>; BINS]; 3]; HOP],
-    /// Undoes the window over the first half tile of a line, as far as is safe.
+    /// Undoes the window over the first half tile of a line, by at most 12 dB.
     edge_gains: [f32; BINS],
 }
 
-pub fn new_sweep<S: Simd>(simd: S, model: &Model, system: &System, grid: &Grid) -> Box<dyn Sweep> {
+pub fn new_sweep<S: Simd>(simd: S, model: &Model, modulation: &Modulation, grid: &Grid) -> Box<dyn Sweep> {
     let lines = [C32s::zero(simd); HOP];
     let overlap = Overlap { input: None, not_luma: [lines; BINS], color: [[lines; SIDE]; 2] };
     Box::new(Sweeper {
         simd,
-        batch: Batch::new(simd, model, system),
+        group: TileGroup::new(simd, model, modulation),
         writer: LineWriter::new(simd),
         next_lines: [None; 2],
         overlaps: [(); 2].map(|()| vec![overlap.clone(); grid.across / LANES]),
@@ -67,14 +68,14 @@ impl<S: Simd> Sweep for Sweeper<S> {
         self.next_lines = [None; 2];
     }
 
-    fn fill(&mut self, subject: &Subject, model: &Model, parity: usize, first: usize, strip: &mut Strip) {
+    fn fill(&mut self, context: &FieldContext, model: &Model, parity: usize, first: usize, strip: &mut Strip) {
         if self.next_lines[parity] != Some(first) {
             self.overlaps[parity].iter_mut().for_each(|overlap| overlap.input = None);
             // This row finishes lines above the strip. They go where the next row will write over them.
-            self.sweep_row(subject, model, parity, first / HOP, strip, strip.lines.start);
+            self.sweep_row(context, model, parity, first / HOP, strip, strip.lines.start);
         }
         for (row, top) in (first / HOP + 1..).zip(strip.lines.clone().step_by(HOP)) {
-            self.sweep_row(subject, model, parity, row, strip, top);
+            self.sweep_row(context, model, parity, row, strip, top);
         }
         self.next_lines[parity] = Some(first + strip.lines.len());
     }
@@ -84,23 +85,23 @@ impl<S: Simd> Sweeper<S> {
     /// Separates a row of tiles, and writes the lines that it finishes from line `top` of the frame.
     fn sweep_row(
         &mut self,
-        subject: &Subject,
+        context: &FieldContext,
         model: &Model,
         parity: usize,
         row: usize,
         strip: &mut Strip,
         top: usize,
     ) {
-        let Grid { left, across, .. } = subject.grid;
+        let Grid { left, across, .. } = context.grid;
         self.pending.as_flattened_mut().as_flattened_mut().fill(splat(self.simd, 0.0));
         for (index, overlap) in self.overlaps[parity].iter_mut().enumerate() {
             let tiles = std::array::from_fn(|lane| row * across + index * LANES + lane);
-            self.batch.read(subject, &tiles, &mut overlap.input);
-            self.batch.weigh(subject, model);
-            self.batch.decide(subject, model);
+            self.group.read(context, &tiles, &mut overlap.input);
+            self.group.gather_evidence(context, model);
+            self.group.estimate_chroma(context, model);
             for (line, pending) in self.pending.iter_mut().enumerate() {
                 let planes = strip.line_mut(top + line).map(|plane| &mut plane[left + index * LANES * BINS..]);
-                write_line(self.simd, &self.writer, &self.batch, overlap, line, pending, planes);
+                write_line(self.simd, &self.writer, &self.group, overlap, line, pending, planes);
             }
         }
         for (line, pending) in self.pending.iter().enumerate() {
@@ -121,15 +122,15 @@ impl<S: Simd> Sweeper<S> {
 fn write_line<S: Simd>(
     simd: S,
     writer: &LineWriter<S>,
-    batch: &Batch<S>,
+    group: &TileGroup<S>,
     overlap: &mut Overlap<S>,
     line: usize,
     pending: &mut [[F32s<S>; BINS]; 3],
     [y, u, v]: [&mut [f32]; 3],
 ) {
-    writer.write(simd, &join(&batch.not_luma, &mut overlap.not_luma, line), &mut pending[0], y);
-    writer.write(simd, &join(&batch.color[0], &mut overlap.color[0], line), &mut pending[1], u);
-    writer.write(simd, &join(&batch.color[1], &mut overlap.color[1], line), &mut pending[2], v);
+    writer.write(simd, &join(&group.not_luma, &mut overlap.not_luma, line), &mut pending[0], y);
+    writer.write(simd, &join(&group.color[0], &mut overlap.color[0], line), &mut pending[1], u);
+    writer.write(simd, &join(&group.color[1], &mut overlap.color[1], line), &mut pending[2], v);
 }
 
 /// The sum of an upper line of the tiles and what the tiles above left of it, whose place their lower line takes.

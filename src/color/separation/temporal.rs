@@ -1,15 +1,15 @@
-//! A tile as it appears in seven fields, and the network that judges them.
+//! A tile as it appears in seven fields, and the inputs of the field-weights network.
 //!
 //! A bin of a tile's spectrum holds luma, U and V, and of each the two vertical frequencies that interlace folds
 //! together. From field to field each of these six turns in its own way, which the bursts and the motion give exactly.
-//! So the fields are six known patterns of unknown strength, plus whatever the motion does not explain. The judge
-//! estimates the strengths and how far to trust each field, and [`super::wiener`] solves for chroma from those.
+//! So the fields are six known patterns of unknown strength, plus whatever the motion does not explain. A network
+//! estimates the strengths and each field's unexplained power, and [`super::wiener`] solves for chroma from those.
 
-use super::evidence::{QUIET, USUAL_LEVEL};
-use super::field::System;
+use super::field::Modulation;
+use super::grid::{BINS, HEIGHT};
 use super::lanes::{C32s, rough_log2, splat};
-use super::network::{LEVEL_SCALE, Shape, relative_levels};
-use super::tile::{BINS, Carrier, HEIGHT, Spectrum};
+use super::network::{LEVEL_SCALE, NetworkShape, POWER_FLOOR, USUAL_LEVEL, relative_levels};
+use super::tile::{Carrier, Spectrum};
 use crate::dsp::simd::*;
 
 /// How many fields later each neighbour is.
@@ -20,9 +20,10 @@ pub const FIELDS: usize = NEIGHBOURS + 1;
 /// Luma, U and V at their lower vertical frequency, then at the one that folds onto it.
 pub const PATTERNS: usize = 6;
 
-/// The network that judges the fields. Cell `i` serves both neighbour `i` and vertical frequency `i`: it gives the
+/// The field-weights network. Cell `i` serves both neighbour `i` and vertical frequency `i`: it gives the
 /// log₂ strengths of the patterns, then the unexplained share of the neighbour and of the field being decoded.
-pub const JUDGE: Shape = Shape { cells: HEIGHT, cell_inputs: 8, tile_inputs: 32, hidden: &[48, 48], cell_outputs: 8 };
+pub const FIELD_WEIGHTS: NetworkShape =
+    NetworkShape { cells: HEIGHT, cell_inputs: 8, tile_inputs: 32, hidden: &[48, 48], cell_outputs: 8 };
 
 /// Bins of luma alone, of mostly luma, and of both.
 const ZONES: [&[usize]; 3] = [&[0, 1, 2], &[3, 4, 5, 10, 11], &[6, 7, 8, 9]];
@@ -30,7 +31,7 @@ pub type PerField<S> = [C32s<S>; FIELDS];
 
 /// The same sixteen tiles in every field, followed along their motion.
 #[derive(Clone)]
-pub struct Stack<S: Simd> {
+pub struct FieldStack<S: Simd> {
     /// Demodulated, without the flat part of the tile being decoded.
     pub spectra: [Spectrum<S>; FIELDS],
     /// How far each tile lies below its first line.
@@ -49,7 +50,7 @@ pub struct Patterns<S: Simd> {
     pub frequencies: [f32; PATTERNS],
 }
 
-impl<S: Simd> Stack<S> {
+impl<S: Simd> FieldStack<S> {
     pub fn new(simd: S) -> Self {
         let one = C32s::real(splat(simd, 1.0));
         Self {
@@ -80,8 +81,8 @@ impl<S: Simd> Stack<S> {
 
     /// The patterns at every vertical frequency.
     #[simd]
-    pub fn patterns(&self, _: S, system: &System, patterns: &mut [Patterns<S>; HEIGHT]) {
-        let offsets = [system.advance, 0.0, if system.is_pal { 0.5 } else { 0.0 }];
+    pub fn patterns(&self, _: S, modulation: &Modulation, patterns: &mut [Patterns<S>; HEIGHT]) {
+        let offsets = [modulation.advance, 0.0, if modulation.is_pal { 0.5 } else { 0.0 }];
         for field in 0..FIELDS {
             let rest = self.rest_y[field];
             let (per_bin, per_cycle) = (C32s::turned(rest * (-1.0 / HEIGHT as f32)), C32s::turned(-rest));
@@ -102,30 +103,31 @@ impl<S: Simd> Stack<S> {
         }
     }
 
-    /// Fills the judge's inputs: how far each neighbour is from the tile if it is luma or if it is chroma, and where
+    /// Fills the network's inputs: how far each neighbour is from the tile if it is luma or if it is chroma, and where
     /// the tile has its power.
     #[simd]
     pub fn describe(
         &self,
         simd: S,
         patterns: &[Patterns<S>; HEIGHT],
-        system: &System,
+        modulation: &Modulation,
         noise: f32,
         inputs: &mut [F32s<S>],
     ) {
-        let (cells, tile) = inputs[..JUDGE.inputs()].split_at_mut(JUDGE.cells * JUDGE.cell_inputs);
-        let (own, count) = (&self.spectra[NEIGHBOURS], JUDGE.cell_inputs);
+        let (cells, tile) =
+            inputs[..FIELD_WEIGHTS.inputs()].split_at_mut(FIELD_WEIGHTS.cells * FIELD_WEIGHTS.cell_inputs);
+        let (own, count) = (&self.spectra[NEIGHBOURS], FIELD_WEIGHTS.cell_inputs);
         let mut own_powers = [[splat(simd, 0.0); 3]; HEIGHT];
         for n in 0..HEIGHT {
             for (zone, bins) in ZONES.into_iter().enumerate() {
                 for &bin in bins {
                     own_powers[n][zone] += own[bin][n].power();
                 }
-                cells[system.network_row(n) * count + zone] = rough_log2(own_powers[n][zone] + QUIET);
+                cells[modulation.network_row(n) * count + zone] = rough_log2(own_powers[n][zone] + POWER_FLOOR);
             }
         }
         for neighbour in 0..NEIGHBOURS {
-            let mut misses = [splat(simd, if self.present[neighbour] { QUIET } else { 0.1 }); 5];
+            let mut mismatches = [splat(simd, if self.present[neighbour] { POWER_FLOOR } else { 0.1 }); 5];
             for (n, patterns) in patterns.iter().enumerate().filter(|_| self.present[neighbour]) {
                 for (zone, bins) in ZONES.into_iter().enumerate() {
                     let (mut power, mut product) = (own_powers[n][zone], C32s::zero(simd));
@@ -135,15 +137,16 @@ impl<S: Simd> Stack<S> {
                     }
                     let as_luma = product.dot(patterns.across_fields[0][neighbour]).mul_add(-2.0, power).abs();
                     // Coarse vertical detail is spared by interlace, so it shows a bad match best.
-                    misses[if zone == 0 && patterns.frequencies[0] < 0.25 { 3 } else { zone }] += as_luma;
+                    mismatches[if zone == 0 && patterns.frequencies[0] < 0.25 { 3 } else { zone }] += as_luma;
                     let part = if patterns.frequencies[1] <= patterns.frequencies[2] { 1 } else { 2 };
                     if zone == 2 && patterns.frequencies[part] < 0.125 {
-                        misses[4] += product.dot(patterns.across_fields[part][neighbour]).mul_add(-2.0, power).abs();
+                        mismatches[4] +=
+                            product.dot(patterns.across_fields[part][neighbour]).mul_add(-2.0, power).abs();
                     }
                 }
             }
-            for (input, miss) in cells[neighbour * count + 3..].iter_mut().zip(misses) {
-                *input = rough_log2(miss);
+            for (input, mismatch) in cells[neighbour * count + 3..].iter_mut().zip(mismatches) {
+                *input = rough_log2(mismatch);
             }
             let (rest, luma) = (self.rest_y[neighbour].abs(), self.turns[0][neighbour]);
             let present = f32::from(self.present[neighbour]);
@@ -160,7 +163,7 @@ impl<S: Simd> Stack<S> {
         }
         let mean = relative_levels(simd, cells);
         tile[3 * NEIGHBOURS] = (mean - USUAL_LEVEL) * LEVEL_SCALE - 1.0;
-        tile[3 * NEIGHBOURS + 1] = (rough_log2(splat(simd, noise + QUIET)) - mean) * (LEVEL_SCALE / 2.0);
+        tile[3 * NEIGHBOURS + 1] = (rough_log2(splat(simd, noise + POWER_FLOOR)) - mean) * (LEVEL_SCALE / 2.0);
     }
 
     /// The sum of the fields at one bin, each times the conjugate of its weight.

@@ -7,20 +7,10 @@
 
 use fearless_simd::{i16x32, i32x16};
 
-use super::field::{Field, System, WHITE_CODE};
+use super::field::{Field, Modulation, WHITE_CODE};
+use super::grid::{BINS, HEIGHT, SIDE, WIDTH};
 use super::lanes::{C32s, fft8, fft16, sixteen, splat};
 use crate::dsp::simd::*;
-
-/// Samples across a tile.
-pub const WIDTH: usize = 32;
-/// Lines of one field down a tile.
-pub const HEIGHT: usize = 8;
-/// Lines from one row of tiles to the next.
-pub const HOP: usize = HEIGHT / 2;
-/// Horizontal frequencies from zero to half the sampling rate.
-pub const BINS: usize = WIDTH / 2;
-/// Bins on each side of the subcarrier.
-pub const SIDE: usize = BINS / 2;
 
 /// One value for each line, or for each vertical frequency.
 pub type Column<S> = [C32s<S>; HEIGHT];
@@ -31,7 +21,7 @@ pub type Sideband<S> = [Column<S>; SIDE];
 
 /// Where sixteen tiles lie in a field.
 #[derive(Clone, Copy, Default)]
-pub struct Places {
+pub struct TilePositions {
     pub x: [i32; LANES],
     pub y: [i32; LANES],
     /// What is left of the position after rounding, from −½ to ½ sample or line.
@@ -48,9 +38,9 @@ pub struct Carrier<S: Simd> {
     pub v_sign: F32s<S>,
 }
 
-/// The part of a tile that is flat. It is taken out before anything is judged, so that flat colour passes exactly.
+/// The part of a tile that is flat. It is taken out before the networks see the tile, so that flat colour passes exactly.
 #[derive(Clone, Copy)]
-pub struct Flat<S: Simd> {
+pub struct FlatPart<S: Simd> {
     pub luma: F32s<S>,
     /// U + iV.
     pub color: C32s<S>,
@@ -67,7 +57,7 @@ fn progression<S: Simd, const N: usize>(first: C32s<S>, step: C32s<S>) -> [C32s<
 }
 
 /// The factors of the horizontal transform, for tiles that lie `rest` of a sample beyond their first sample.
-struct Across<S: Simd> {
+struct HorizontalTransform<S: Simd> {
     /// What samples `j` and `j + BINS` add to point `j` of a transform of half the length: the window, and a shift of
     /// the frequencies by half a bin.
     early: [C32s<S>; BINS],
@@ -76,7 +66,7 @@ struct Across<S: Simd> {
     centring: [C32s<S>; BINS],
 }
 
-impl<S: Simd> Across<S> {
+impl<S: Simd> HorizontalTransform<S> {
     #[inline(always)]
     fn new(simd: S, rest: F32s<S>, scale: f32) -> Self {
         const HALF_BIN: f32 = 0.5 / WIDTH as f32;
@@ -106,15 +96,16 @@ pub fn read_lines<S: Simd, const FIRST: usize>(
     simd: S,
     field: &Field,
     period: i32,
-    places: &Places,
+    positions: &TilePositions,
     lines: &mut Spectrum<S>,
 ) {
-    let across = Across::new(simd, load(simd, &places.rest_x, 0), 1.0 / (BINS as f32 * WHITE_CODE * 65_536.0));
+    let across =
+        HorizontalTransform::new(simd, load(simd, &positions.rest_x, 0), 1.0 / (BINS as f32 * WHITE_CODE * 65_536.0));
     let mut starts = [[0; LANES]; HEIGHT];
     for (line, starts) in starts.iter_mut().enumerate().skip(FIRST) {
         for lane in 0..LANES {
-            starts[lane] =
-                field.stand_in(places.y[lane] + line as i32, period) as i32 * field.width as i32 + places.x[lane];
+            starts[lane] = field.nearest_line(positions.y[lane] + line as i32, period) as i32 * field.width as i32
+                + positions.x[lane];
         }
     }
     // Fetching every line before working on any lets the cache misses overlap.
@@ -138,11 +129,11 @@ pub fn read_lines<S: Simd, const FIRST: usize>(
 }
 
 /// The inverse of [`read_lines`] for a row of tiles, windowed again and overlapped.
-pub struct LineWriter<S: Simd>(Across<S>);
+pub struct LineWriter<S: Simd>(HorizontalTransform<S>);
 
 impl<S: Simd> LineWriter<S> {
     pub fn new(simd: S) -> Self {
-        Self(Across::new(simd, splat(simd, 0.0), 1.0))
+        Self(HorizontalTransform::new(simd, splat(simd, 0.0), 1.0))
     }
 
     /// Gives the first half of each of sixteen tiles side by side, from the lowest `N` bins of one line. `pending`
@@ -177,19 +168,20 @@ impl<S: Simd> LineWriter<S> {
 
 impl<S: Simd> Carrier<S> {
     #[inline(always)]
-    pub fn new(simd: S, field: &Field, system: &System, places: &Places) -> Self {
+    pub fn new(simd: S, field: &Field, modulation: &Modulation, positions: &TilePositions) -> Self {
         let (mut phases, mut slips, mut v_sign) = ([[0.0; LANES]; HEIGHT], [0.0; LANES], [0.0; LANES]);
         let (mut whole, mut quarters) = ([0.0; LANES], [0.0; LANES]);
         for lane in 0..LANES {
-            let on_line = |line: usize| &field.carriers[field.stand_in(places.y[lane] + line as i32, system.period())];
+            let on_line =
+                |line: usize| &field.carriers[field.nearest_line(positions.y[lane] + line as i32, modulation.period())];
             for (line, phases) in phases.iter_mut().enumerate() {
                 phases[lane] = on_line(line).phase;
             }
             (slips[lane], v_sign[lane]) = (on_line(HEIGHT / 2).slip, on_line(HEIGHT / 2).v_sign);
-            (whole[lane], quarters[lane]) = (places.x[lane] as f32, (places.x[lane] % 4) as f32);
+            (whole[lane], quarters[lane]) = (positions.x[lane] as f32, (positions.x[lane] % 4) as f32);
         }
-        let to_middle = load(simd, &places.rest_x, 0) + (WIDTH as f32 - 1.0) / 2.0;
-        let drift = load(simd, &slips, 0).mul_add(1.0 / field.width as f32, system.excess);
+        let to_middle = load(simd, &positions.rest_x, 0) + (WIDTH as f32 - 1.0) / 2.0;
+        let drift = load(simd, &slips, 0).mul_add(1.0 / field.width as f32, modulation.excess);
         // A sine is a quarter turn behind the cosine that the transform measures.
         let gained = (load(simd, &quarters, 0) + to_middle - 1.0) * 0.25 + (load(simd, &whole, 0) + to_middle) * drift;
         let mut unit = [C32s::zero(simd); HEIGHT];
@@ -201,32 +193,32 @@ impl<S: Simd> Carrier<S> {
 
     /// U + iV as it is sent on a line, from U + iV; and the other way round.
     #[inline(always)]
-    fn switched(&self, color: C32s<S>, system: &System, line: usize) -> C32s<S> {
-        let sign = if system.is_pal && line % 2 == 1 { -self.v_sign } else { self.v_sign };
+    fn switched(&self, color: C32s<S>, modulation: &Modulation, line: usize) -> C32s<S> {
+        let sign = if modulation.is_pal && line % 2 == 1 { -self.v_sign } else { self.v_sign };
         C32s { re: color.re, im: color.im * sign }
     }
 
     /// Adds a flat colour to the horizontal transforms of the lines, with a weight for each line.
     #[inline(always)]
-    pub fn add_color(&self, color: C32s<S>, weights: &[f32; HEIGHT], system: &System, lines: &mut Spectrum<S>) {
+    pub fn add_color(&self, color: C32s<S>, weights: &[f32; HEIGHT], modulation: &Modulation, lines: &mut Spectrum<S>) {
         for line in 0..HEIGHT {
-            let chroma = self.switched(color.scale(weights[line]), system, line) * self.unit[line];
+            let chroma = self.switched(color.scale(weights[line]), modulation, line) * self.unit[line];
             lines[SIDE - 1][line] += chroma;
             lines[SIDE][line] += chroma;
         }
     }
 }
 
-impl<S: Simd> Flat<S> {
-    /// A mean colour that is small beside the detail around it may be luma, and is left in the tile to be judged.
+impl<S: Simd> FlatPart<S> {
+    /// A mean colour that is small beside the detail around it may be luma, and is left in the tile for the networks.
     #[inline(always)]
-    pub fn measure(simd: S, lines: &Spectrum<S>, carrier: &Carrier<S>, system: &System) -> Self {
+    pub fn measure(simd: S, lines: &Spectrum<S>, carrier: &Carrier<S>, modulation: &Modulation) -> Self {
         let (mut luma, mut color, mut power) = (splat(simd, 0.0), C32s::zero(simd), splat(simd, 0.0));
         for line in 0..HEIGHT {
             let weight = SHARES[line] / (HEIGHT / 2) as f32;
             luma = lines[0][line].re.mul_add(weight, luma);
             let sent = (lines[SIDE - 1][line] + lines[SIDE][line]) * carrier.unit[line].conj();
-            color += carrier.switched(sent, system, line).scale(2.0 * weight);
+            color += carrier.switched(sent, modulation, line).scale(2.0 * weight);
             for column in &lines[SIDE - 2..SIDE + 2] {
                 power = column[line].power().mul_add(2.0 * weight, power);
             }
@@ -236,8 +228,8 @@ impl<S: Simd> Flat<S> {
     }
 
     #[inline(always)]
-    pub fn subtract_from(&self, lines: &mut Spectrum<S>, carrier: &Carrier<S>, system: &System) {
-        carrier.add_color(self.color, &[-1.0; HEIGHT], system, lines);
+    pub fn subtract_from(&self, lines: &mut Spectrum<S>, carrier: &Carrier<S>, modulation: &Modulation) {
+        carrier.add_color(self.color, &[-1.0; HEIGHT], modulation, lines);
         for line in &mut lines[0] {
             line.re -= self.luma;
         }
@@ -250,9 +242,9 @@ pub const SHARES: [f32; HEIGHT] =
 
 /// The vertical transform. Bin `n` is at `(n + ½) / 8` cycles a line.
 #[derive(Clone, Copy)]
-pub struct Down<S: Simd>(Column<S>);
+pub struct VerticalTransform<S: Simd>(Column<S>);
 
-impl<S: Simd> Down<S> {
+impl<S: Simd> VerticalTransform<S> {
     /// For tiles that lie `rest` of a line below their first line. The window follows them; the phases do not.
     #[inline(always)]
     pub fn new(simd: S, rest: F32s<S>) -> Self {

@@ -1,21 +1,22 @@
-//! The least-squares comb: the weights of the fields that best pass chroma, given the judge's view of them.
+//! The least-squares comb: the weights of the fields that best pass chroma, given the estimated powers in them.
 //!
 //! On a still picture it is the exact comb of the standard; at a cut it leaves the other shot out.
 
-use super::field::System;
+use super::field::Modulation;
+use super::grid::{BINS, HEIGHT};
 use super::lanes::{C32s, rough_exp2, rough_log2, splat};
 use super::network::LEVEL_SCALE;
-use super::temporal::{FIELDS, JUDGE, NEIGHBOURS, PATTERNS, Patterns, PerField, Stack};
-use super::tile::{BINS, HEIGHT, Spectrum};
+use super::temporal::{FIELD_WEIGHTS, FIELDS, FieldStack, NEIGHBOURS, PATTERNS, Patterns, PerField};
+use super::tile::Spectrum;
 use crate::dsp::simd::*;
 
 /// Figures for each vertical frequency that tell the next network how well the fields could be combined.
-pub const REPORTS: usize = 3 * HEIGHT;
-/// No field is trusted beyond this share of the signal's power, which keeps the equations well conditioned.
+pub const DIAGNOSTICS: usize = 3 * HEIGHT;
+/// Every field is taken to have at least this share of unexplained power, for well-conditioned equations (chosen).
 const LEAST_UNEXPLAINED: f32 = 1e-4;
-/// The judge's outputs are limited to this, either way.
-pub const MOST_OUTPUT: f32 = 7.0;
-/// Octaves of power for one unit of the judge's outputs.
+/// The outputs of the field-weights network are limited to this, either way.
+pub const MAX_OUTPUT: f32 = 7.0;
+/// Octaves of power for one unit of those outputs.
 const OCTAVES: f32 = 2.0;
 
 /// The Wiener problem at one vertical frequency, solved.
@@ -51,7 +52,7 @@ impl<S: Simd> Solution<S> {
         }
     }
 
-    /// Solves for the vertical frequency that has this `row` in the judge's `outputs`.
+    /// Solves for the vertical frequency that has this `row` in the `outputs` of the field-weights network.
     #[simd]
     pub fn solve(
         &mut self,
@@ -61,7 +62,7 @@ impl<S: Simd> Solution<S> {
         outputs: &[F32s<S>],
         row: usize,
     ) {
-        let own = &outputs[row * JUDGE.cell_outputs..][..JUDGE.cell_outputs];
+        let own = &outputs[row * FIELD_WEIGHTS.cell_outputs..][..FIELD_WEIGHTS.cell_outputs];
         let (mut total, mut wanted) = (splat(simd, 0.0), [C32s::zero(simd); FIELDS]);
         self.chroma = total;
         for (pattern, across_fields) in patterns.across_fields.iter().enumerate() {
@@ -77,8 +78,8 @@ impl<S: Simd> Solution<S> {
             }
         }
         for neighbour in 0..NEIGHBOURS {
-            let judged = power_of(outputs[neighbour * JUDGE.cell_outputs + PATTERNS], -3.0);
-            self.unexplained[neighbour] = if present[neighbour] { judged } else { total * 1e9 };
+            let estimated = power_of(outputs[neighbour * FIELD_WEIGHTS.cell_outputs + PATTERNS], -3.0);
+            self.unexplained[neighbour] = if present[neighbour] { estimated } else { total * 1e9 };
         }
         self.unexplained[NEIGHBOURS] = power_of(own[PATTERNS + 1], -5.0);
         self.factorize(simd, patterns, total);
@@ -145,56 +146,56 @@ impl<S: Simd> Solution<S> {
 
 #[inline(always)]
 fn power_of<S: Simd>(output: F32s<S>, octaves: f32) -> F32s<S> {
-    rough_exp2(output.max(-MOST_OUTPUT).min(MOST_OUTPUT).mul_add(OCTAVES, octaves))
+    rough_exp2(output.max(-MAX_OUTPUT).min(MAX_OUTPUT).mul_add(OCTAVES, octaves))
 }
 
 /// The result of combing.
-pub struct Combined<S: Simd> {
+pub struct CombOutput<S: Simd> {
     /// The spectrum with steady chroma unchanged, and as little luma as the fields allow.
     pub chroma: Spectrum<S>,
     /// What the neighbours did not predict of the spectrum.
-    pub surprise: Spectrum<S>,
-    pub reports: [F32s<S>; REPORTS],
+    pub prediction_error: Spectrum<S>,
+    pub diagnostics: [F32s<S>; DIAGNOSTICS],
 }
 
-impl<S: Simd> Combined<S> {
+impl<S: Simd> CombOutput<S> {
     pub fn new(simd: S) -> Self {
         let spectrum = [[C32s::zero(simd); HEIGHT]; BINS];
-        Self { chroma: spectrum, surprise: spectrum, reports: [splat(simd, 0.0); REPORTS] }
+        Self { chroma: spectrum, prediction_error: spectrum, diagnostics: [splat(simd, 0.0); DIAGNOSTICS] }
     }
 
-    /// Combs the stack as the judge's `outputs` advise.
+    /// Combs the stack by the `outputs` of the field-weights network.
     #[simd]
     pub fn comb(
         &mut self,
         simd: S,
-        stack: &Stack<S>,
+        stack: &FieldStack<S>,
         patterns: &[Patterns<S>; HEIGHT],
         outputs: &[F32s<S>],
-        system: &System,
+        modulation: &Modulation,
     ) {
         let mut solution = Solution::new(simd);
         for (n, patterns) in patterns.iter().enumerate() {
-            let row = system.network_row(n);
+            let row = modulation.network_row(n);
             solution.solve(simd, patterns, &stack.present, outputs, row);
             let restore = solution.chroma / solution.recovered;
             let (mut passing, mut predicting) = (solution.weights, [C32s::zero(simd); FIELDS]);
             predicting[NEIGHBOURS].re = splat(simd, 1.0);
             predicting = solution.substitute_back(predicting);
-            let (mut noise_gain, mut surprise_gain) = (splat(simd, 0.0), splat(simd, 0.0));
+            let (mut noise_gain, mut prediction_gain) = (splat(simd, 0.0), splat(simd, 0.0));
             for field in 0..FIELDS {
                 passing[field] = passing[field].scale(restore);
                 noise_gain += passing[field].power();
-                surprise_gain += predicting[field].power();
+                prediction_gain += predicting[field].power();
             }
             for bin in 0..BINS {
                 self.chroma[bin][n] = stack.weighted(&passing, bin, n);
-                self.surprise[bin][n] = stack.weighted(&predicting, bin, n);
+                self.prediction_error[bin][n] = stack.weighted(&predicting, bin, n);
             }
-            self.reports[3 * row..][..3].copy_from_slice(&[
+            self.diagnostics[3 * row..][..3].copy_from_slice(&[
                 rough_log2((restore - 1.0).max(1e-3)) * LEVEL_SCALE,
                 rough_log2(noise_gain + 0.01).mul_add(0.5, 0.5),
-                rough_log2(surprise_gain) - 0.5,
+                rough_log2(prediction_gain) - 0.5,
             ]);
         }
     }

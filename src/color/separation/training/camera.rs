@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::photo::{Kernel, Photo};
+use super::photo::{Photo, SincTable};
 use super::random::Random;
 use crate::dsp::simd::*;
 use crate::dsp::trig::sin_turns;
@@ -27,7 +27,7 @@ impl Wave {
 }
 
 /// One picture in motion. Times are in fields, and distances in pixels and frame rows.
-struct Layer<'a> {
+struct MovingPhoto<'a> {
     photo: &'a Photo,
     origin: Point,
     axes: [Point; 2],
@@ -42,7 +42,7 @@ struct Layer<'a> {
     tint: Point,
 }
 
-impl<'a> Layer<'a> {
+impl<'a> MovingPhoto<'a> {
     fn new(random: &mut Random, photo: &'a Photo) -> Self {
         let angle = random.below(4) as f32 / 4.0 + random.sometimes(0.3, |random| random.within(0.0..1.0));
         let ((sin, cos), mirror) = ((angle * TAU).sin_cos(), [-1.0, 1.0][random.below(2)]);
@@ -72,17 +72,17 @@ impl<'a> Layer<'a> {
     #[inline(always)]
     fn trace(&self, [x, y]: Point, time: f32) -> Point {
         let turned = [self.zoom * x - self.spin * y, self.zoom * y + self.spin * x];
-        let pace = |axis: usize| {
+        let velocity = |axis: usize| {
             self.velocity[axis]
                 + self.acceleration[axis] * time
                 + turned[axis]
                 + self.bend * self.bends[axis].at([x, y])
         };
-        [x + pace(0) * time, y + pace(1) * time]
+        [x + velocity(0) * time, y + velocity(1) * time]
     }
 
     #[inline(always)]
-    fn sample<S: Simd>(&self, simd: S, kernel: &Kernel, [x, y]: Point) -> [f32; 3] {
+    fn sample<S: Simd>(&self, simd: S, kernel: &SincTable, [x, y]: Point) -> [f32; 3] {
         let along = |axis: usize| self.origin[axis] + x * self.axes[0][axis] + y * self.axes[1][axis];
         let [luma, u, v] = self.photo.sample(simd, kernel, along(0), along(1));
         [luma * self.contrast, u * self.tint[0] - v * self.tint[1], u * self.tint[1] + v * self.tint[0]]
@@ -91,9 +91,9 @@ impl<'a> Layer<'a> {
 
 /// The picture between two cuts.
 pub struct Shot<'a> {
-    back: Layer<'a>,
+    back: MovingPhoto<'a>,
     /// Seen where the sum of its waves is positive.
-    front: Option<(Layer<'a>, [Wave; 3])>,
+    front: Option<(MovingPhoto<'a>, [Wave; 3])>,
     /// How much of the front layer hides the back one: less than 1 in a dissolve or a reflection.
     opacity: f32,
     fade: f32,
@@ -103,7 +103,7 @@ impl<'a> Shot<'a> {
     pub fn new(random: &mut Random, pick: &dyn Fn(&mut Random) -> &'a Photo) -> Self {
         let layer = |random: &mut Random| {
             let photo = pick(random);
-            Layer::new(random, photo)
+            MovingPhoto::new(random, photo)
         };
         let size = random.scale(120.0..600.0);
         Self {
@@ -119,7 +119,7 @@ impl<'a> Shot<'a> {
     pub fn draw<S: Simd>(
         simd: S,
         shot: &Self,
-        kernel: &Kernel,
+        kernel: &SincTable,
         time: f32,
         start: Point,
         step: f32,

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use super::random::Random;
 use crate::color::quadrature::burst::LineCarrier;
-use crate::color::separation::field::{Field, System, to_codes};
+use crate::color::separation::field::{Field, Modulation, to_codes};
+use crate::color::separation::grid::BINS;
 use crate::color::separation::noise::Noise;
-use crate::color::separation::tile::BINS;
 use crate::dsp::fir::Fir;
 use crate::dsp::noise;
 use crate::dsp::trig::oscillate;
@@ -132,7 +132,7 @@ impl Channel {
                 .zip(filtered(self.noise_shape.as_ref(), &white))
                 .for_each(|(sample, noise)| *sample += noise);
         }
-        if !System::new(self.standard).is_pal {
+        if !Modulation::new(self.standard).is_pal {
             // NTSC cannot tell a phase error from a change of hue.
             let (sin, cos) = ((TAU * self.phase_error) as f32).sin_cos();
             u.iter_mut().zip(&mut v).for_each(|(u, v)| (*u, *v) = (*u * cos - *v * sin, *u * sin + *v * cos));

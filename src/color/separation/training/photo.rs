@@ -86,7 +86,7 @@ impl Photo {
 
     /// Y, U and V between pixels. The picture repeats in mirror image beyond its edges.
     #[inline(always)]
-    pub(super) fn sample<S: Simd>(&self, simd: S, kernel: &Kernel, x: f32, y: f32) -> [f32; 3] {
+    pub(super) fn sample<S: Simd>(&self, simd: S, kernel: &SincTable, x: f32, y: f32) -> [f32; 3] {
         let place = |position: f32, size: usize| {
             let span = (size - TAPS - 1) as f32;
             let cycles = position * (0.5 / span);
@@ -127,9 +127,9 @@ fn lettering(seed: u64, x: f32, y: f32, sharpness: f32) -> f32 {
 }
 
 /// Interpolation weights for each fraction of a pixel, repeated for each channel.
-pub struct Kernel(Vec<[[f32; CHANNELS]; TAPS]>);
+pub struct SincTable(Vec<[[f32; CHANNELS]; TAPS]>);
 
-impl Kernel {
+impl SincTable {
     pub fn new() -> Self {
         let weights = |phase| sinc_weights(TAPS, (TAPS / 2 - 1) as f64 + phase as f64 / PHASES as f64, 0.5, 3.5);
         Self((0..PHASES).map(weights).map(|weights| std::array::from_fn(|tap| [weights[tap]; CHANNELS])).collect())

@@ -4,15 +4,15 @@ use std::ops::RangeInclusive;
 
 use super::camera::{Shot, cadence};
 use super::channel::{Channel, Encoded, SAMPLES};
-use super::photo::{Kernel, Photo};
+use super::photo::{Photo, SincTable};
 use super::random::Random;
-use crate::color::separation::batch::Subject;
-use crate::color::separation::field::{Field, Grid, System};
-use crate::color::separation::motion::follow;
+use crate::color::separation::field::{Field, Modulation};
+use crate::color::separation::grid::{Grid, WIDTH};
+use crate::color::separation::motion::track_tiles;
 use crate::color::separation::noise::Noise;
 use crate::color::separation::pyramid::Pyramid;
 use crate::color::separation::temporal::{DISTANCES, NEIGHBOURS};
-use crate::color::separation::tile::WIDTH;
+use crate::color::separation::tile_group::FieldContext;
 use crate::dsp::noise;
 use crate::dsp::simd::with_simd;
 use crate::standard::{PIXEL_RATE, Standard};
@@ -28,7 +28,7 @@ fn cut(random: &mut Random, unit: i32, place: i32) -> RangeInclusive<i32> {
 }
 
 pub struct Scene {
-    system: System,
+    modulation: Modulation,
     parity: usize,
     noise: Noise,
     pub own: Encoded,
@@ -40,7 +40,7 @@ impl Scene {
         random: &mut Random,
         standard: Standard,
         is_temporal: bool,
-        kernel: &Kernel,
+        kernel: &SincTable,
         pick: &dyn Fn(&mut Random) -> &'a Photo,
     ) -> Self {
         let (channel, parity) = (Channel::new(random, standard), random.below(2));
@@ -78,10 +78,10 @@ impl Scene {
         let own = encode(0);
         let neighbours =
             DISTANCES.map(|distance| (is_temporal && in_file.contains(&distance)).then(|| encode(distance)));
-        Self { system: System::new(standard), parity, noise: channel.measured_noise(random), own, neighbours }
+        Self { modulation: Modulation::new(standard), parity, noise: channel.measured_noise(random), own, neighbours }
     }
 
-    pub fn subject(&self) -> Subject<'_> {
+    pub fn context(&self) -> FieldContext<'_> {
         let (grid, field) = (Grid::new(WIDTH..SAMPLES - WIDTH, SAMPLES, LINES), self.own.field(&self.own.composite));
         let pyramid = |field: &Field| {
             let mut pyramid = Pyramid::default();
@@ -91,7 +91,7 @@ impl Scene {
         let fields = self.neighbours.each_ref().map(|other| other.as_ref().map(|other| other.field(&other.composite)));
         let pyramids = fields.map(|field| field.as_ref().map(pyramid));
         let others = std::array::from_fn(|index| fields[index].zip(pyramids[index].as_ref()));
-        let neighbours = follow(&pyramid(&field), self.parity, &grid, others);
-        Subject { system: self.system, grid, field, neighbours, noise: self.noise }
+        let neighbours = track_tiles(&pyramid(&field), self.parity, &grid, others);
+        FieldContext { modulation: self.modulation, grid, field, neighbours, noise: self.noise }
     }
 }

@@ -1,4 +1,4 @@
-//! What a decoder works out once for each frame, however many others that frame helps to decode.
+//! Caches what a decoder computes from each frame, since a frame also serves as its neighbours' neighbour.
 
 use std::ops::Deref;
 use std::sync::{Arc, Weak};
@@ -7,13 +7,13 @@ use crate::composite::Frame;
 
 /// One value for each of the frames last seen, in their order.
 #[derive(Debug, Default)]
-pub(super) struct Window<T> {
+pub(super) struct FrameCache<T> {
     frames: Vec<Weak<Frame>>,
     values: Vec<T>,
 }
 
-impl<T: Default> Window<T> {
-    /// Moves on to `frames`. `fill` is called for the new ones only, in the memory of those that have left.
+impl<T: Default> FrameCache<T> {
+    /// Moves on to `frames`. `fill` is called only for new frames, and reuses the memory of those that were dropped.
     pub fn slide(&mut self, frames: &[Arc<Frame>], mut fill: impl FnMut(&Frame, &mut T)) {
         let mut old: Vec<_> = self.frames.drain(..).zip(self.values.drain(..)).collect();
         let take = |frame| {
@@ -32,7 +32,7 @@ impl<T: Default> Window<T> {
     }
 }
 
-impl<T> Deref for Window<T> {
+impl<T> Deref for FrameCache<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {

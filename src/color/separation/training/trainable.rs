@@ -1,23 +1,23 @@
-//! A network in floating point, as it is while it learns.
+//! A network in floating point, as it is during training.
 
 use std::ops::Range;
 
 use super::random::Random;
 use crate::color::separation::lanes::splat;
-use crate::color::separation::network::{Layer, Shape, WEIGHT_BITS, add_rows};
+use crate::color::separation::network::{Layer, NetworkShape, WEIGHT_BITS, add_rows};
 use crate::dsp::simd::*;
 
 const WEIGHT_SCALE: f32 = (1 << WEIGHT_BITS) as f32;
 
-pub struct Pupil {
-    pub shape: Shape,
+pub struct TrainableNetwork {
+    pub shape: NetworkShape,
     pub layers: Vec<Layer>,
     pub parameters: Vec<f32>,
 }
 
-impl Pupil {
+impl TrainableNetwork {
     /// With the random weights that training starts from.
-    pub fn new(shape: Shape, random: &mut Random) -> Self {
+    pub fn new(shape: NetworkShape, random: &mut Random) -> Self {
         let (layers, mut parameters) = (shape.layers(), vec![0.0; shape.parameters()]);
         for (index, layer) in layers.iter().enumerate() {
             let gain = if index + 1 == layers.len() { 0.1 } else { 1.0 };

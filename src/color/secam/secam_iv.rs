@@ -12,7 +12,7 @@ use num_complex::Complex32;
 use super::baseband::{Baseband, fill_rows, line_of_row, rows_of_strip, write_monochrome};
 use super::row::*;
 use super::signal::{LINE_SAMPLES, SAMPLE_RATE, band};
-use crate::color::decoder::{Method, Separation};
+use crate::color::method::{Decode, Separation};
 use crate::color::quadrature::modulator::Modulator as Quadrature;
 use crate::color::writer::Output;
 use crate::composite::sync::{LineShapes, line_gate};
@@ -95,8 +95,8 @@ fn raise_pedestal<S: Simd>(_: S, is_reference: bool, window: &[f32], u: &mut [f3
 /// Multiplies each line by its neighbours (§5).
 #[derive(Debug)]
 pub(super) struct Decoder {
-    /// A receiver of the period has no comb, and only the line before to multiply by.
-    is_period: bool,
+    /// A simple receiver has no comb, and only the line before to multiply by.
+    is_notch: bool,
     baseband: Baseband,
     chroma_band: Filter,
     local_mean: Filter,
@@ -106,10 +106,10 @@ pub(super) struct Decoder {
 
 impl Decoder {
     pub fn new(separation: Separation) -> Self {
-        let is_period = separation == Separation::Notch;
-        let width = if is_period { 1.2e6 } else { 1.7e6 };
+        let is_notch = separation == Separation::Notch;
+        let width = if is_notch { 1.2e6 } else { 1.7e6 };
         Self {
-            is_period,
+            is_notch,
             baseband: Baseband::new(),
             chroma_band: Filter::new((8, 8), |hertz| band(hertz, width)).with_unit_gain(),
             local_mean: Filter::smoothing(2),
@@ -119,7 +119,7 @@ impl Decoder {
     }
 
     /// Whether a field's references are on the lines that the annex names. Its trains step a quarter turn forward
-    /// after a reference line, and back after the next. Without trains, the annex is believed.
+    /// after a reference line, and back after the next. Without trains, the annex's order is assumed.
     fn is_in_order(&self, frame: &Frame, field: usize) -> bool {
         let columns = column(24e-6)..column(48e-6);
         let train = |line: usize| {
@@ -141,13 +141,13 @@ impl Decoder {
         };
         let luma = envelope!(|i| this.at(i) * 0.5 + (above.at(i) + below.at(i)) * 0.25);
         let found = self.local_mean.apply(&row!(|i| luma.at(i).norm_sqr()));
-        let doubt = self.local_mean.apply(&row!(|i| (above.at(i) - below.at(i)).norm_sqr()));
-        envelope!(|i| this.at(i) - luma.at(i) * (found[i] / (found[i] + 0.25 * doubt[i] + 1e-9)))
+        let mismatch = self.local_mean.apply(&row!(|i| (above.at(i) - below.at(i)).norm_sqr()));
+        envelope!(|i| this.at(i) - luma.at(i) * (found[i] / (found[i] + 0.25 * mismatch[i] + 1e-9)))
     }
 
     fn color(&self, row: usize, holds_reference: bool) -> [Row; 2] {
         let above = self.chroma.get(row.wrapping_sub(2));
-        let below = self.chroma.get(row + 2).filter(|_| !self.is_period || above.is_none());
+        let below = self.chroma.get(row + 2).filter(|_| !self.is_notch || above.is_none());
         let turned = [(above, line_advance()), (below, line_advance().conj())];
         let others = turned.into_iter().filter_map(|(other, turn)| Some((other?, turn)));
         let others =
@@ -166,7 +166,7 @@ fn line_advance() -> Complex32 {
     Complex32::cis(TAU * Standard::SecamIv.subcarrier_phase(0, 1) as f32)
 }
 
-impl Method for Decoder {
+impl Decode for Decoder {
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output) {
         let frame = &frames[current];
         let mut rows = std::mem::take(&mut self.bands);
@@ -177,7 +177,7 @@ impl Method for Decoder {
         if median(grid.map(|(row, i)| self.bands[row].at(i).norm())) < PEDESTAL / 2.0 {
             return output.write(&|strip| write_monochrome(frame, strip));
         }
-        let has_comb = !self.is_period && frame.format().layout == Layout::Composite;
+        let has_comb = !self.is_notch && frame.format().layout == Layout::Composite;
         let mut rows = std::mem::take(&mut self.chroma);
         fill_rows(&mut rows, |row| if has_comb { self.combed(row) } else { self.bands[row] });
         self.chroma = rows;

@@ -3,17 +3,18 @@
 //! Weight matrices move along their orthogonalised momentum (the Muon method), which learns much faster than Adam on
 //! networks this small. Biases and direct weights use Adam.
 
-use super::pupil::{Pupil, connect};
+use super::trainable::{TrainableNetwork, connect};
 use crate::color::separation::lanes::splat;
 use crate::color::separation::network::add_rows;
 use crate::dsp::simd::*;
 
+// Learning rates, momentum and weight decay (chosen).
 const MATRIX_RATE: f32 = 0.02;
 const ADAM_RATE: f32 = 0.012;
 const MOMENTUM: f32 = 0.92;
 const DECAY: f32 = 0.01;
 
-pub struct Learner<S: Simd> {
+pub struct Optimizer<S: Simd> {
     simd: S,
     pub activations: Vec<F32s<S>>,
     /// The slope of the loss against each activation. The caller sets those of the outputs.
@@ -27,8 +28,8 @@ pub struct Learner<S: Simd> {
     energy: Vec<f32>,
 }
 
-impl<S: Simd> Learner<S> {
-    pub fn new(simd: S, network: &Pupil) -> Self {
+impl<S: Simd> Optimizer<S> {
+    pub fn new(simd: S, network: &TrainableNetwork) -> Self {
         let zeros = vec![0.0; network.parameters.len()];
         Self {
             simd,
@@ -45,7 +46,7 @@ impl<S: Simd> Learner<S> {
 
     /// Adds the gradient of sixteen examples, whose activations and output slopes are set.
     #[simd]
-    pub fn propagate(&mut self, simd: S, network: &Pupil) {
+    pub fn propagate(&mut self, simd: S, network: &TrainableNetwork) {
         let shape = network.shape;
         let cells = self.slopes[network.outputs()]
             .chunks_exact(shape.cell_outputs)
@@ -82,14 +83,14 @@ impl<S: Simd> Learner<S> {
     }
 
     /// Moves the network down the gradient gathered since the last update, at this share of the full rate.
-    pub fn update(&mut self, network: &mut Pupil, rate: f32) {
+    pub fn update(&mut self, network: &mut TrainableNetwork, rate: f32) {
         self.descend(self.simd, network, rate);
         self.gradient.fill(0.0);
         self.transposed = transposed_weights(network);
     }
 
     #[simd]
-    fn descend(&mut self, simd: S, network: &mut Pupil, rate: f32) {
+    fn descend(&mut self, simd: S, network: &mut TrainableNetwork, rate: f32) {
         let direct = (0..network.shape.direct_weights()).zip(&mut self.direct_gradient);
         let units = self.bias_gradient[network.shape.inputs()..].iter_mut();
         let biases = network.layers.iter().flat_map(|layer| layer.biases.clone()).zip(units);
@@ -119,7 +120,7 @@ impl<S: Simd> Learner<S> {
     }
 }
 
-fn transposed_weights(network: &Pupil) -> Vec<Vec<f32>> {
+fn transposed_weights(network: &TrainableNetwork) -> Vec<Vec<f32>> {
     network.layers.iter().map(|layer| flip(&network.parameters[layer.weights.clone()], layer.inputs())).collect()
 }
 

@@ -114,7 +114,7 @@ fn controllers_act_on_a_decoder_and_on_palcodec() {
 }
 
 #[test]
-fn input_18_setup_is_followed_and_can_be_overridden() {
+fn setup_is_followed_and_can_be_overridden() {
     let black =
         |line: &str| mean_color(&pictures(&format!("{} ! {line}", bars_source(Standard::Ntsc, 1)))[0], 675, 200)[0];
     assert!(black("ntscenc setup=0 ! ntscdec").abs() < 0.005);

@@ -103,10 +103,10 @@ fn under_leak_tracer(test: &str, work: impl Fn()) {
 }
 
 #[test]
-fn input_08_absurd_sizes_are_refused_under_a_memory_cap() {
+fn absurd_sizes_are_refused_under_a_memory_cap() {
     // 400 MB and ten seconds of processor time.
     let limits = "export RAYON_NUM_THREADS=2 && ulimit -d 400000 && ulimit -t 10";
-    if isolated("input_08_absurd_sizes_are_refused_under_a_memory_cap", limits).is_some() {
+    if isolated("absurd_sizes_are_refused_under_a_memory_cap", limits).is_some() {
         return;
     }
     let wav = |rate: u32, rest: &[u8]| {
@@ -145,7 +145,7 @@ fn survives(element: &str, inputs: [&str; 2]) {
     let gives_output = |output: Vec<gst::Sample>| element == "tbcsink" || !output.is_empty();
 
     // Later runs of one pipeline, after a stop at the end and a stop in mid-stream, give what the first did.
-    let mut fed = Fed::new(&tail);
+    let mut fed = FedPipeline::new(&tail);
     let expected = bytes_of(&fed.play(&first.samples).unwrap());
     assert!(element == "tbcsink" || !expected.is_empty());
     fed.push(&first.samples);
@@ -242,7 +242,7 @@ impl Input {
         })
     }
 
-    /// Random bytes in buffers that are so much too short.
+    /// Random bytes, in buffers that are `shortfall` bytes too short.
     fn as_noise(&self, shortfall: usize) -> Vec<gst::Sample> {
         let next = |state: &u32| Some(state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223));
         let noise: Vec<u8> =
@@ -258,12 +258,12 @@ impl Input {
 }
 
 /// A pipeline that the test feeds through a pad of its own.
-struct Fed {
+struct FedPipeline {
     run: Run,
     source: gst::Pad,
 }
 
-impl Fed {
+impl FedPipeline {
     fn new(tail: &str) -> Self {
         // The brackets make a pipeline of even one element.
         let (run, source) =

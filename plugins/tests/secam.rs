@@ -20,7 +20,7 @@ fn assert_bars(line: &str, tolerance: f32) {
 }
 
 #[test]
-fn input_20_monochrome_is_given_as_the_standard_that_the_decoder_takes() {
+fn monochrome_is_given_as_the_standard_that_the_decoder_takes() {
     // The luma of a pair is a monochrome signal.
     let pair = samples(&format!("{} ! secamenc ! video/x-composite,layout=luma-chroma", source(1)));
     let bytes = bytes_of(&pair);

@@ -3,8 +3,8 @@ use backporch::signal::{Modulation, Play};
 use backporch::sound;
 
 use crate::broadcastenc::Settings;
-use crate::common::caps;
-use crate::common::player::{Decoder, Failure, Setup, System, player_element, playing};
+use crate::common::player::{DecodeError, Decoder, DecoderSetup, PlayerSettings, core_decoder, player_element};
+use crate::common::{caps, log};
 
 player_element!(
     BroadcastDec("GstBackporchBroadcastDec"): Settings,
@@ -15,10 +15,10 @@ player_element!(
     &["audio"],
 );
 
-impl System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
+impl PlayerSettings for Settings {
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let mut announced = None;
-        Ok(playing(Receiver::new(setup.signal()?, self.0, setup.position)?, move |receiver, output| {
+        Ok(core_decoder(Receiver::new(setup.signal()?, self.0, setup.position)?, move |receiver, output| {
             receiver.set_sound(output.offer_sound(0, sound::RATE, 1));
             while let Some(run) = receiver.pull()? {
                 output.demodulated(run);
@@ -26,6 +26,7 @@ impl System for Settings {
             if let Some((system, offset)) =
                 receiver.tuning().filter(|&tuning| announced.replace(tuning) != Some(tuning))
             {
+                log::info!(output.pads().element(), "Tuned to system {} at {offset:.0} Hz", system.name());
                 let tuning = gst::Structure::builder("backporch-tuning").field("system", system.name());
                 output.pads().report(tuning.field("offset", offset).build());
             }

@@ -7,7 +7,7 @@ use gst::glib;
 
 use crate::common::caps;
 use crate::common::property::{self, Property, choice};
-use crate::common::recorder::{self, Setup, recorder_element};
+use crate::common::recorder::{self, RecorderSettings, RecorderSetup, recorder_element};
 
 /// The most that a HackRF sends, and enough for every system.
 const USUAL_RATE: u32 = 20_000_000;
@@ -53,12 +53,12 @@ impl property::Settings for Settings {
     }
 }
 
-impl recorder::System for Settings {
+impl RecorderSettings for Settings {
     fn default_rate(&self, format: FrameFormat) -> u32 {
         USUAL_RATE.max(self.0.system.unwrap_or(System::usual_for(format.standard)).least_rate(self.0.offset))
     }
 
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
+    fn open(&self, setup: &RecorderSetup) -> Result<Box<dyn Record>, Error> {
         Ok(Box::new(Transmitter::new(setup.format, setup.rate, self.0)?))
     }
 }

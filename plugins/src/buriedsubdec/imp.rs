@@ -8,7 +8,9 @@ use backporch::standard::Standard;
 use gst::glib;
 
 use crate::common::caps;
-use crate::common::player::{Decoder, Failure, Input, Output, Setup, System, give_frames, player_element, playing};
+use crate::common::player::{
+    DecodeError, Decoder, DecoderSetup, Input, Output, PlayerSettings, core_decoder, output_frames, player_element,
+};
 use crate::common::property::{self, Property, choice};
 
 player_element!(
@@ -52,19 +54,19 @@ impl property::Settings for Settings {
     }
 }
 
-impl System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
+impl PlayerSettings for Settings {
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let mut options = self.options;
         options.de_emphasis = self.de_emphasis * 1e-9;
         Ok(match setup.input {
-            Input::Signal(signal) => playing(BuriedDecoder::new(signal, options, setup.position)?, give_frames),
+            Input::Signal(signal) => core_decoder(BuriedDecoder::new(signal, options, setup.position)?, output_frames),
             Input::Frames(_) => Box::new(BuriedDecoder::for_frames(options)),
         })
     }
 }
 
 impl Decoder for BuriedDecoder {
-    fn push_frame(&mut self, position: f64, frame: Arc<Frame>, output: &mut Output) -> Result<(), Failure> {
+    fn push_frame(&mut self, position: f64, frame: Arc<Frame>, output: &mut Output) -> Result<(), DecodeError> {
         output.frame(position, self.play_frame(&frame, position)?);
         Ok(())
     }

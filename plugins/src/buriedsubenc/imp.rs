@@ -43,7 +43,7 @@ impl EncoderSettings for Settings {
         self.standard
     }
 
-    fn plan(&self, format: FrameFormat) -> Result<Encoder, Error> {
+    fn encoder(&self, format: FrameFormat) -> Result<Encoder, Error> {
         let mut options = EncoderOptions::default();
         (options.setup, options.pre_emphasis) = (black_level(self.setup), self.pre_emphasis * 1e-9);
         Encoder::new(format, options)

@@ -4,7 +4,7 @@ use backporch::sound;
 
 use crate::cedenc::Settings;
 use crate::common::caps;
-use crate::common::player::{Decoder, Failure, Setup, System, player_element, playing};
+use crate::common::player::{DecodeError, Decoder, DecoderSetup, PlayerSettings, core_decoder, player_element};
 
 player_element!(
     CedDec("GstBackporchCedDec"): Settings,
@@ -15,9 +15,9 @@ player_element!(
     &["audio"],
 );
 
-impl System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
-        Ok(playing(ced::Decoder::new(setup.signal()?, self.emphasis(), setup.position)?, |decoder, output| {
+impl PlayerSettings for Settings {
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
+        Ok(core_decoder(ced::Decoder::new(setup.signal()?, self.emphasis(), setup.position)?, |decoder, output| {
             decoder.set_sound(output.offer_sound(0, sound::RATE, 2));
             while let Some(run) = decoder.pull()? {
                 output.demodulated(run);

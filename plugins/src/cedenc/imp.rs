@@ -5,7 +5,7 @@ use backporch::standard::Standard;
 
 use crate::common::caps;
 use crate::common::property::{self, Property};
-use crate::common::recorder::{self, Setup, recorder_element};
+use crate::common::recorder::{self, RecorderSettings, RecorderSetup, recorder_element};
 
 recorder_element!(
     CedEnc("GstBackporchCedEnc"): Settings,
@@ -57,8 +57,8 @@ impl property::Settings for Settings {
     }
 }
 
-impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
+impl RecorderSettings for Settings {
+    fn open(&self, setup: &RecorderSetup) -> Result<Box<dyn Record>, Error> {
         Ok(Box::new(Encoder::new(setup.format, setup.rate, self.emphasis())?))
     }
 }

@@ -4,7 +4,9 @@ use backporch::standard::Standard;
 use gst::glib;
 
 use crate::common::caps;
-use crate::common::player::{Decoder, Failure, Setup, System, give_frames, player_element, playing};
+use crate::common::player::{
+    DecodeError, Decoder, DecoderSetup, PlayerSettings, core_decoder, output_frames, player_element,
+};
 use crate::common::property::{self, Property, choice};
 
 player_element!(
@@ -50,16 +52,16 @@ impl property::Settings for Settings {
         vec![
             Property::choice::<CarrierPlan>("plan", "Where the carriers lie", |s| &mut s.0.plan),
             Property::choice::<Method>("recording", "How the carriers were combined", |s| &mut s.0.recording),
-            Property::choice::<DiscStandard>("standard", "Standard to give", |s| &mut s.0.standard),
+            Property::choice::<DiscStandard>("standard", "Standard to forward", |s| &mut s.0.standard),
             Property::choice::<Mixer>("mixer", "The oscillator that takes colour back up", |s| &mut s.0.follow_timing),
         ]
     }
 }
 
-impl System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
+impl PlayerSettings for Settings {
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let mut options = self.0;
         options.prefer_secam = setup.first_accepted(&[Standard::Pal, Standard::Secam]) == Some(Standard::Secam);
-        Ok(playing(color_under::Decoder::new(setup.signal()?, options, setup.position)?, give_frames))
+        Ok(core_decoder(color_under::Decoder::new(setup.signal()?, options, setup.position)?, output_frames))
     }
 }

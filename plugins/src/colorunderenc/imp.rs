@@ -5,7 +5,7 @@ use gst::glib;
 
 use crate::common::caps;
 use crate::common::property::{self, Property, choice};
-use crate::common::recorder::{self, Setup, recorder_element};
+use crate::common::recorder::{self, RecorderSettings, RecorderSetup, recorder_element};
 
 recorder_element!(
     ColorUnderEnc("GstBackporchColorUnderEnc"): Settings,
@@ -45,8 +45,8 @@ impl property::Settings for Settings {
     }
 }
 
-impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
+impl RecorderSettings for Settings {
+    fn open(&self, setup: &RecorderSetup) -> Result<Box<dyn Record>, Error> {
         let mut options = self.0;
         options.sound = setup.has_sound;
         Ok(Box::new(Encoder::new(setup.format, setup.rate, options)?))

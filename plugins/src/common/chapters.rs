@@ -8,41 +8,41 @@ use gst::{ClockTime, SeekFlags, SeekType};
 use super::lock;
 use super::window::Window;
 
-/// An element's table of contents, which any thread may add to as it meets chapters.
+/// An element's table of contents, which any thread may add to as it finds chapters.
 #[derive(Clone)]
-pub struct Table {
+pub struct ChapterTable {
     sink: gst::Pad,
-    known: Arc<Mutex<Known>>,
+    known: Arc<Mutex<ChapterStarts>>,
 }
 
 #[derive(Default)]
-struct Known {
+struct ChapterStarts {
     /// The earliest time at which each chapter has been seen, and its number.
     starts: Vec<(ClockTime, u8)>,
     /// The latest table, until it has gone downstream.
     unsent: Option<gst::Event>,
 }
 
-impl Table {
+impl ChapterTable {
     /// The table of the element that has this sink pad.
     pub fn new(sink: &gst::Pad) -> Self {
         Self { sink: sink.clone(), known: Arc::default() }
     }
 
-    /// Takes times at which chapters have been seen, and tells the application if any is news.
+    /// Takes times at which chapters have been seen, and posts the table if that changes it.
     pub fn add(&self, seen: impl IntoIterator<Item = (ClockTime, u8)>) {
         let mut known = lock(&self.known);
-        let (is_update, mut is_news) = (!known.starts.is_empty(), false);
+        let (is_update, mut has_changed) = (!known.starts.is_empty(), false);
         for (time, number) in seen {
             if !known.starts.iter().any(|&(start, other)| other == number && start <= time + Window::SLACK) {
                 known.starts.retain(|&(_, other)| other != number);
                 known.starts.push((time, number));
-                is_news = true;
+                has_changed = true;
             }
         }
         known.starts.sort();
         drop(known);
-        if let Some(element) = self.sink.parent_element().filter(|_| is_news) {
+        if let Some(element) = self.sink.parent_element().filter(|_| has_changed) {
             let toc = self.toc();
             lock(&self.known).unsent = Some(gst::event::Toc::new(&toc, is_update));
             let _ = element.post_message(gst::message::Toc::builder(&toc, is_update).src(&element).build());
@@ -54,13 +54,13 @@ impl Table {
         toc(&lock(&self.known).starts, duration)
     }
 
-    /// The event that tells downstream, if there has been news since the last.
+    /// The event that tells downstream, if the table has changed since the last one.
     pub fn take_event(&self) -> Option<gst::Event> {
         lock(&self.known).unsent.take()
     }
 
     pub fn clear(&self) {
-        *lock(&self.known) = Known::default();
+        *lock(&self.known) = ChapterStarts::default();
     }
 }
 

@@ -27,7 +27,7 @@ impl Margins {
         Self { before: field("before"), after: field("after") }
     }
 
-    /// Answers the question with these margins and those wanted downstream of `src`.
+    /// Adds these margins to the query, and passes it on downstream of `src`.
     pub fn answer(self, query: &mut gst::QueryRef, src: &gst::Pad) -> bool {
         let gathered = Self::gathered(query);
         query.structure_mut().set("before", gathered.before + self.before);
@@ -37,6 +37,6 @@ impl Margins {
     }
 }
 
-pub fn is_question(query: &gst::QueryRef) -> bool {
+pub fn is_margins_query(query: &gst::QueryRef) -> bool {
     query.structure().is_some_and(|structure| structure.name() == QUERY)
 }

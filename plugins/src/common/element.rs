@@ -2,7 +2,8 @@
 
 use gst::prelude::*;
 
-/// Declares the GObject type of `imp::$name` and the `register` function of its module.
+/// Declares the GObject type of `imp::$name` and the `register` function of its module, which also creates the
+/// element's debug category.
 macro_rules! declare_element {
     ($name:ident, $factory:literal, $rank:expr, extends $($parent:ty),* $(; implements $($interface:ty),+)?) => {
         gst::glib::wrapper! {
@@ -11,6 +12,7 @@ macro_rules! declare_element {
         }
 
         pub fn register(plugin: &gst::Plugin) -> Result<(), gst::glib::BoolError> {
+            $crate::common::log::register($factory, concat!("backporch's ", $factory, " element"));
             gst::Element::register(Some(plugin), $factory, $rank, <$name as gst::glib::types::StaticType>::static_type())
         }
     };
@@ -66,7 +68,7 @@ pub fn add_pads(element: &gst::Element, pads: [&gst::Pad; 2]) {
     }
 }
 
-/// Posts an error, and gives the result that stops the stream.
+/// Posts an error, and returns the flow error that stops the stream.
 pub fn fail(element: &impl IsA<gst::Element>, error: gst::ErrorMessage) -> gst::FlowError {
     element.post_error_message(error);
     gst::FlowError::Error

@@ -7,6 +7,7 @@ pub mod choices;
 pub mod color;
 pub mod context;
 pub mod element;
+pub mod log;
 pub mod meta;
 pub mod packer;
 pub mod pads;
@@ -14,17 +15,12 @@ pub mod parser;
 pub mod player;
 pub mod property;
 pub mod recorder;
+pub mod sample_aligner;
 pub mod sound;
 pub mod time;
-pub mod whole_samples;
 pub mod window;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use once_cell::sync::Lazy;
-
-pub static CAT: Lazy<gst::DebugCategory> =
-    Lazy::new(|| gst::DebugCategory::new("backporch", gst::DebugColorFlags::empty(), Some("backporch elements")));
 
 /// Locks a mutex even if a thread died holding it, so that the element can still shut down.
 pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

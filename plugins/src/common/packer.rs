@@ -1,4 +1,4 @@
-//! From runs of samples to stamped buffers.
+//! Turns runs of samples into timestamped buffers.
 
 use backporch::signal::SignalFormat;
 use gst::prelude::*;
@@ -48,7 +48,7 @@ impl Packer {
 
     fn allocate(&mut self, size: usize) -> Option<gst::Buffer> {
         if self.pool.as_ref().is_none_or(|(_, capacity)| *capacity < size) {
-            // The first run is a little shorter than the rest.
+            // Leave some room, because the first run is a little shorter than the rest.
             let (pool, capacity) = (gst::BufferPool::new(), size + size / 64);
             let mut config = pool.config();
             config.set_params(None, u32::try_from(capacity).ok()?, 0, 0);

@@ -8,26 +8,26 @@ use gst::FlowError;
 use gst::prelude::*;
 
 use super::sound::SoundPads;
-use super::{autoplug, element, lock};
+use super::{autoplug, element, lock, log};
 
 pub struct Pads {
     pub sink: gst::Pad,
     pub src: gst::Pad,
     pub sound: SoundPads,
-    /// What kind of thing its errors and warnings are.
-    trouble: gst::StreamError,
-    run: Mutex<Run>,
+    /// The GStreamer error code of the element's errors and warnings.
+    error_kind: gst::StreamError,
+    run: Mutex<RunState>,
 }
 
 #[derive(Default)]
-struct Run {
+struct RunState {
     first_caps: Option<Instant>,
     last_seek: Option<gst::Seqnum>,
 }
 
 impl Pads {
-    pub fn new(sink: gst::Pad, src: gst::Pad, trouble: gst::StreamError) -> Self {
-        Self { sink, src, sound: SoundPads::default(), trouble, run: Mutex::default() }
+    pub fn new(sink: gst::Pad, src: gst::Pad, error_kind: gst::StreamError) -> Self {
+        Self { sink, src, sound: SoundPads::default(), error_kind, run: Mutex::default() }
     }
 
     pub fn add_to(&self, element: &gst::Element) {
@@ -38,7 +38,7 @@ impl Pads {
         self.sink.parent_element().expect("an always-pad has its element while that is at work")
     }
 
-    /// The element's `change_state`, around that of its parent class. At the end of a run it calls `forget`.
+    /// Implements `change_state` around `parent`, the parent class's. Calls `forget` on the way from PAUSED to READY.
     pub fn change_state<T>(&self, change: gst::StateChange, parent: impl FnOnce() -> T, forget: impl FnOnce()) -> T {
         if change != gst::StateChange::PausedToReady {
             return parent();
@@ -46,7 +46,7 @@ impl Pads {
         self.sound.stop();
         let result = parent();
         self.sound.release(&self.element());
-        *lock(&self.run) = Run::default();
+        *lock(&self.run) = RunState::default();
         forget();
         result
     }
@@ -58,17 +58,21 @@ impl Pads {
         gst::glib::filename_from_uri(&uri).ok().map(|(path, _)| path)
     }
 
-    /// Carries a seek out, unless it has been already: each sink sends the same one.
-    pub fn seek_once(&self, seqnum: gst::Seqnum, seek: impl FnOnce() -> bool) -> bool {
+    /// Performs a seek unless it is a repeat: every sink sends its own copy of the same seek.
+    pub fn seek_once(&self, event: &gst::event::Seek, seek: impl FnOnce() -> bool) -> bool {
+        let (seqnum, (rate, flags, _, start, _, stop)) = (event.seqnum(), event.get());
         if lock(&self.run).last_seek == Some(seqnum) {
             return true;
         }
         let is_done = seek();
+        let outcome = if is_done { "done" } else { "refused" };
+        log::info!(self.element(), "Seek from {start} to {stop} at rate {rate} ({flags:?}): {outcome}");
         lock(&self.run).last_seek = is_done.then_some(seqnum);
         is_done
     }
 
     pub fn push_caps(&self, caps: &gst::Caps) {
+        log::info!(self.element(), "Output: {caps}");
         autoplug::await_listener(&self.element(), &self.src);
         self.src.push_event(gst::event::Caps::new(caps));
         lock(&self.run).first_caps.get_or_insert_with(Instant::now);
@@ -100,26 +104,29 @@ impl Pads {
 
     pub fn post(&self, message: impl FnOnce(&gst::Element) -> gst::Message) {
         let element = self.element();
-        // Without a bus there is no one to tell.
+        // This fails only if the element has no bus.
         let _ = element.post_message(message(&element));
     }
 
     /// Posts an element message.
     pub fn report(&self, structure: gst::Structure) {
+        log::debug!(self.element(), "{structure}");
         self.post(|element| gst::message::Element::builder(structure).src(element).build());
     }
 
     pub fn warn(&self, text: &str) {
-        self.post(|element| gst::message::Warning::builder(self.trouble, text).src(element).build());
+        log::warning!(self.element(), "{text}");
+        self.post(|element| gst::message::Warning::builder(self.error_kind, text).src(element).build());
     }
 
     pub fn fail(&self, text: &str) -> FlowError {
-        self.post(|element| gst::message::Error::builder(self.trouble, text).src(element).build());
+        log::warning!(self.element(), "Stopping: {text}");
+        self.post(|element| gst::message::Error::builder(self.error_kind, text).src(element).build());
         FlowError::Error
     }
 
     /// Posts an error if the stream stopped for a reason that downstream has not reported.
-    pub fn explain(&self, reason: FlowError) {
+    pub fn report_flow_error(&self, reason: FlowError) {
         if matches!(reason, FlowError::NotLinked | FlowError::NotNegotiated) {
             let _ = self.fail("Nothing downstream takes the output");
         }

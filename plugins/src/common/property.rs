@@ -154,7 +154,7 @@ pub fn set<S: Settings>(settings: &mut S, id: usize, value: &glib::Value) {
 macro_rules! settings_properties {
     ($settings:ty) => {
         fn properties() -> &'static [gst::glib::ParamSpec] {
-            // GObject asks once for each class, and keeps the specs for good.
+            // GObject asks once for each class, and keeps the specs for the life of the process.
             $crate::common::property::specs::<$settings>().leak()
         }
 

@@ -9,7 +9,7 @@ use gst::prelude::*;
 /// The longest frame of any standard.
 pub const FRAME: ClockTime = ClockTime::from_mseconds(40);
 
-/// Timestamps of sound that are off by fewer seconds than this are jitter, not a gap.
+/// Timestamps of sound that are off by fewer seconds than this are jitter, not a gap. Chosen as half a frame.
 pub const SOUND_JITTER: f64 = 0.02;
 
 const NANOSECONDS: u128 = 1_000_000_000;
@@ -35,13 +35,13 @@ pub fn sample_time(index: u64, rate: u32) -> ClockTime {
     from_nanoseconds(u128::from(index) * NANOSECONDS / u128::from(rate))
 }
 
-/// The index of the first sample at or after a time. It leaves room to be counted in bytes.
+/// The index of the first sample at or after a time. It is capped so that its offset in bytes cannot overflow.
 pub fn sample_at(time: ClockTime, rate: u32) -> u64 {
     let samples = (u128::from(time.nseconds()) * u128::from(rate)).div_ceil(NANOSECONDS);
     samples.min(u128::from(u64::MAX >> 4)) as u64
 }
 
-/// The running time of a timestamp in seconds of material, whatever the speed of play.
+/// The running time of a timestamp in seconds, as it would be at normal speed.
 pub fn programme_time(segment: &gst::Segment, time: gst::ClockTime) -> Option<f64> {
     let running = segment.downcast_ref::<gst::ClockTime>()?.to_running_time_full(time)?;
     let sign = if running.is_negative() { -1.0 } else { 1.0 };

@@ -34,7 +34,7 @@ impl Default for Window {
 }
 
 impl Window {
-    /// Timing error moves a frame that is meant to start on a boundary by less than this.
+    /// The tolerance at a segment's edges, chosen to be well above the timing error of a disc and well below a field.
     pub const SLACK: ClockTime = ClockTime::from_mseconds(1);
 
     /// A segment in bytes, as from a file with caps put on it, counts as all time.

@@ -9,7 +9,7 @@ use gst_base::subclass::prelude::*;
 
 use crate::common::element::{self, describe_element};
 use crate::common::property::{self, Property, choice, settings_properties};
-use crate::common::{CAT, caps, lock, meta};
+use crate::common::{caps, lock, log, meta};
 
 choice!(ViewChoice("GstBackporchScopeView"): View {
     Waveform("waveform", "Level against time, all lines together") => View::Waveform,
@@ -91,8 +91,9 @@ impl BaseTransformImpl for CompositeScope {
     }
 
     fn set_caps(&self, input: &gst::Caps, _: &gst::Caps) -> Result<(), gst::LoggableError> {
-        let format =
-            caps::parse_composite(input).ok_or_else(|| gst::loggable_error!(CAT, "not a frame format: {input}"))?;
+        let format = caps::parse_composite(input)
+            .ok_or_else(|| gst::loggable_error!(log::category(&*self.obj()), "Not frames: {input}"))?;
+        log::info!(self.obj(), "Showing {} frames", format.standard);
         *lock(&self.state) = Some((format, Scope::new(format)));
         Ok(())
     }

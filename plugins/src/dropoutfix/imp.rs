@@ -11,7 +11,7 @@ use gst_base::subclass::prelude::*;
 
 use crate::common::context::{self, Margins};
 use crate::common::time::FRAME;
-use crate::common::{caps, element, lock, meta};
+use crate::common::{caps, element, lock, log, meta};
 
 #[derive(Default)]
 pub struct DropoutFix {
@@ -50,9 +50,11 @@ impl BaseTransformImpl for DropoutFix {
     const TRANSFORM_IP_ON_PASSTHROUGH: bool = false;
 
     fn set_caps(&self, caps: &gst::Caps, _: &gst::Caps) -> Result<(), gst::LoggableError> {
-        let format = caps::parse_composite(caps).ok_or_else(|| gst::loggable_error!(crate::common::CAT, "Bad caps"))?;
+        let format = caps::parse_composite(caps)
+            .ok_or_else(|| gst::loggable_error!(log::category(&*self.obj()), "Not frames: {caps}"))?;
         let mut state = lock(&self.state);
         if state.as_ref().is_none_or(|state| state.format != format) {
+            log::info!(self.obj(), "Concealing dropouts in {} frames", format.standard);
             *state = Some(State { format, concealer: Concealer::new(format.standard), previous: None });
         }
         Ok(())
@@ -64,7 +66,7 @@ impl BaseTransformImpl for DropoutFix {
     }
 
     fn query(&self, direction: gst::PadDirection, query: &mut gst::QueryRef) -> bool {
-        if direction == gst::PadDirection::Sink && context::is_question(query) {
+        if direction == gst::PadDirection::Sink && context::is_margins_query(query) {
             let margins = Margins { before: FRAME, after: gst::ClockTime::ZERO };
             return margins.answer(query, self.obj().src_pad());
         }
@@ -81,6 +83,12 @@ impl BaseTransformImpl for DropoutFix {
         if frame.info.dropouts.is_empty() {
             return Ok(GenerateOutputSuccess::Buffer(input));
         }
+        log::per_frame!(
+            self.obj(),
+            "Concealing {} dropouts at {:.3}",
+            frame.info.dropouts.len(),
+            input.pts().display()
+        );
         let mut output = meta::buffer_from_frame(state.concealer.conceal(&frame, previous.as_deref()));
         let stamps = gst::BufferCopyFlags::FLAGS | gst::BufferCopyFlags::TIMESTAMPS;
         input.copy_into(output.make_mut(), stamps, ..).map_err(|_| gst::FlowError::Error)?;

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 use backporch::disc::laserdisc::ChapterSearch;
 use backporch::signal::SignalFormat;
 
-use crate::common::chapters::Table;
+use crate::common::chapters::ChapterTable;
 use crate::common::pads::Pads;
 use crate::common::time::sample_time;
-use crate::common::{CAT, autoplug, lock};
+use crate::common::{autoplug, lock, log};
 
 /// How long the first picture waits for the search: enough for a clip, or for a disc without chapters.
 const HEAD_START: Duration = Duration::from_millis(500);
@@ -24,17 +24,17 @@ const INSPECTOR_HEAD_START: Duration = Duration::from_secs(6);
 const REST: u32 = 4;
 
 #[derive(Default)]
-pub struct Finder(Mutex<Option<Worker>>);
+pub struct ChapterFinder(Mutex<Option<Worker>>);
 
 struct Worker {
     /// Dropped to stop the thread.
-    leash: Sender<()>,
+    stop_sender: Sender<()>,
     thread: JoinHandle<()>,
 }
 
-impl Finder {
+impl ChapterFinder {
     /// Starts the search and gives it its head start, once, if an autoplugger is playing a file.
-    pub fn start(&self, pads: &Pads, table: &Table, signal: SignalFormat) {
+    pub fn start(&self, pads: &Pads, table: &ChapterTable, signal: SignalFormat) {
         let (element, mut worker) = (pads.element(), lock(&self.0));
         if worker.is_some() || !autoplug::is_autoplugged(&element) {
             return;
@@ -42,24 +42,26 @@ impl Finder {
         let Some(path) = pads.path() else { return };
         let deadline =
             Instant::now() + if autoplug::is_being_discovered(&element) { INSPECTOR_HEAD_START } else { HEAD_START };
-        let (table, (leash, stop), (announced, first_list)) = (table.clone(), mpsc::channel(), mpsc::channel());
+        let (table, (stop_sender, stop), (announced, first_list)) = (table.clone(), mpsc::channel(), mpsc::channel());
+        log::info!(element, "Searching {} for chapters", path.display());
+        let category = log::category(&element);
         let work = move || {
             // Chapters are still listed as they are played, and the stream reports a file that cannot be read.
             if let Err(error) = search(&path, signal, &table, deadline, &stop, announced) {
-                gst::warning!(CAT, "The search for chapters in {} stopped: {error}", path.display());
+                gst::warning!(category, "The search for chapters in {} stopped: {error}", path.display());
             }
         };
         let Ok(thread) = std::thread::Builder::new().name("chapters".into()).spawn(work) else { return };
-        *worker = Some(Worker { leash, thread });
+        *worker = Some(Worker { stop_sender, thread });
         let has_listed = || first_list.try_recv() == Err(mpsc::TryRecvError::Disconnected);
         autoplug::wait(&pads.src, deadline + HEAD_START, has_listed);
     }
 }
 
-impl Drop for Finder {
+impl Drop for ChapterFinder {
     fn drop(&mut self) {
-        if let Some(Worker { leash, thread }) = lock(&self.0).take() {
-            drop(leash);
+        if let Some(Worker { stop_sender, thread }) = lock(&self.0).take() {
+            drop(stop_sender);
             let _ = thread.join();
         }
     }
@@ -69,7 +71,7 @@ impl Drop for Finder {
 fn search(
     path: &Path,
     signal: SignalFormat,
-    table: &Table,
+    table: &ChapterTable,
     deadline: Instant,
     stop: &Receiver<()>,
     announced: Sender<()>,

@@ -7,11 +7,11 @@ use backporch::timebase::{LATENCY, LEAD_IN, Locked};
 use backporch::vbi::codes::{Chapters, Codes};
 use gst::glib;
 
-use super::finder::Finder;
+use super::finder::ChapterFinder;
 use super::sound::Sound;
 use crate::common::caps;
 use crate::common::choices::FieldOrderChoice;
-use crate::common::player::{Decoder, Failure, Output, Setup, System, player_element};
+use crate::common::player::{DecodeError, Decoder, DecoderSetup, Output, PlayerSettings, player_element};
 use crate::common::property::{self, Property, choice};
 use crate::common::sound::disc;
 
@@ -38,7 +38,7 @@ struct Settings {
     options: laserdisc::DecoderOptions,
     sound: disc::Settings,
     /// One search serves a whole run, whatever the seeks.
-    finder: Arc<Finder>,
+    finder: Arc<ChapterFinder>,
 }
 
 impl property::Settings for Settings {
@@ -53,8 +53,8 @@ impl property::Settings for Settings {
     }
 }
 
-impl System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
+impl PlayerSettings for Settings {
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let mut options = self.options;
         (options.standard, options.sound) = (options.standard.or(setup.found), setup.carry_sound);
         let sound = Sound::new(self.sound, setup.carry_sound);
@@ -86,11 +86,11 @@ struct Disc {
     decoder: Option<laserdisc::Decoder>,
     sound: Sound,
     chapters: Chapters,
-    finder: Arc<Finder>,
+    finder: Arc<ChapterFinder>,
 }
 
 impl Disc {
-    fn give_frames(&mut self, output: &mut Output) -> Result<(), Failure> {
+    fn output_frames(&mut self, output: &mut Output) -> Result<(), DecodeError> {
         let Some(decoder) = &mut self.decoder else { return Ok(()) };
         while let Some(Locked { mut frame, span, .. }) = decoder.pull()? {
             self.chapters.note(span.start.round() as u64, Codes::of(&frame.info).chapter);
@@ -104,7 +104,7 @@ impl Disc {
 }
 
 impl Decoder for Disc {
-    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure> {
+    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), DecodeError> {
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder,
             absent => {
@@ -114,12 +114,12 @@ impl Decoder for Disc {
             }
         };
         decoder.push(bytes);
-        self.give_frames(output)
+        self.output_frames(output)
     }
 
-    fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
+    fn finish(&mut self, output: &mut Output) -> Result<(), DecodeError> {
         self.decoder.iter_mut().for_each(Play::finish);
-        self.give_frames(output)?;
+        self.output_frames(output)?;
         self.sound.finish(output);
         Ok(self.decoder.iter().try_for_each(Play::verdict)?)
     }

@@ -6,7 +6,7 @@ use gst::glib;
 
 use crate::common::caps;
 use crate::common::property::{self, Property, choice};
-use crate::common::recorder::{self, Setup, recorder_element};
+use crate::common::recorder::{self, RecorderSettings, RecorderSetup, recorder_element};
 
 recorder_element!(
     LaserdiscEnc("GstBackporchLaserdiscEnc"): Settings,
@@ -59,8 +59,8 @@ impl property::Settings for Settings {
     }
 }
 
-impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
+impl RecorderSettings for Settings {
+    fn open(&self, setup: &RecorderSetup) -> Result<Box<dyn Record>, Error> {
         let standard = setup.format.standard;
         if let Some(wanted) = self.standard.filter(|&wanted| wanted != standard) {
             return Err(Error::Standard { system: format!("a {wanted} LaserDisc"), standard });

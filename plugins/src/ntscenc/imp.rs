@@ -42,7 +42,7 @@ impl EncoderSettings for Settings {
         self.standard
     }
 
-    fn plan(&self, format: FrameFormat) -> Result<Encoder, Error> {
+    fn encoder(&self, format: FrameFormat) -> Result<Encoder, Error> {
         let mut options = EncoderOptions::default();
         (options.setup, options.narrow_q) = (black_level(self.setup), self.narrow_q);
         Encoder::new(format, options)

@@ -8,7 +8,7 @@ use gst::subclass::prelude::*;
 use crate::common::color::decoder;
 use crate::common::element::{self, describe_element};
 use crate::common::property::{self, Property, choice};
-use crate::common::{caps, lock};
+use crate::common::{caps, lock, log};
 use crate::paldec::PalDec;
 use crate::palenc::{self, PalEnc};
 
@@ -120,10 +120,12 @@ impl PalCodec {
     }
 
     fn sink_event(&self, event: gst::Event) -> bool {
-        if let gst::EventView::Caps(caps) = event.view()
-            && self.route_for(caps.caps()).is_none_or(|route| self.connect(route).is_err())
-        {
-            return false;
+        if let gst::EventView::Caps(caps) = event.view() {
+            let route = self.route_for(caps.caps());
+            log::info!(self.obj(), "The route for {} is {route:?}", caps.caps());
+            if route.is_none_or(|route| self.connect(route).is_err()) {
+                return false;
+            }
         }
         gst::Pad::event_default(&self.sink, Some(&*self.obj()), event)
     }

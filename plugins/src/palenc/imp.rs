@@ -43,7 +43,7 @@ impl EncoderSettings for Settings {
         self.standard
     }
 
-    fn plan(&self, format: FrameFormat) -> Result<Encoder, Error> {
+    fn encoder(&self, format: FrameFormat) -> Result<Encoder, Error> {
         let mut options = EncoderOptions::default();
         options.setup = black_level(self.setup);
         Encoder::new(format, options)

@@ -83,7 +83,7 @@ impl EncoderSettings for Settings {
         self.standard
     }
 
-    fn plan(&self, format: FrameFormat) -> Result<Encoder, Error> {
+    fn encoder(&self, format: FrameFormat) -> Result<Encoder, Error> {
         let mut options = self.options;
         options.oscillator = self.is_analog.then_some(self.analog);
         Encoder::new(format, options)

@@ -10,9 +10,9 @@ use gst_base::subclass::prelude::*;
 
 use crate::common::packer::Packer;
 use crate::common::property::{self, Property, settings_properties};
+use crate::common::sample_aligner::SampleAligner;
 use crate::common::time::{answer_latency, sample_time};
-use crate::common::whole_samples::WholeSamples;
-use crate::common::{caps, element, lock};
+use crate::common::{caps, element, lock, log};
 
 /// From this signal-to-noise ratio up, no noise is added.
 const NOISELESS: f64 = 200.0;
@@ -71,35 +71,37 @@ impl Settings {
 pub struct SignalChannel {
     settings: Mutex<Settings>,
     signal: Mutex<Option<SignalFormat>>,
-    run: Mutex<Option<Run>>,
+    run: Mutex<Option<ChannelRun>>,
 }
 
 /// An unbroken stretch of signal.
-struct Run {
+struct ChannelRun {
     signal: SignalFormat,
     channel: Channel,
     packer: Packer,
-    whole: WholeSamples,
+    aligner: SampleAligner,
     input: Vec<f32>,
     output: Vec<f32>,
 }
 
-impl Run {
+impl ChannelRun {
     fn new(faults: Faults, signal: SignalFormat, start: gst::ClockTime) -> Self {
-        let content = match signal.modulation {
-            _ if signal.format.is_complex() => Content::Complex,
-            Modulation::Baseband => Content::Baseband,
-            _ => Content::Carrier,
+        let content = if signal.format.is_complex() {
+            Content::Complex
+        } else if signal.modulation == Modulation::Baseband {
+            Content::Baseband
+        } else {
+            Content::Carrier
         };
         let packer = Packer::new(signal, start);
         let channel = Channel::new(faults, content, signal.rate, packer.position());
-        Self { signal, channel, packer, whole: WholeSamples::default(), input: Vec::new(), output: Vec::new() }
+        Self { signal, channel, packer, aligner: SampleAligner::default(), input: Vec::new(), output: Vec::new() }
     }
 
     fn process(&mut self, bytes: &[u8]) -> Result<Option<gst::Buffer>, gst::FlowError> {
         let format = self.signal.format;
         let values_in = |bytes: &[u8]| bytes.len() / format.size() * if format.is_complex() { 2 } else { 1 };
-        let (mended, rest) = self.whole.take(bytes, format.size());
+        let (mended, rest) = self.aligner.take(bytes, format.size());
         self.input.resize(values_in(&mended) + values_in(rest), 0.0);
         let (first, others) = self.input.split_at_mut(values_in(&mended));
         format.unpack(&mended, first);
@@ -187,7 +189,10 @@ impl BaseTransformImpl for SignalChannel {
             return Ok(GenerateOutputSuccess::Buffer(input));
         }
         let mut run = lock(&self.run);
-        let run = run.get_or_insert_with(|| Run::new(faults, signal, input.pts().unwrap_or_default()));
+        let run = run.get_or_insert_with(|| {
+            log::info!(self.obj(), "Adding {faults:?} to {signal:?}");
+            ChannelRun::new(faults, signal, input.pts().unwrap_or_default())
+        });
         let output = run.process(&input.map_readable().map_err(|_| gst::FlowError::Error)?)?;
         Ok(output.map_or(GenerateOutputSuccess::NoOutput, GenerateOutputSuccess::Buffer))
     }

@@ -4,7 +4,7 @@ use backporch::standard::Standard;
 
 use crate::common::caps;
 use crate::common::property::{self, Property};
-use crate::common::recorder::{self, Setup, recorder_element};
+use crate::common::recorder::{self, RecorderSettings, RecorderSetup, recorder_element};
 
 #[derive(Default)]
 struct Settings;
@@ -15,8 +15,8 @@ impl property::Settings for Settings {
     }
 }
 
-impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
+impl RecorderSettings for Settings {
+    fn open(&self, setup: &RecorderSetup) -> Result<Box<dyn Record>, Error> {
         Ok(Box::new(Renderer::new(setup.format, setup.rate)?))
     }
 }

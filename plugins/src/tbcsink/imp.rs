@@ -107,7 +107,7 @@ impl BaseSinkImpl for TbcSink {
 
     fn set_caps(&self, caps: &gst::Caps) -> Result<(), gst::LoggableError> {
         let format = caps::parse_composite(caps)
-            .ok_or_else(|| gst::loggable_error!(crate::common::CAT, "Not frames: {caps}"))?;
+            .ok_or_else(|| gst::loggable_error!(crate::common::log::category(&*self.obj()), "Not frames: {caps}"))?;
         lock(&self.shared.state).format = Some(format);
         Ok(())
     }

@@ -4,7 +4,9 @@ use backporch::timebase::Corrector;
 
 use crate::common::caps;
 use crate::common::choices::AnyStandard;
-use crate::common::player::{Decoder, Failure, Setup, System, give_frames, player_element, playing};
+use crate::common::player::{
+    DecodeError, Decoder, DecoderSetup, PlayerSettings, core_decoder, output_frames, player_element,
+};
 use crate::common::property::{self, Property};
 
 player_element!(
@@ -29,8 +31,8 @@ impl property::Settings for Settings {
     }
 }
 
-impl System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
+impl PlayerSettings for Settings {
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let mut corrector = Corrector::new(setup.signal()?, self.standard, setup.position)?;
         // A signal may start without colour, and its frames must then be of a standard that the next element takes.
         for [usual, other] in [[Standard::Pal, Standard::Secam], [Standard::Ntsc, Standard::PalM]] {
@@ -38,6 +40,6 @@ impl System for Settings {
                 corrector.presume(other);
             }
         }
-        Ok(playing(corrector, give_frames))
+        Ok(core_decoder(corrector, output_frames))
     }
 }

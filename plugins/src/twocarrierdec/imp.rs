@@ -1,15 +1,15 @@
 use std::sync::{Arc, Mutex};
 
-use backporch::composite::{Frame, FrameInfo, Picture};
-use backporch::disc::two_carrier::{self, PalMethod, Reproducer, ReproducerOptions};
+use backporch::disc::two_carrier::{self, PalMethod, ReproducerOptions};
 use backporch::signal::Modulation;
 use backporch::signal::Play;
 use backporch::standard::Standard;
 use gst::glib;
 
-use crate::common::player::{Decoder, Failure, Setup, System, Track, player_element, playing};
+use super::trick_play::{PendingTrack, TrickPlay};
+use crate::common::caps;
+use crate::common::player::{DecodeError, Decoder, DecoderSetup, PlayerSettings, core_decoder, player_element};
 use crate::common::property::{self, Property, choice};
-use crate::common::{caps, lock};
 
 const STANDARDS: &[Standard] = &[Standard::Pal, Standard::Secam];
 
@@ -38,7 +38,7 @@ struct Settings {
     standard: Option<Standard>,
     options: ReproducerOptions,
     /// It outlives each decoder, because reverse play reads the disc in many short stretches.
-    reproducer: Arc<Mutex<Option<Reproducer>>>,
+    trick_play: Arc<Mutex<TrickPlay>>,
 }
 
 impl property::Settings for Settings {
@@ -56,46 +56,22 @@ impl property::Settings for Settings {
     }
 }
 
-impl System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure> {
+impl PlayerSettings for Settings {
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let standard = self.standard.or_else(|| setup.first_accepted(STANDARDS)).unwrap_or(Standard::Pal);
-        let deck = Deck { standard, options: self.options, reproducer: self.reproducer.clone() };
-        Ok(playing(two_carrier::Decoder::new(setup.signal()?, setup.position)?, move |decoder, output| {
+        let (options, trick_play) = (self.options, self.trick_play.clone());
+        Ok(core_decoder(two_carrier::Decoder::new(setup.signal()?, setup.position)?, move |decoder, output| {
             while let Some(track) = decoder.pull()? {
                 output.field_sound(track.position, standard, track.info());
-                output.track(track.position, standard, Box::new((track, deck.clone())));
+                let position = track.position;
+                let track = PendingTrack { track, standard, options, trick_play: trick_play.clone() };
+                output.deferred_frame(position, standard, Box::new(track));
             }
             Ok(())
         }))
     }
 
     fn forget(&mut self) {
-        self.reproducer = Arc::default();
-    }
-}
-
-/// What shows the tracks.
-#[derive(Clone)]
-struct Deck {
-    standard: Standard,
-    options: ReproducerOptions,
-    reproducer: Arc<Mutex<Option<Reproducer>>>,
-}
-
-impl Deck {
-    fn with<R>(&self, show: impl FnOnce(&mut Reproducer) -> R) -> R {
-        show(lock(&self.reproducer).get_or_insert_with(|| Reproducer::new(self.options)))
-    }
-}
-
-impl Track for (two_carrier::Track, Deck) {
-    fn frame(&mut self, jump: i64) -> Frame {
-        let (track, deck) = self;
-        deck.with(|reproducer| reproducer.frame(track, jump, deck.standard))
-    }
-
-    fn picture(&mut self, jump: i64, picture: Picture<&mut [u8]>) -> FrameInfo {
-        let (track, deck) = self;
-        deck.with(|reproducer| reproducer.picture(track, jump, picture))
+        self.trick_play = Arc::default();
     }
 }

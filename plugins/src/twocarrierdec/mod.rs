@@ -6,6 +6,7 @@
 //! ```
 
 mod imp;
+mod trick_play;
 
 use crate::common::element::declare_element;
 

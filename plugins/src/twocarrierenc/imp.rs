@@ -7,7 +7,7 @@ use backporch::standard::Standard;
 use crate::common::caps;
 use crate::common::color::pictures;
 use crate::common::property::{self, Property};
-use crate::common::recorder::{self, RecordPictures, Setup, recorder_element};
+use crate::common::recorder::{self, RecordPictures, RecorderSettings, RecorderSetup, recorder_element};
 
 recorder_element!(
     TwoCarrierEnc("GstBackporchTwoCarrierEnc"): Settings,
@@ -43,19 +43,19 @@ impl property::Settings for Settings {
 }
 
 impl Settings {
-    fn encoder(&self, setup: &Setup) -> Result<Box<Encoder>, Error> {
+    fn encoder(&self, setup: &RecorderSetup) -> Result<Box<Encoder>, Error> {
         let mut options = self.0;
         options.sound = setup.has_sound;
         Encoder::new(setup.format, setup.rate, options).map(Box::new)
     }
 }
 
-impl recorder::System for Settings {
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error> {
+impl RecorderSettings for Settings {
+    fn open(&self, setup: &RecorderSetup) -> Result<Box<dyn Record>, Error> {
         Ok(self.encoder(setup)?)
     }
 
-    fn open_for_pictures(&self, setup: &Setup) -> Option<Result<Box<dyn RecordPictures>, Error>> {
+    fn open_for_pictures(&self, setup: &RecorderSetup) -> Option<Result<Box<dyn RecordPictures>, Error>> {
         Some(self.encoder(setup).map(|encoder| encoder as _))
     }
 }

@@ -8,6 +8,7 @@ use backporch::format::capture::Capture;
 use backporch::format::{Source, frames};
 use gst::{Rank, TypeFind, TypeFindProbability, glib};
 
+use crate::common::log;
 use crate::signalparse::CAPTURE;
 
 /// Frames in `.tbc` or CVBS: `tbcdemux` tells which.
@@ -19,7 +20,7 @@ pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
     let finders: [(&str, Rank, &str, &str, Test); 3] = [
         // Ahead of the finders for Ogg, FLAC and WAV, which would be certain that a capture is theirs.
         ("backporch-audio-file", Rank::PRIMARY + 1, "ldf,flac,oga,ogg,wav", CAPTURE, Capture::is_in_audio_file),
-        // These have no magic, so they come last, and cost nothing for a file that another finder is sure of.
+        // These files have no signature, so they come last, and cost nothing for a file that another finder is sure of.
         ("backporch-frames", Rank::MARGINAL, "tbc,cvbs,composite,cvbsy,y", FRAMES, frames::is_in),
         (
             "backporch-raw",
@@ -33,6 +34,7 @@ pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
         let caps = gst::Caps::new_empty_simple(media_type);
         TypeFind::register(Some(plugin), name, rank, Some(extensions), Some(&caps.clone()), move |find| {
             if test(&mut Peeked(find)) {
+                gst::info!(log::plugin_category(), "{name} recognises the file as {media_type}");
                 find.suggest(TypeFindProbability::Maximum, &caps);
             }
         })

@@ -113,7 +113,7 @@ fn the_least_moire_carrier_is_recognised_and_gives_a_true_subcarrier() {
 }
 
 #[test]
-fn input_10_a_worn_disc_plays_after_silence() {
+fn a_worn_disc_plays_after_silence() {
     let worn = "ntscenc ! colorunderenc ! signalchannel snr=25 wow=5 wow-rate=30 tilt=-6";
     let signal = [vec![0.0; 700_000], signal(&format!("{} ! {worn}", bars_source(Standard::Ntsc, 2)), RATE)].concat();
     let disc = Capture::new(&signal, "color-under");

@@ -78,7 +78,7 @@ fn a_still_picture_is_mended_from_the_frame_before_and_a_changed_one_is_not() {
 }
 
 #[test]
-fn input_06_dropouts_outside_the_frame_or_over_all_of_it_do_no_harm() {
+fn dropouts_outside_the_frame_or_over_all_of_it_do_no_harm() {
     let mut frame = Frame::new(FrameFormat::new(Standard::Ntsc));
     frame.info.dropouts.extend([(9999, 0..10), (3, 2000..3000)].map(|(line, samples)| Dropout { line, samples }));
     frame.info.dropouts.extend((0..525).map(|line| Dropout { line, samples: 0..usize::MAX }));

@@ -61,7 +61,7 @@ fn a_paused_player_gets_them_all() {
 }
 
 #[test]
-fn input_10_the_search_passes_over_silence_on_a_disc_that_starts_in_mid_frame() {
+fn the_search_passes_over_silence_on_a_disc_that_starts_in_mid_frame() {
     const FRAME_BYTES: usize = 2 * 1_334_667;
     let chapter = |(number, frames): (u8, usize)| {
         let pictures = format!("videotestsrc num-buffers={frames} ! video/x-raw,width=64,height=48");

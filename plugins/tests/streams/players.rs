@@ -129,7 +129,7 @@ fn a_muxer_with_no_queues_and_a_second_run_both_get_picture_and_sound() {
 }
 
 #[test]
-fn input_10_time_stays_true_across_noise_and_gaps_keep_the_sinks_going() {
+fn time_stays_true_across_noise_and_gaps_keep_the_sinks_going() {
     let frames = &composite()[..composite().len() / 4];
     let path = capture("interrupted.s16", COMPOSITE, &[frames, &vec![0; 6 * frames.len()], frames].concat());
     let mut run = from_file(&path, TIMEBASE);

@@ -10,20 +10,20 @@ use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst_video::VideoInfo;
 
-use super::cadence::{Cadence, Due};
+use super::frame_rate::{FieldPair, RateConverter};
 use super::pictures;
 use crate::common::element::{self, always_pad};
 use crate::common::property::Settings;
 use crate::common::time::{answer_latency, count, frame_time, stamp};
-use crate::common::{caps, lock, meta};
+use crate::common::{caps, lock, log, meta};
 
-/// The settings of an encoder element, and the core encoder that they plan.
+/// The settings of an encoder element, and the core encoder that they make.
 pub trait EncoderSettings: Settings {
     type Encoder: Encode + Send;
 
     fn standard(&self) -> Standard;
 
-    fn plan(&self, format: FrameFormat) -> Result<Self::Encoder, backporch::Error>;
+    fn encoder(&self, format: FrameFormat) -> Result<Self::Encoder, backporch::Error>;
 
     /// Called after each frame, to copy measured figures out or live properties in.
     fn exchange(&mut self, _: &mut Self::Encoder) {}
@@ -91,18 +91,18 @@ macro_rules! encoder_element {
 }
 pub(crate) use encoder_element;
 
-struct State<Encoder> {
+struct EncoderState<Encoder> {
     info: VideoInfo,
     format: FrameFormat,
     encoder: Encoder,
-    cadence: Cadence,
+    converter: RateConverter,
 }
 
 pub struct EncoderBase<S: EncoderSettings> {
     sink: gst::Pad,
     src: gst::Pad,
     /// Only the streaming thread takes this while data flows.
-    state: Mutex<Option<State<S::Encoder>>>,
+    state: Mutex<Option<EncoderState<S::Encoder>>>,
 }
 
 impl<S: EncoderSettings> EncoderBase<S> {
@@ -138,9 +138,9 @@ impl<S: EncoderSettings> EncoderBase<S> {
     pub fn chain(&self, settings: &Mutex<S>, buffer: gst::Buffer) -> Result<gst::FlowSuccess, gst::FlowError> {
         let mut state = lock(&self.state);
         let state = state.as_mut().ok_or(gst::FlowError::NotNegotiated)?;
-        let mut left_over = state.cadence.push(buffer, &state.info);
-        while let Some(due) = left_over.take().or_else(|| state.cadence.next_due()) {
-            self.push_frame(settings, &mut state.encoder, &due)?;
+        let mut left_over = state.converter.push(buffer, &state.info);
+        while let Some(pair) = left_over.take().or_else(|| state.converter.next_pair()) {
+            self.push_frame(settings, &mut state.encoder, &pair)?;
         }
         Ok(gst::FlowSuccess::Ok)
     }
@@ -149,13 +149,13 @@ impl<S: EncoderSettings> EncoderBase<S> {
         &self,
         settings: &Mutex<S>,
         encoder: &mut S::Encoder,
-        due: &Due,
+        pair: &FieldPair,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
-        let frame = due.with_fields(|fields| encoder.encode(fields, due.number)).map_err(|error| self.fail(error))?;
+        let frame = pair.with_fields(|fields| encoder.encode(fields, pair.number)).map_err(|error| self.fail(error))?;
         lock(settings).exchange(encoder);
         let mut buffer = meta::buffer_from_frame(frame);
-        stamp(buffer.make_mut(), due.pts..due.pts + due.duration, !due.discont);
-        count(buffer.make_mut(), due.number..due.number + 1);
+        stamp(buffer.make_mut(), pair.pts..pair.pts + pair.duration, !pair.discont);
+        count(buffer.make_mut(), pair.number..pair.number + 1);
         self.src.push(buffer)
     }
 
@@ -165,10 +165,10 @@ impl<S: EncoderSettings> EncoderBase<S> {
 
     fn drain(&self, settings: &Mutex<S>) {
         if let Some(state) = lock(&self.state).as_mut()
-            && let Some(due) = state.cadence.finish()
+            && let Some(pair) = state.converter.finish()
         {
             // Downstream reports its own failures, and nothing follows that could use the result.
-            let _ = self.push_frame(settings, &mut state.encoder, &due);
+            let _ = self.push_frame(settings, &mut state.encoder, &pair);
         }
     }
 
@@ -181,7 +181,7 @@ impl<S: EncoderSettings> EncoderBase<S> {
             | gst::EventView::Gap(_) => {
                 self.drain(settings);
             }
-            gst::EventView::FlushStop(_) => drop(lock(&self.state).as_mut().map(|state| state.cadence.finish())),
+            gst::EventView::FlushStop(_) => drop(lock(&self.state).as_mut().map(|state| state.converter.finish())),
             _ => {}
         }
         self.src.push_event(event)
@@ -199,15 +199,19 @@ impl<S: EncoderSettings> EncoderBase<S> {
             ));
             return None;
         };
+        if let Some(element) = self.src.parent_element() {
+            log::info!(element, "Encoding {caps} as {format:?}");
+        }
         if let Some(state) = lock(&self.state).as_mut().filter(|state| state.format == format) {
             state.info = info;
             return Some(());
         }
         self.drain(settings);
-        let encoder = lock(settings).plan(format);
+        let encoder = lock(settings).encoder(format);
         let encoder =
             encoder.map_err(|error| self.fail(gst::error_msg!(gst::LibraryError::Settings, ("{}", error)))).ok()?;
-        *lock(&self.state) = Some(State { info, format, encoder, cadence: Cadence::new(format.standard) });
+        *lock(&self.state) =
+            Some(EncoderState { info, format, encoder, converter: RateConverter::new(format.standard) });
         self.src.push_event(gst::event::Caps::new(&caps::composite(format))).then_some(())
     }
 

@@ -1,8 +1,8 @@
 //! The bases of the colour encoder and decoder elements.
 
-pub mod cadence;
 pub mod decoder;
 pub mod encoder;
+pub mod frame_rate;
 pub mod pictures;
 
 /// The value of a `setup` property that leaves black to the signal or the standard.

@@ -12,12 +12,12 @@ use crate::common::caps;
 pub fn decoded_info(format: FrameFormat, src: &gst::Pad) -> Option<VideoInfo> {
     let scanning = format.standard.scanning();
     // BT.601's 720 pixels are a little wider than the picture, which fills about 704 of them.
-    let (aspect, primaries) = match (scanning.lines, format.widescreen) {
-        (625, false) => ((12, 11), gst_video::VideoColorPrimaries::Bt470bg),
-        (625, true) => ((16, 11), gst_video::VideoColorPrimaries::Bt470bg),
-        (_, false) => ((10, 11), gst_video::VideoColorPrimaries::Smpte170m),
-        (_, true) => ((40, 33), gst_video::VideoColorPrimaries::Smpte170m),
+    let (aspects, primaries) = if scanning.lines == 625 {
+        ([(12, 11), (16, 11)], gst_video::VideoColorPrimaries::Bt470bg)
+    } else {
+        ([(10, 11), (40, 33)], gst_video::VideoColorPrimaries::Smpte170m)
     };
+    let aspect = aspects[usize::from(format.widescreen)];
     let colorimetry = gst_video::VideoColorimetry::new(
         gst_video::VideoColorRange::Range16_235,
         gst_video::VideoColorMatrix::Bt601,

@@ -63,7 +63,7 @@ fn start_pulling<E: Parse + ElementImpl>(sink: &gst::Pad) -> Result<(), gst::gli
     })
 }
 
-/// Bytes are bytes, whatever upstream calls them. The template's caps are only for autopluggers.
+/// Accepts any caps, because the format is detected from the bytes. The template's caps are only for autopluggers.
 fn accept_any_caps(query: &mut gst::QueryRef) -> bool {
     match query.view_mut() {
         QueryViewMut::AcceptCaps(accept) => accept.set_result(true),
@@ -76,14 +76,14 @@ fn accept_any_caps(query: &mut gst::QueryRef) -> bool {
 fn sink_event(parse: &dyn Parse, event: gst::Event) -> bool {
     let parser = parse.parser();
     match event.view() {
-        // These come from inside a pull, and say nothing about the contents.
+        // In pull mode, events from upstream are side effects of reading and can be ignored.
         _ if parser.is_pulling() => {}
         EventView::StreamStart(_) => {
             let (is_open, is_seeking) = {
                 let shared = lock(&parser.shared);
                 (shared.rate.is_some(), shared.sought.is_some())
             };
-            // The next file follows on from the last.
+            // A second stream-start is another file, as from `concat`. Its running time continues from the last one.
             if (is_open || parse.offset() > 0) && !is_seeking {
                 let _ = parse.chain(None);
                 parse.finish();
@@ -123,7 +123,7 @@ fn sink_event(parse: &dyn Parse, event: gst::Event) -> bool {
 fn upstream_event<E: Parse + ElementImpl>(parse: &E, event: gst::Event) -> bool {
     let parser = parse.parser();
     match event.view() {
-        EventView::Seek(seek) => parser.pads.seek_once(seek.seqnum(), || seek::seek(parse, seek, start_pulling::<E>)),
+        EventView::Seek(seek) => parser.pads.seek_once(seek, || seek::seek(parse, seek, start_pulling::<E>)),
         EventView::TocSelect(select) => {
             let toc = parser.pads.src.sticky_event::<gst::event::Toc>(0);
             toc.and_then(|toc| chapters::seek_to(&toc.toc_owned().0, select))

@@ -18,11 +18,11 @@ use super::lock;
 use super::pads::Pads;
 use super::window::{TimeSegment, Window};
 
-/// What an element supplies. All but the last two methods are called while no other streams.
+/// What an element supplies. Only the last two methods can be called while another thread is streaming.
 pub trait Parse {
     fn parser(&self) -> &Parser;
 
-    /// How long it holds what it reads.
+    /// The delay between reading data and sending it.
     fn latency(&self) -> ClockTime;
 
     /// Pulls and sends a little more. [`FlowError::Eos`] ends the segment.
@@ -59,7 +59,7 @@ pub struct Parser {
 /// What queries and seeks need while the streaming thread is busy.
 #[derive(Default)]
 pub struct Shared {
-    /// So many frames or samples in so many seconds, once the file is open.
+    /// Frames or samples a second, as a numerator and a denominator, once the file is open.
     pub rate: Option<(u64, u64)>,
     pub duration: Option<ClockTime>,
     /// The segment being played; its position follows the stream.
@@ -68,7 +68,7 @@ pub struct Shared {
     pub pending: Vec<gst::Event>,
     /// The window that begins when upstream has carried out a seek.
     sought: Option<Window>,
-    /// This file follows another, so `concat` may count its bytes on from that one's.
+    /// This file follows another, so its byte offsets may continue from the end of that one, as `concat` has them.
     follows_another: bool,
 }
 
@@ -82,7 +82,7 @@ impl Parser {
         self.pads.sink.mode() == gst::PadMode::Pull
     }
 
-    /// The bytes that upstream has, if it knows.
+    /// The size of the input in bytes, if upstream knows it.
     pub fn size(&self) -> Option<u64> {
         source::upstream_size(&self.pads.sink)
     }
@@ -135,7 +135,7 @@ impl Shared {
     }
 }
 
-/// The element's `change_state`, around that of its parent class.
+/// Implements `change_state` around `parent`, the parent class's.
 pub fn change_state<T>(parse: &dyn Parse, change: gst::StateChange, parent: impl FnOnce() -> T) -> T {
     parse.parser().pads.change_state(change, parent, || {
         parse.forget();
@@ -149,7 +149,7 @@ fn end(parse: &dyn Parse, reason: FlowError) {
     match reason {
         FlowError::Flushing => return,
         FlowError::Eos => parse.finish(),
-        _ => parser.pads.explain(reason),
+        _ => parser.pads.report_flow_error(reason),
     }
     let Window { segment, seqnum, .. } = parser.window();
     if reason == FlowError::Eos && segment.flags().contains(gst::SegmentFlags::SEGMENT) {

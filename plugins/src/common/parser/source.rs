@@ -64,7 +64,7 @@ impl Pushed {
         self.start + self.bytes.len() as u64
     }
 
-    /// Gives whether it is worth trying to read again.
+    /// Returns whether enough has arrived for the read that last had to wait.
     pub fn push(&mut self, bytes: &[u8]) -> bool {
         self.bytes.extend_from_slice(bytes);
         self.end() >= self.wanted
@@ -74,7 +74,7 @@ impl Pushed {
         let offset = offset.clamp(self.start, self.end());
         self.bytes.drain(..(offset - self.start) as usize);
         self.start = offset;
-        // Waking up now and then lets a long skip be discarded as it arrives.
+        // Retry after each megabyte, so that a long skip is discarded as it arrives and not buffered.
         self.wanted = self.wanted.min(self.end() + (1 << 20));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use backporch::composite::{Frame, FrameFormat, FrameInfo, Picture};
+use backporch::composite::{Frame, FrameFormat};
 use backporch::signal::Play;
 use backporch::signal::SignalFormat;
 use backporch::standard::Standard;
@@ -12,12 +12,12 @@ use super::Output;
 use crate::common::caps;
 
 /// Why a decoder cannot go on. Its text becomes the element's error.
-pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+pub type DecodeError = Box<dyn std::error::Error + Send + Sync>;
 
 /// The settings of a player element, which know how to make its decoder.
-pub trait System: Send + 'static {
+pub trait PlayerSettings: Send + 'static {
     /// Makes a decoder. This happens for the first data, and again after each seek, gap or change of caps.
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Decoder>, Failure>;
+    fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError>;
 
     /// Seconds of signal that a decoder needs before and after a frame to give it exactly as a straight run does.
     /// The second is also the latency, beyond the frame itself.
@@ -47,7 +47,7 @@ impl Input {
 }
 
 /// What a decoder is made for.
-pub struct Setup {
+pub struct DecoderSetup {
     pub input: Input,
     /// Index in the stream of the first sample that it will be given.
     pub position: u64,
@@ -59,9 +59,9 @@ pub struct Setup {
     pub downstream: gst::Caps,
 }
 
-impl Setup {
+impl DecoderSetup {
     /// The input, for an element that takes only signals.
-    pub fn signal(&self) -> Result<SignalFormat, Failure> {
+    pub fn signal(&self) -> Result<SignalFormat, DecodeError> {
         match self.input {
             Input::Signal(signal) => Ok(signal),
             Input::Frames(_) => Err("This element takes a signal, not frames".into()),
@@ -80,65 +80,53 @@ impl Setup {
 /// A core decoder, at work on one unbroken stretch of the stream.
 pub trait Decoder: Send {
     /// Takes whole samples that follow on from the last, when the input is [`Input::Signal`].
-    fn push(&mut self, _bytes: &[u8], _output: &mut Output) -> Result<(), Failure> {
+    fn push(&mut self, _bytes: &[u8], _output: &mut Output) -> Result<(), DecodeError> {
         Err("This decoder takes frames, not a signal".into())
     }
 
     /// Takes the next frame, when the input is [`Input::Frames`].
-    fn push_frame(&mut self, _position: f64, _frame: Arc<Frame>, _output: &mut Output) -> Result<(), Failure> {
+    fn push_frame(&mut self, _position: f64, _frame: Arc<Frame>, _output: &mut Output) -> Result<(), DecodeError> {
         Err("This element takes a signal, not frames".into())
     }
 
-    /// Gives out all that is left. An error here says why nothing was found, and is posted only if the whole stream
+    /// Outputs all that is left. An error here says why nothing was found, and is posted only if the whole stream
     /// gave nothing.
-    fn finish(&mut self, _output: &mut Output) -> Result<(), Failure> {
+    fn finish(&mut self, _output: &mut Output) -> Result<(), DecodeError> {
         Ok(())
     }
 }
 
-/// The decoder for a core player, with `give` to pass on all that can be pulled from it.
-pub fn playing<P: Play + 'static>(
+/// The decoder for a core player, with `forward` to pass on all that can be pulled from it.
+pub fn core_decoder<P: Play + 'static>(
     player: P,
-    give: impl FnMut(&mut P, &mut Output) -> Result<(), backporch::Error> + Send + 'static,
+    forward: impl FnMut(&mut P, &mut Output) -> Result<(), backporch::Error> + Send + 'static,
 ) -> Box<dyn Decoder> {
-    Box::new(Playing { player, give })
+    Box::new(CoreDecoder { player, forward })
 }
 
-struct Playing<P, G> {
+struct CoreDecoder<P, G> {
     player: P,
-    give: G,
+    forward: G,
 }
 
-impl<P: Play, G: FnMut(&mut P, &mut Output) -> Result<(), backporch::Error> + Send> Decoder for Playing<P, G> {
-    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), Failure> {
+impl<P: Play, G: FnMut(&mut P, &mut Output) -> Result<(), backporch::Error> + Send> Decoder for CoreDecoder<P, G> {
+    fn push(&mut self, bytes: &[u8], output: &mut Output) -> Result<(), DecodeError> {
         self.player.push(bytes);
-        Ok((self.give)(&mut self.player, output)?)
+        Ok((self.forward)(&mut self.player, output)?)
     }
 
-    fn finish(&mut self, output: &mut Output) -> Result<(), Failure> {
+    fn finish(&mut self, output: &mut Output) -> Result<(), DecodeError> {
         self.player.finish();
-        (self.give)(&mut self.player, output)?;
+        (self.forward)(&mut self.player, output)?;
         Ok(self.player.verdict()?)
     }
 }
 
-/// The `give` of a player of frames.
-pub fn give_frames(player: &mut impl Play<Output = Locked>, output: &mut Output) -> Result<(), backporch::Error> {
+/// The `forward` of a player of frames.
+pub fn output_frames(player: &mut impl Play<Output = Locked>, output: &mut Output) -> Result<(), backporch::Error> {
     while let Some(Locked { frame, span, .. }) = player.pull()? {
         output.field_sound(span.start, frame.standard(), &frame.info);
         output.frame(span.start, frame);
     }
     Ok(())
-}
-
-/// One turn of a disc, read but not yet shown, for a player whose circuits depend on the order of the tracks.
-///
-/// Each showing is told how far the pickup jumped to get there: 0 in normal play, −1 for a repeat, −2 in reverse, and
-/// 1 at double speed.
-pub trait Track: Send {
-    /// Shows the track as a composite frame.
-    fn frame(&mut self, jump: i64) -> Frame;
-
-    /// Shows the track as a picture, where downstream prefers pictures.
-    fn picture(&mut self, jump: i64, picture: Picture<&mut [u8]>) -> FrameInfo;
 }

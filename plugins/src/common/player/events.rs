@@ -65,7 +65,7 @@ impl Player {
     }
 
     pub(super) fn sink_query(&self, query: &mut gst::QueryRef) -> bool {
-        if context::is_question(query) {
+        if context::is_margins_query(query) {
             // The frames at the ends of a segment may reach a whole frame outside it.
             let Margins { before, after } = self.margins();
             return Margins { before: before + FRAME, after: after + FRAME }.answer(query, &self.pads.src);
@@ -79,7 +79,7 @@ impl Player {
     /// An event from downstream, by any pad.
     pub(super) fn upstream_event(&self, event: gst::Event) -> bool {
         match event.view() {
-            EventView::Seek(_) => self.pads.seek_once(event.seqnum(), || self.pads.sink.push_event(event)),
+            EventView::Seek(seek) => self.pads.seek_once(seek, || self.pads.sink.push_event(event.clone())),
             EventView::TocSelect(select) => {
                 chapters::seek_to(&self.chapters.toc(), select).is_some_and(|seek| self.pads.sink.push_event(seek))
             }

@@ -1,11 +1,12 @@
 //! The base of every element that decodes a signal.
 //!
-//! An element is a [`player_element!`] whose settings are a [`System`]. The player opens a new [`Decoder`] for each
+//! An element is a [`player_element!`] whose settings are a [`PlayerSettings`]. The player opens a new [`Decoder`] for each
 //! unbroken stretch of input, and turns what it gives to its [`Output`] into timed buffers on the right pads. It is
 //! not a `VideoDecoder`, which has one output and gives pictures.
 
 mod decoder;
 mod events;
+mod lock_log;
 mod output;
 mod present;
 mod sound;
@@ -13,12 +14,13 @@ mod stream;
 
 use std::sync::{Arc, Mutex};
 
-pub use decoder::{Decoder, Failure, Input, Setup, System, Track, give_frames, playing};
+pub use decoder::{DecodeError, Decoder, DecoderSetup, Input, PlayerSettings, core_decoder, output_frames};
 use gst::ClockTime;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 pub use output::Output;
-use stream::Stream;
+pub use present::{DeferredFrame, Outlet};
+use stream::PlayerStream;
 
 use super::context::Margins;
 use super::element::{self, always_pad};
@@ -97,18 +99,18 @@ pub trait PlayerElement: ElementImpl {
 
 pub struct Player {
     pub pads: Pads,
-    system: Arc<Mutex<dyn System>>,
+    settings: Arc<Mutex<dyn PlayerSettings>>,
     sound_names: &'static [&'static str],
     make_feed: fn(&gst::Element) -> gst::Pad,
-    chapters: chapters::Table,
-    /// Held while pushing downstream, so only for what is in order with the data.
-    stream: Mutex<Stream>,
+    chapters: chapters::ChapterTable,
+    /// Held while pushing downstream, so only serialized events and buffers may take it.
+    stream: Mutex<PlayerStream>,
     /// Never held for long.
-    shared: Mutex<Shared>,
+    shared: Mutex<PlayerShared>,
 }
 
 #[derive(Default)]
-struct Shared {
+struct PlayerShared {
     window: Window,
     group: Option<gst::GroupId>,
     /// The running time before which frames are of no use to the sink.
@@ -119,7 +121,7 @@ struct Shared {
 impl Player {
     pub fn new<E: PlayerElement>(
         class: &gst::glib::Class<gst::Element>,
-        system: Arc<Mutex<dyn System>>,
+        settings: Arc<Mutex<dyn PlayerSettings>>,
         sound_names: &'static [&'static str],
     ) -> Self {
         fn guard<E: PlayerElement, R>(parent: Option<&gst::Object>, fallback: R, work: impl FnOnce(&Player) -> R) -> R {
@@ -148,9 +150,9 @@ impl Player {
             })
             .flags(gst::PadFlags::FIXED_CAPS)
             .build();
-        let (chapters, (stream, shared)) = (chapters::Table::new(&sink), Default::default());
+        let (chapters, (stream, shared)) = (chapters::ChapterTable::new(&sink), Default::default());
         let pads = Pads::new(sink, src, gst::StreamError::Decode);
-        Self { pads, system, sound_names, make_feed, chapters, stream, shared }
+        Self { pads, settings, sound_names, make_feed, chapters, stream, shared }
     }
 
     pub fn templates(sink: gst::Caps, src: gst::Caps, sound_names: &[&str]) -> Vec<gst::PadTemplate> {
@@ -160,15 +162,15 @@ impl Player {
 
     pub fn change_state<T>(&self, change: gst::StateChange, parent: impl FnOnce() -> T) -> T {
         self.pads.change_state(change, parent, || {
-            *lock(&self.stream) = Stream::default();
-            *lock(&self.shared) = Shared::default();
-            lock(&self.system).forget();
+            *lock(&self.stream) = PlayerStream::default();
+            *lock(&self.shared) = PlayerShared::default();
+            lock(&self.settings).forget();
             self.chapters.clear();
         })
     }
 
     fn margins(&self) -> Margins {
-        let (before, after) = lock(&self.system).margins();
+        let (before, after) = lock(&self.settings).margins();
         Margins { before: ClockTime::from_seconds_f64(before), after: ClockTime::from_seconds_f64(after) }
     }
 

@@ -6,41 +6,14 @@ use backporch::sound::RATE;
 use backporch::standard::Standard;
 use gst::ClockTime;
 
-use super::{Player, Track};
-use crate::common::chapters::Table;
+use super::Player;
+use super::present::{Content, DeferredFrame, VideoItem};
+use crate::common::chapters::ChapterTable;
 use crate::common::pads::Pads;
 use crate::common::sound::SoundFormat;
 use crate::common::time::{frame_time, sample_time};
 
-/// What leaves by the source pad.
-pub(super) enum Content {
-    Frame(Box<Frame>),
-    Track(Standard, Box<dyn Track>),
-    Signal { rate: u32, first: u64, values: Vec<f32> },
-}
-
-pub(super) struct Video {
-    pub start: ClockTime,
-    pub duration: ClockTime,
-    pub content: Content,
-}
-
-impl Video {
-    pub fn end(&self) -> ClockTime {
-        self.start + self.duration
-    }
-
-    /// The standard, unless this is an unframed signal.
-    pub fn standard(&self) -> Option<Standard> {
-        match &self.content {
-            Content::Frame(frame) => Some(frame.standard()),
-            Content::Track(standard, _) => Some(*standard),
-            Content::Signal { .. } => None,
-        }
-    }
-}
-
-pub(super) struct Sound {
+pub(super) struct SoundItem {
     pub pad: usize,
     pub start: ClockTime,
     pub samples: Vec<i16>,
@@ -48,21 +21,21 @@ pub(super) struct Sound {
 
 /// What one call of a decoder gave.
 #[derive(Default)]
-pub(super) struct Yield {
-    pub video: Vec<Video>,
-    pub sound: Vec<Sound>,
+pub(super) struct Decoded {
+    pub video: Vec<VideoItem>,
+    pub sound: Vec<SoundItem>,
 }
 
 /// Takes a decoder's results. A `position` is the index in the stream of the input sample at which something starts.
 pub struct Output<'a> {
     player: &'a Player,
     rate: f64,
-    pub(super) given: Yield,
+    pub(super) decoded: Decoded,
 }
 
 impl<'a> Output<'a> {
     pub(super) fn new(player: &'a Player, rate: f64) -> Self {
-        Self { player, rate, given: Yield::default() }
+        Self { player, rate, decoded: Decoded::default() }
     }
 
     /// The timestamp of a position.
@@ -74,14 +47,13 @@ impl<'a> Output<'a> {
         self.framed(position, frame.standard(), Content::Frame(Box::new(frame)));
     }
 
-    /// A frame that is made only when shown: not at all if fast play skips it, and many times in slow play.
-    pub fn track(&mut self, position: f64, standard: Standard, track: Box<dyn Track>) {
-        self.framed(position, standard, Content::Track(standard, track));
+    pub fn deferred_frame(&mut self, position: f64, standard: Standard, frame: Box<dyn DeferredFrame>) {
+        self.framed(position, standard, Content::Deferred(standard, frame));
     }
 
     fn framed(&mut self, position: f64, standard: Standard, content: Content) {
         let duration = frame_time(standard, 1);
-        self.given.video.push(Video { start: self.time(position), duration, content });
+        self.decoded.video.push(VideoItem { start: self.time(position), duration, content });
     }
 
     /// A run of baseband signal, with its sound for the first sound pad.
@@ -89,7 +61,7 @@ impl<'a> Output<'a> {
         let Demodulated { rate, first, video: values, first_sound, sound, .. } = run;
         if !values.is_empty() {
             let [start, end] = [first, first + values.len() as u64].map(|index| sample_time(index, rate));
-            self.given.video.push(Video {
+            self.decoded.video.push(VideoItem {
                 start,
                 duration: end - start,
                 content: Content::Signal { rate, first, values },
@@ -111,7 +83,7 @@ impl<'a> Output<'a> {
     /// Interleaved sound for a pad that has been offered.
     pub fn sound(&mut self, pad: usize, position: f64, samples: &[i16]) {
         if !samples.is_empty() {
-            self.given.sound.push(Sound { pad, start: self.time(position), samples: samples.to_vec() });
+            self.decoded.sound.push(SoundItem { pad, start: self.time(position), samples: samples.to_vec() });
         }
     }
 
@@ -130,7 +102,7 @@ impl<'a> Output<'a> {
         &self.player.pads
     }
 
-    pub fn chapters(&self) -> &Table {
+    pub fn chapters(&self) -> &ChapterTable {
         &self.player.chapters
     }
 }

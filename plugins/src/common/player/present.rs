@@ -1,46 +1,111 @@
-//! The source pad's side of a player: caps, buffers, slow and fast play, and late frames.
+//! The source pad's side of a player: caps, buffers, gaps and late frames.
 
-use backporch::composite::{Frame, FrameFormat, FrameInfo};
+use backporch::composite::Frame;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{ClockTime, FlowError};
 
-use super::output::{Content, Video};
-use super::{Player, Track};
-use crate::common::color::pictures;
+use super::Player;
 use crate::common::time::{count, stamp};
 use crate::common::window::Window;
-use crate::common::{caps, lock, meta};
+use crate::common::{caps, lock, log, meta};
+
+/// What leaves by the source pad.
+pub(super) enum Content {
+    Frame(Box<Frame>),
+    Deferred(Standard, Box<dyn DeferredFrame>),
+    Signal { rate: u32, first: u64, values: Vec<f32> },
+}
+
+pub(super) struct VideoItem {
+    pub start: ClockTime,
+    pub duration: ClockTime,
+    pub content: Content,
+}
+
+impl VideoItem {
+    pub fn end(&self) -> ClockTime {
+        self.start + self.duration
+    }
+
+    /// The standard, unless this is an unframed signal.
+    pub fn standard(&self) -> Option<Standard> {
+        match &self.content {
+            Content::Frame(frame) => Some(frame.standard()),
+            Content::Deferred(standard, _) => Some(*standard),
+            Content::Signal { .. } => None,
+        }
+    }
+}
+
+/// A frame that makes its own buffers, any number of them, when its turn comes.
+pub trait DeferredFrame: Send {
+    fn show(self: Box<Self>, outlet: Outlet, start: ClockTime, duration: ClockTime) -> Result<(), FlowError>;
+}
+
+/// The source pad, as a [`DeferredFrame`] uses it.
+pub struct Outlet<'a> {
+    presenter: &'a mut Presenter,
+    player: &'a Player,
+    pub window: &'a Window,
+    /// This is the first frame of a segment.
+    pub starts_segment: bool,
+    /// Downstream has asked for caps to be chosen again.
+    pub is_reconfigured: bool,
+}
+
+impl Outlet<'_> {
+    pub fn pad(&self) -> &gst::Pad {
+        &self.player.pads.src
+    }
+
+    /// What both the pad and its peer allow, in the peer's order of preference.
+    pub fn allowed_caps(&self) -> gst::Caps {
+        self.player.downstream_caps()
+    }
+
+    /// Whether a buffer would be too late for the sink. If so, it is reported as dropped.
+    pub fn drops(&mut self, start: ClockTime, duration: ClockTime) -> bool {
+        self.presenter.drops(self.player, self.window, start, duration)
+    }
+
+    pub fn push(
+        &mut self,
+        caps: gst::Caps,
+        buffer: gst::Buffer,
+        start: ClockTime,
+        duration: ClockTime,
+    ) -> Result<(), FlowError> {
+        self.presenter.set_caps(self.player, caps)?;
+        self.presenter.push(self.player, self.window, buffer, start, duration)
+    }
+
+    pub fn push_frame(&mut self, frame: Frame, start: ClockTime, duration: ClockTime) -> Result<(), FlowError> {
+        self.push(caps::composite(frame.format()), meta::buffer_from_frame(frame), start, duration)
+    }
+}
 
 #[derive(Default)]
-pub struct Presenter {
+pub(super) struct Presenter {
     /// Events that must wait for caps and the segment.
     pub pending: Vec<gst::Event>,
     pub needs_segment: bool,
     caps: Option<gst::Caps>,
-    chosen: Option<Chosen>,
+    /// The format agreed with downstream, if the output is a signal.
+    signal: Option<SignalFormat>,
     /// The end of the latest buffer or gap in this segment.
     reached: Option<ClockTime>,
     is_continuous: bool,
-    /// The start of the track that was shown last.
-    last_track: Option<ClockTime>,
-    /// Showings given beyond those that the speed calls for.
-    excess: f64,
+    has_shown_in_segment: bool,
     shown: u64,
     dropped: u64,
-}
-
-/// What downstream chose for one kind of content.
-enum Chosen {
-    Signal(SignalFormat),
-    Track(Standard, Option<Box<gst_video::VideoInfo>>),
 }
 
 impl Presenter {
     pub fn begin_segment(&mut self) {
         (self.needs_segment, self.is_continuous) = (true, false);
-        (self.reached, self.last_track, self.excess) = (None, None, 0.0);
+        (self.reached, self.has_shown_in_segment) = (None, false);
     }
 
     pub fn mark_break(&mut self) {
@@ -51,60 +116,21 @@ impl Presenter {
         self.caps.is_some()
     }
 
-    pub fn show(&mut self, player: &Player, window: &Window, video: Video) -> Result<(), FlowError> {
-        let Video { start, duration, content } = video;
-        if player.pads.src.check_reconfigure() {
-            self.chosen = None;
-        }
+    pub fn show(&mut self, player: &Player, window: &Window, video: VideoItem) -> Result<(), FlowError> {
+        let VideoItem { start, duration, content } = video;
+        let is_reconfigured = player.pads.src.check_reconfigure();
+        self.signal.take_if(|_| is_reconfigured);
+        let starts_segment = !std::mem::replace(&mut self.has_shown_in_segment, true);
+        let mut outlet = Outlet { presenter: self, player, window, starts_segment, is_reconfigured };
         match content {
             Content::Signal { rate, first, values } => {
                 let buffer = self.signal_buffer(player, rate, first, &values)?;
                 self.push(player, window, buffer, start, duration)
             }
-            Content::Frame(_) if self.drops(player, window, start, duration) => Ok(()),
-            Content::Frame(frame) => {
-                let buffer = self.frame_buffer(player, *frame)?;
-                self.push(player, window, buffer, start, duration)
-            }
-            Content::Track(standard, track) => self.play_track(player, window, standard, track, start, duration),
+            Content::Frame(_) if outlet.drops(start, duration) => Ok(()),
+            Content::Frame(frame) => outlet.push_frame(*frame, start, duration),
+            Content::Deferred(_, frame) => frame.show(outlet, start, duration),
         }
-    }
-
-    /// Like a disc player, keeps the frame rate at any speed by repeating or skipping tracks.
-    fn play_track(
-        &mut self,
-        player: &Player,
-        window: &Window,
-        standard: Standard,
-        mut track: Box<dyn Track>,
-        start: ClockTime,
-        period: ClockTime,
-    ) -> Result<(), FlowError> {
-        let speed = window.segment.rate().abs();
-        let showings = (1.0 / speed - self.excess - 1e-6).ceil().clamp(0.0, period.nseconds() as f64);
-        self.excess += showings - 1.0 / speed;
-        let showings = showings as u64;
-        for showing in 0..showings {
-            let duration = period / showings;
-            let time = start + duration * if window.is_reverse() { showings - 1 - showing } else { showing };
-            if self.drops(player, window, time, duration) {
-                continue;
-            }
-            let tracks_on =
-                |last: ClockTime| ((start.seconds_f64() - last.seconds_f64()) / period.seconds_f64()).round();
-            let jump = self.last_track.replace(start).map_or(0, |last| tracks_on(last) as i64 - 1);
-            let buffer = match self.picture_info(player, standard) {
-                Some(info) => self.picture_buffer(player, &info, track.as_mut(), jump)?,
-                None => self.frame_buffer(player, track.frame(jump))?,
-            };
-            self.push(player, window, buffer, time, duration)?;
-        }
-        Ok(())
-    }
-
-    fn frame_buffer(&mut self, player: &Player, frame: Frame) -> Result<gst::Buffer, FlowError> {
-        self.set_caps(player, caps::composite(frame.format()))?;
-        Ok(meta::buffer_from_frame(frame))
     }
 
     fn signal_buffer(
@@ -114,16 +140,16 @@ impl Presenter {
         first: u64,
         values: &[f32],
     ) -> Result<gst::Buffer, FlowError> {
-        let signal = match self.chosen {
-            Some(Chosen::Signal(signal)) if signal.rate == rate => signal,
-            _ => {
+        let signal = match self.signal.filter(|signal| signal.rate == rate) {
+            Some(signal) => signal,
+            None => {
                 let allowed = player.downstream_caps();
                 let as_signal = |format| SignalFormat { format, rate, modulation: Modulation::Baseband };
                 let mut signals = [SampleFormat::F32Le].iter().chain(SampleFormat::ALL).copied().map(as_signal);
                 let signal = signals.find(|&signal| allowed.can_intersect(&caps::signal(signal)));
                 let signal = signal.unwrap_or(as_signal(SampleFormat::F32Le));
                 self.set_caps(player, caps::signal(signal))?;
-                self.chosen = Some(Chosen::Signal(signal));
+                self.signal = Some(signal);
                 signal
             }
         };
@@ -131,36 +157,6 @@ impl Presenter {
         signal.format.pack(values, &mut bytes);
         let mut buffer = gst::Buffer::from_mut_slice(bytes);
         count(buffer.make_mut(), first..first + values.len() as u64);
-        Ok(buffer)
-    }
-
-    /// The pictures to make of a standard's tracks, if downstream prefers pictures.
-    fn picture_info(&mut self, player: &Player, standard: Standard) -> Option<Box<gst_video::VideoInfo>> {
-        if let Some(Chosen::Track(_, info)) =
-            self.chosen.as_ref().filter(|chosen| matches!(chosen, Chosen::Track(known, _) if *known == standard))
-        {
-            return info.clone();
-        }
-        let is_preferred = player.downstream_caps().structure(0).is_some_and(|first| first.name() == caps::RAW);
-        let info =
-            pictures::decoded_info(FrameFormat::new(standard), &player.pads.src).filter(|_| is_preferred).map(Box::new);
-        self.chosen = Some(Chosen::Track(standard, info.clone()));
-        info
-    }
-
-    fn picture_buffer(
-        &mut self,
-        player: &Player,
-        info: &gst_video::VideoInfo,
-        track: &mut dyn Track,
-        jump: i64,
-    ) -> Result<gst::Buffer, FlowError> {
-        self.set_caps(player, info.to_caps().map_err(|_| FlowError::NotNegotiated)?)?;
-        let mut buffer = gst::Buffer::with_size(info.size()).map_err(|_| FlowError::Error)?;
-        let writable = buffer.make_mut();
-        let mut frame_info = FrameInfo::default();
-        pictures::draw(writable, info, |picture| frame_info = track.picture(jump, picture)).ok_or(FlowError::Error)?;
-        meta::attach_info(writable, &frame_info);
         Ok(buffer)
     }
 
@@ -207,7 +203,7 @@ impl Presenter {
     ) -> Result<(), FlowError> {
         self.send_pending(player, window);
         let follows_on = self.reached.is_some_and(|reached| reached.absdiff(start) <= duration / 4 + Window::SLACK);
-        let is_signal = matches!(self.chosen, Some(Chosen::Signal(_)));
+        let is_signal = self.signal.is_some();
         let is_continuous = std::mem::replace(&mut self.is_continuous, true) && (is_signal || !window.is_reverse());
         stamp(buffer.make_mut(), start..start + duration, is_continuous && follows_on);
         self.reached = Some(start + duration);
@@ -215,8 +211,9 @@ impl Presenter {
         player.pads.push(buffer)
     }
 
-    /// Tells downstream that nothing will come before `end`, and gives the stretch that this covers.
+    /// Tells downstream that nothing will come before `end`, and returns the stretch that this covers.
     pub fn fill(&mut self, player: &Player, window: &Window, end: ClockTime) -> Option<(ClockTime, ClockTime)> {
+        // Anything under a field is timing error, not a gap.
         const SHORTEST: ClockTime = ClockTime::from_mseconds(20);
         let (start, end) = window.clip(self.reached.unwrap_or_default(), end)?;
         if !self.has_caps() || window.is_reverse() || end - start < SHORTEST {
@@ -228,11 +225,12 @@ impl Presenter {
         Some((start, end))
     }
 
-    /// Whether a frame is too late for the sink, in which case the application is told.
+    /// Whether a frame is too late for the sink, in which case a QoS message is posted.
     fn drops(&mut self, player: &Player, window: &Window, start: ClockTime, duration: ClockTime) -> bool {
         let running_time = window.segment.to_running_time(start);
         let lateness = lock(&player.shared).earliest.opt_checked_sub(running_time).ok().flatten();
         let Some(lateness) = lateness.filter(|&lateness| lateness > duration) else { return false };
+        log::debug!(player.pads.element(), "Dropping the frame at {start:.3}, which is {lateness:.3} late");
         self.dropped += 1;
         (self.reached, self.is_continuous) = (Some(start + duration), false);
         let counts = [self.shown, self.dropped].map(gst::format::Buffers::from_u64);

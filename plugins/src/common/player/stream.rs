@@ -5,19 +5,20 @@ use std::collections::VecDeque;
 use backporch::standard::Standard;
 use gst::{ClockTime, FlowError};
 
-use super::output::{Video, Yield};
-use super::present::Presenter;
-use super::{Decoder, Failure, Input, Output, Player, Setup};
+use super::lock_log::LockLog;
+use super::output::Decoded;
+use super::present::{Presenter, VideoItem};
+use super::{DecodeError, Decoder, DecoderSetup, Input, Output, Player};
+use crate::common::sample_aligner::SampleAligner;
 use crate::common::sound::carried;
-use crate::common::whole_samples::WholeSamples;
 use crate::common::window::Window;
-use crate::common::{lock, meta};
+use crate::common::{lock, log, meta};
 
-/// How long a frame waits for the sound that follows it.
+/// How long a frame waits for the sound that follows it. Chosen, like the three limits below, not measured.
 pub const LONGEST_HOLD: ClockTime = ClockTime::from_mseconds(200);
 
 /// When the sink is this far ahead, dropping frames has not helped, and input is skipped.
-const HOPELESSLY_LATE: ClockTime = ClockTime::from_mseconds(500);
+const SKIP_LATENESS: ClockTime = ClockTime::from_mseconds(500);
 
 /// A large buffer is decoded in pieces, so that its frames are not all in memory at once.
 const LARGEST_PIECE: usize = 1 << 20;
@@ -26,16 +27,17 @@ const LARGEST_PIECE: usize = 1 << 20;
 const MOST_GATHERED: usize = 40;
 
 #[derive(Default)]
-pub struct Stream {
-    pub presenter: Presenter,
+pub struct PlayerStream {
+    presenter: Presenter,
+    lock_log: LockLog,
     input: Option<Input>,
     window: Window,
     decoder: Option<Box<dyn Decoder>>,
     /// Index of the next input sample, once known.
     position: Option<u64>,
-    whole: WholeSamples,
+    aligner: SampleAligner,
     /// Frames that wait for their sound or, in reverse, for the end of their stretch.
-    held: VecDeque<Video>,
+    held: VecDeque<VideoItem>,
     /// In reverse: when the present decoder has had all the signal that it needs.
     settled: ClockTime,
     /// In reverse: the start of the frame shown last.
@@ -43,11 +45,15 @@ pub struct Stream {
     is_skipping: bool,
     found: Option<Standard>,
     has_found_anything: bool,
-    complaint: Option<Failure>,
+    /// The error to post if the whole stream gives nothing.
+    why_empty: Option<DecodeError>,
 }
 
-impl Stream {
+impl PlayerStream {
     pub fn set_input(&mut self, player: &Player, input: Input) {
+        if self.input != Some(input) {
+            log::info!(player.pads.element(), "Input: {input:?}");
+        }
         let Some(old) = self.input.filter(|&old| old != input) else {
             self.input = Some(input);
             return;
@@ -73,8 +79,8 @@ impl Stream {
     }
 
     pub fn flush(&mut self) {
-        (self.decoder, self.position, self.shown, self.complaint) = (None, None, None, None);
-        self.whole = WholeSamples::default();
+        (self.decoder, self.position, self.shown, self.why_empty) = (None, None, None, None);
+        self.aligner = SampleAligner::default();
         self.held.clear();
         self.presenter.begin_segment();
     }
@@ -96,6 +102,9 @@ impl Stream {
         if let Some(stamped) = stamped.map(|stamped| stamped.round() as u64).filter(|_| breaks)
             && self.position.is_none_or(|expected| expected.abs_diff(stamped) > 1)
         {
+            if let Some(expected) = self.position {
+                log::debug!(player.pads.element(), "The input jumps from sample {expected} to {stamped}");
+            }
             self.drain(player)?;
             self.position = Some(stamped);
         }
@@ -115,7 +124,7 @@ impl Stream {
     }
 
     fn push_bytes(&mut self, player: &Player, input: Input, size: usize, bytes: &[u8]) -> Result<(), FlowError> {
-        let (mended, whole) = self.whole.take(bytes, size);
+        let (mended, whole) = self.aligner.take(bytes, size);
         for bytes in mended.chunks(size).chain(whole.chunks(LARGEST_PIECE)) {
             self.feed(player, input, bytes.len() / size, &mut |decoder, output| decoder.push(bytes, output))?;
         }
@@ -132,19 +141,20 @@ impl Stream {
             self.decoder = None;
             return Ok(());
         }
-        let fail = |error: Failure| player.pads.fail(&error.to_string());
+        let fail = |error: DecodeError| player.pads.fail(&error.to_string());
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder,
             absent => {
                 let (downstream, carry_sound) = (player.downstream_caps(), carried::is_wanted(&player.pads.src));
-                let setup = Setup { input, position, found: self.found, carry_sound, downstream };
+                let setup = DecoderSetup { input, position, found: self.found, carry_sound, downstream };
                 self.settled = if position == 0 { now } else { now + margins.before };
                 self.presenter.mark_break();
-                absent.insert(lock(&player.system).open(&setup).map_err(fail)?)
+                self.lock_log = LockLog::default();
+                absent.insert(lock(&player.settings).open(&setup).map_err(fail)?)
             }
         };
         push(decoder.as_mut(), &mut output).map_err(fail)?;
-        self.deliver(player, output.given)?;
+        self.deliver(player, output.decoded)?;
         self.fill(player, now.saturating_sub(2 * (margins.after + LONGEST_HOLD)))
     }
 
@@ -155,20 +165,25 @@ impl Stream {
             return false;
         };
         let is_late =
-            if self.is_skipping { running < earliest + HOPELESSLY_LATE } else { running + HOPELESSLY_LATE < earliest };
-        self.is_skipping = is_late && !self.window.is_reverse();
-        self.is_skipping
+            if self.is_skipping { running < earliest + SKIP_LATENESS } else { running + SKIP_LATENESS < earliest };
+        let skips = is_late && !self.window.is_reverse();
+        if std::mem::replace(&mut self.is_skipping, skips) != skips {
+            let change = if skips { "Skipping input, to catch up with the sink," } else { "Decoding again" };
+            log::warning!(player.pads.element(), "{change} from {now:.3}");
+        }
+        skips
     }
 
-    fn deliver(&mut self, player: &Player, given: Yield) -> Result<(), FlowError> {
+    fn deliver(&mut self, player: &Player, decoded: Decoded) -> Result<(), FlowError> {
         self.presenter.pending.extend(player.chapters.take_event());
         let is_reverse = self.window.is_reverse();
-        for sound in given.sound.iter().filter(|_| !is_reverse) {
+        for sound in decoded.sound.iter().filter(|_| !is_reverse) {
             if let Some(pad) = player.sound_pad(sound.pad) {
                 pad.push(sound.start, &sound.samples, &self.window)?;
             }
         }
-        for video in given.video {
+        for video in decoded.video {
+            self.lock_log.note(&player.pads.element(), &video);
             self.has_found_anything = true;
             self.found = video.standard();
             if !self.window.admits(video.start, video.end()) {
@@ -185,7 +200,7 @@ impl Stream {
                 self.held.drain(..self.held.len().saturating_sub(MOST_GATHERED));
             }
         }
-        let Some(newest) = self.held.back().map(Video::end).filter(|_| !is_reverse) else { return Ok(()) };
+        let Some(newest) = self.held.back().map(VideoItem::end).filter(|_| !is_reverse) else { return Ok(()) };
         let sounds = player.pads.sound.wanted();
         while let Some(video) = self.held.front() {
             if newest < video.end() + LONGEST_HOLD && !sounds.iter().all(|sound| sound.is_past(video.start)) {
@@ -200,7 +215,7 @@ impl Stream {
         self.held.pop_front().map_or(Ok(()), |video| self.show(player, video))
     }
 
-    fn show(&mut self, player: &Player, video: Video) -> Result<(), FlowError> {
+    fn show(&mut self, player: &Player, video: VideoItem) -> Result<(), FlowError> {
         let (sounds, is_reverse) = (player.pads.sound.wanted(), self.window.is_reverse());
         if let Some((start, end)) = self.window.clip(video.start, video.end()) {
             for sound in sounds.iter().filter(|sound| is_reverse || !sound.is_past(start)) {
@@ -222,14 +237,16 @@ impl Stream {
         Ok(())
     }
 
-    /// Ends the present stretch of input, and gives out all that is left of it.
+    /// Ends the present stretch of input, and outputs all that is left of it.
     pub fn drain(&mut self, player: &Player) -> Result<(), FlowError> {
-        self.whole = WholeSamples::default();
+        self.aligner = SampleAligner::default();
         if let Some((mut decoder, input)) = self.decoder.take().zip(self.input) {
             let mut output = Output::new(player, input.rate());
             let verdict = decoder.finish(&mut output);
-            self.complaint = Some(verdict.err().unwrap_or("The signal holds no whole frame".into()));
-            self.deliver(player, output.given)?;
+            self.why_empty = Some(verdict.err().unwrap_or("The signal holds no whole frame".into()));
+            let end = output.time(self.position.unwrap_or(0) as f64);
+            self.deliver(player, output.decoded)?;
+            self.lock_log.finish(&player.pads.element(), end);
         }
         let mut held = Vec::from(std::mem::take(&mut self.held));
         if self.window.is_reverse() {
@@ -243,14 +260,14 @@ impl Stream {
     pub fn end(&mut self, player: &Player) {
         let drained = self.drain(player);
         let is_from_start = self.window.start().is_zero();
-        match self.complaint.take() {
-            Some(complaint) if !self.has_found_anything && is_from_start => {
-                _ = player.pads.fail(&complaint.to_string())
+        match self.why_empty.take() {
+            Some(why_empty) if !self.has_found_anything && is_from_start => {
+                _ = player.pads.fail(&why_empty.to_string())
             }
-            _ => drained.unwrap_or_else(|reason| player.pads.explain(reason)),
+            _ => drained.unwrap_or_else(|reason| player.pads.report_flow_error(reason)),
         }
         self.presenter.send_pending(player, &self.window);
     }
 }
 
-type Push<'a> = dyn FnMut(&mut dyn Decoder, &mut Output) -> Result<(), Failure> + 'a;
+type Push<'a> = dyn FnMut(&mut dyn Decoder, &mut Output) -> Result<(), DecodeError> + 'a;

@@ -1,10 +1,10 @@
 //! The base of every element that makes a signal from frames, with optional sound on the request pad `audio`.
 //!
-//! An element is its settings: they implement [`System`], and [`recorder_element!`] does the rest.
+//! An element is its settings: they implement [`RecorderSettings`], and [`recorder_element!`] does the rest.
 
-mod session;
+mod recording;
 mod soundtrack;
-mod studio;
+mod state;
 
 use backporch::Error;
 use backporch::color::FieldPicture;
@@ -12,23 +12,23 @@ use backporch::composite::FrameFormat;
 use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
 use gst::prelude::*;
-pub use studio::Studio;
+pub use state::RecorderState;
 
 /// The scanning that pictures are recorded with.
 pub const PICTURE_STANDARD: Standard = Standard::Pal;
 
 /// The settings of a recording element, which know how to make its recorder.
-pub trait System: Send + 'static {
+pub trait RecorderSettings: Send + 'static {
     /// The rate to use where downstream leaves it open.
     fn default_rate(&self, _format: FrameFormat) -> u32 {
         40_000_000
     }
 
     /// Makes a recorder. This happens for the first frame, and again after each flush or change of format.
-    fn open(&self, setup: &Setup) -> Result<Box<dyn Record>, Error>;
+    fn open(&self, setup: &RecorderSetup) -> Result<Box<dyn Record>, Error>;
 
     /// The same for pictures, if the element's sink takes them too.
-    fn open_for_pictures(&self, _setup: &Setup) -> Option<Result<Box<dyn RecordPictures>, Error>> {
+    fn open_for_pictures(&self, _setup: &RecorderSetup) -> Option<Result<Box<dyn RecordPictures>, Error>> {
         None
     }
 }
@@ -39,7 +39,7 @@ pub trait RecordPictures: Record {
 }
 
 /// What a recorder is made for.
-pub struct Setup {
+pub struct RecorderSetup {
     pub format: FrameFormat,
     /// Samples a second.
     pub rate: u32,
@@ -79,7 +79,7 @@ macro_rules! recorder_element {
         #[derive(Default)]
         pub struct $name {
             settings: std::sync::Mutex<$settings>,
-            studio: $crate::common::recorder::Studio,
+            state: $crate::common::recorder::RecorderState,
         }
 
         const _: () = {
@@ -99,7 +99,7 @@ macro_rules! recorder_element {
 
                 fn constructed(&self) {
                     self.parent_constructed();
-                    $crate::common::recorder::Studio::add_video_pad(self.obj().upcast_ref());
+                    $crate::common::recorder::RecorderState::add_video_pad(self.obj().upcast_ref());
                 }
             }
 
@@ -116,7 +116,7 @@ macro_rules! recorder_element {
                     _: Option<&str>,
                     _: Option<&gst::Caps>,
                 ) -> Option<gst_base::AggregatorPad> {
-                    $crate::common::recorder::Studio::new_audio_pad(self.obj().upcast_ref(), template)
+                    $crate::common::recorder::RecorderState::new_audio_pad(self.obj().upcast_ref(), template)
                 }
 
                 // The caps depend on the first frame, and are settled when it comes.
@@ -125,16 +125,16 @@ macro_rules! recorder_element {
                 }
 
                 fn aggregate(&self, _timeout: bool) -> Result<gst::FlowSuccess, gst::FlowError> {
-                    self.studio.aggregate(self.obj().upcast_ref(), &self.settings)
+                    self.state.aggregate(self.obj().upcast_ref(), &self.settings)
                 }
 
                 fn sink_event(&self, pad: &gst_base::AggregatorPad, event: gst::Event) -> bool {
-                    self.studio.note_caps(pad, &event);
+                    self.state.note_caps(pad, &event);
                     self.parent_sink_event(pad, event)
                 }
 
                 fn sink_query(&self, pad: &gst_base::AggregatorPad, query: &mut gst::QueryRef) -> bool {
-                    $crate::common::recorder::Studio::answer_context(self.obj().upcast_ref(), query)
+                    $crate::common::recorder::RecorderState::answer_context(self.obj().upcast_ref(), query)
                         || self.parent_sink_query(pad, query)
                 }
 
@@ -144,12 +144,12 @@ macro_rules! recorder_element {
                 }
 
                 fn flush(&self) -> Result<gst::FlowSuccess, gst::FlowError> {
-                    self.studio.reset();
+                    self.state.reset();
                     self.parent_flush()
                 }
 
                 fn stop(&self) -> Result<(), gst::ErrorMessage> {
-                    self.studio.reset();
+                    self.state.reset();
                     self.parent_stop()
                 }
             }

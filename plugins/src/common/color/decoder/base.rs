@@ -15,15 +15,15 @@ use crate::common::color::pictures;
 use crate::common::context::{self, Margins};
 use crate::common::time::{FRAME, frame_time};
 use crate::common::window::Window;
-use crate::common::{caps, lock, meta};
+use crate::common::{caps, lock, log, meta};
 
-pub type SharedState = Mutex<Option<State>>;
+pub type SharedState = Mutex<Option<DecoderState>>;
 
-pub struct State {
+pub struct DecoderState {
     format: FrameFormat,
     decoder: Decoder,
     threads: Threads,
-    /// The frames that are waiting, after those that they still need.
+    /// Decoded frames that are still needed as neighbours, followed by the `waiting` frames not yet decoded.
     frames: Vec<Arc<Frame>>,
     waiting: usize,
 }
@@ -36,7 +36,7 @@ pub struct DecoderBase<'a> {
 
 impl DecoderBase<'_> {
     pub fn set_format(&self, input: Option<&gst::CapsRef>, standards: &[Standard]) -> Result<(), gst::LoggableError> {
-        let failure = || gst::loggable_error!(crate::common::CAT, "no output format for {input:?}");
+        let failure = || gst::loggable_error!(log::category(&self.element), "no output format for {input:?}");
         let settings = *lock(self.settings);
         let mut format = input.and_then(caps::parse_composite).ok_or_else(failure)?;
         let grid = |standard: Standard| (standard.scanning().lines, standard.samples_per_line());
@@ -56,16 +56,17 @@ impl DecoderBase<'_> {
         if lock(self.state).as_ref().is_some_and(|state| state.format == format) {
             return Ok(());
         }
-        // A failure here comes back with the next frame.
+        // If this fails, so will the next frame, which reports it.
         let _ = self.drain();
 
         let decoder = Decoder::new(format, settings.separation).map_err(|_| failure())?;
         let latency = frame_time(format.standard, decoder.reach() as u64);
         let threads = Threads::new(settings.threads as usize);
-        *lock(self.state) = Some(State { format, decoder, threads, frames: Vec::new(), waiting: 0 });
+        *lock(self.state) = Some(DecoderState { format, decoder, threads, frames: Vec::new(), waiting: 0 });
         self.element.set_latency(latency, latency);
 
         let info = pictures::decoded_info(format, self.element.src_pad()).ok_or_else(failure)?;
+        log::info!(self.element, "Decoding {format:?} to {}, with {:?} separation", info.format(), settings.separation);
         let output = self.element.set_output_state(info.format(), info.width(), info.height(), None);
         let mut output = output.map_err(|_| failure())?;
         output.set_info(info);
@@ -96,10 +97,10 @@ impl DecoderBase<'_> {
         result
     }
 
-    /// Comes before the base class sees an event. A failure comes back with the next frame.
+    /// Called before the base class sees an event. If pushing fails, so will the next frame, which reports it.
     pub fn prepare_for(&self, event: &gst::Event) {
         match event.type_() {
-            // Frames across a jump are no neighbours.
+            // `3d` must not use frames from the other side of a jump.
             gst::EventType::Segment => drop(self.drain()),
             gst::EventType::Eos | gst::EventType::SegmentDone => self.send_missing_segment(),
             _ => {}
@@ -125,10 +126,11 @@ impl DecoderBase<'_> {
     /// Whether `query` asked how many frames this decoder needs around a segment, and is now answered.
     pub fn answer_context(&self, query: &mut gst::QueryRef) -> bool {
         let reach = || FRAME * lock(self.settings).separation.reach() as u64;
-        context::is_question(query) && Margins { before: reach(), after: reach() }.answer(query, self.element.src_pad())
+        context::is_margins_query(query)
+            && Margins { before: reach(), after: reach() }.answer(query, self.element.src_pad())
     }
 
-    fn decode_oldest(&self, state: &mut State) -> Result<gst::FlowSuccess, gst::FlowError> {
+    fn decode_oldest(&self, state: &mut DecoderState) -> Result<gst::FlowSuccess, gst::FlowError> {
         let unneeded = (state.frames.len() - state.waiting).saturating_sub(state.decoder.reach());
         state.frames.drain(..unneeded);
         let current = state.frames.len() - state.waiting;
@@ -139,23 +141,27 @@ impl DecoderBase<'_> {
             return Ok(gst::FlowSuccess::Ok);
         }
         if self.element.max_decode_time(&output) < 0 {
+            log::debug!(self.element, "Dropping the late frame at {:.3}", output.pts().display());
             return self.element.drop_frame(output);
         }
 
         let controls = self.controls_at(output.pts());
-        self.element.allocate_output_frame(&mut output, None).inspect_err(|&reason| self.explain(reason))?;
+        self.element
+            .allocate_output_frame(&mut output, None)
+            .inspect_err(|&reason| self.report_refused_caps(reason))?;
         let info = self.element.output_state().ok_or(gst::FlowError::NotNegotiated)?.info().clone();
         let buffer = output.output_buffer_mut().ok_or(gst::FlowError::Error)?;
-        let State { decoder, threads, frames, .. } = state;
+        let DecoderState { decoder, threads, frames, .. } = state;
         let drawn = pictures::draw(buffer, &info, |picture| {
             threads.run(|| decoder.decode(frames, current, &controls, picture))
         });
         drawn.ok_or(gst::FlowError::NotNegotiated)?;
-        self.element.finish_frame(output).inspect_err(|&reason| self.explain(reason))
+        self.element.finish_frame(output).inspect_err(|&reason| self.report_refused_caps(reason))
     }
 
-    /// A plain X window takes only square pixels, and the base class would not say what was refused.
-    fn explain(&self, reason: gst::FlowError) {
+    /// Explains a failed negotiation, which the base class would not. The usual cause is a sink that takes only square
+    /// pixels.
+    fn report_refused_caps(&self, reason: gst::FlowError) {
         let caps = self.element.output_state().and_then(|state| state.info().to_caps().ok());
         let is_refused = || caps.is_some_and(|caps| !self.element.src_pad().peer_query_caps(None).can_intersect(&caps));
         if reason == gst::FlowError::NotNegotiated && is_refused() {

@@ -9,40 +9,40 @@ use gst::prelude::*;
 use gst_base::prelude::*;
 
 use super::soundtrack::{self, Soundtrack, index_at};
-use super::{PICTURE_STANDARD, RecordPictures, Setup, System};
-use crate::common::color::cadence::Due;
+use super::{PICTURE_STANDARD, RecordPictures, RecorderSettings, RecorderSetup};
+use crate::common::color::frame_rate::FieldPair;
 use crate::common::packer::Packer;
 use crate::common::time::programme_time;
-use crate::common::{caps, lock};
+use crate::common::{caps, lock, log};
 
 /// One frame's worth of input.
-pub struct Take {
-    content: Content,
+pub struct InputFrame {
+    content: FrameContent,
     time: Option<gst::ClockTime>,
     pub segment: gst::Segment,
 }
 
-enum Content {
+enum FrameContent {
     Frame(Arc<Frame>),
-    Pictures(Box<Due>),
+    Pictures(Box<FieldPair>),
 }
 
-impl Take {
+impl InputFrame {
     pub fn of_frame(frame: Arc<Frame>, time: Option<gst::ClockTime>, segment: gst::Segment) -> Self {
-        Self { content: Content::Frame(frame), time, segment }
+        Self { content: FrameContent::Frame(frame), time, segment }
     }
 
-    pub fn of_pictures(due: Due, segment: gst::Segment) -> Self {
-        Self { time: Some(due.pts), content: Content::Pictures(Box::new(due)), segment }
+    pub fn of_pictures(pair: FieldPair, segment: gst::Segment) -> Self {
+        Self { time: Some(pair.pts), content: FrameContent::Pictures(Box::new(pair)), segment }
     }
 }
 
-enum Machine {
+enum CoreRecorder {
     Frames(Box<dyn Record>),
     Pictures(Box<dyn RecordPictures>),
 }
 
-impl Machine {
+impl CoreRecorder {
     fn recorder(&mut self) -> &mut dyn Record {
         match self {
             Self::Frames(recorder) => recorder.as_mut(),
@@ -51,9 +51,9 @@ impl Machine {
     }
 }
 
-pub struct Session {
+pub struct Recording {
     format: FrameFormat,
-    machine: Machine,
+    core: CoreRecorder,
     sound_lead: f64,
     packer: Packer,
     signal: Vec<f32>,
@@ -64,30 +64,33 @@ pub struct Session {
     sound_given: i64,
 }
 
-impl Session {
+impl Recording {
     /// Agrees caps with downstream, and makes the recorder.
     pub fn open(
         element: &gst_base::Aggregator,
-        system: &Mutex<dyn System>,
-        first: &Take,
+        settings: &Mutex<dyn RecorderSettings>,
+        first: &InputFrame,
     ) -> Result<Self, gst::ErrorMessage> {
         let format = match &first.content {
-            Content::Frame(frame) => frame.format(),
-            Content::Pictures(_) => FrameFormat::new(PICTURE_STANDARD),
+            FrameContent::Frame(frame) => frame.format(),
+            FrameContent::Pictures(_) => FrameFormat::new(PICTURE_STANDARD),
         };
-        let default_rate = lock(system).default_rate(format);
+        let default_rate = lock(settings).default_rate(format);
         let signal = choose_format(element, default_rate).ok_or_else(|| {
             gst::error_msg!(gst::CoreError::Negotiation, ("The next element takes no signal that this one makes"))
         })?;
-        let setup = Setup { format, rate: signal.rate, has_sound: element.static_pad(soundtrack::PAD).is_some() };
-        let machine = match first.content {
-            Content::Frame(_) => lock(system).open(&setup).map(Machine::Frames),
-            Content::Pictures(_) => {
+        let setup =
+            RecorderSetup { format, rate: signal.rate, has_sound: element.static_pad(soundtrack::PAD).is_some() };
+        let core = match first.content {
+            FrameContent::Frame(_) => lock(settings).open(&setup).map(CoreRecorder::Frames),
+            FrameContent::Pictures(_) => {
                 let refusal = || gst::error_msg!(gst::CoreError::Negotiation, ("This element takes no pictures"));
-                lock(system).open_for_pictures(&setup).ok_or_else(refusal)?.map(Machine::Pictures)
+                lock(settings).open_for_pictures(&setup).ok_or_else(refusal)?.map(CoreRecorder::Pictures)
             }
         };
-        let machine = machine.map_err(|error| gst::error_msg!(gst::StreamError::Encode, ("{}", error)))?;
+        let core = core.map_err(|error| gst::error_msg!(gst::StreamError::Encode, ("{}", error)))?;
+        let with = if setup.has_sound { "with" } else { "without" };
+        log::info!(element, "Recording {} frames {with} sound, as {signal:?}", format.standard);
         element.set_src_caps(&caps::signal(signal));
 
         // Sound is waited for in whole frames.
@@ -99,7 +102,7 @@ impl Session {
         let (packer, start) = (Packer::new(signal, start), start.seconds_f64());
         Ok(Self {
             format,
-            machine,
+            core,
             sound_lead,
             packer,
             signal: Vec::new(),
@@ -110,10 +113,10 @@ impl Session {
         })
     }
 
-    pub fn suits(&self, take: &Take) -> bool {
-        match (&take.content, &self.machine) {
-            (Content::Frame(frame), Machine::Frames(_)) => frame.format() == self.format,
-            (Content::Pictures(_), Machine::Pictures(_)) => true,
+    pub fn suits(&self, input: &InputFrame) -> bool {
+        match (&input.content, &self.core) {
+            (FrameContent::Frame(frame), CoreRecorder::Frames(_)) => frame.format() == self.format,
+            (FrameContent::Pictures(_), CoreRecorder::Pictures(_)) => true,
             _ => false,
         }
     }
@@ -122,16 +125,16 @@ impl Session {
         self.format.standard.scanning().frame_period()
     }
 
-    /// Notes when the next frame really is. The signal has no gaps, so its timestamps and its sound jump instead.
-    pub fn expect(&mut self, take: &Take) {
-        let Some(time) = take.time else { return };
+    /// Follows a jump in the input's timestamps. The signal has no gaps, so its timestamps and its sound jump too.
+    pub fn follow_timestamp(&mut self, input: &InputFrame) {
+        let Some(time) = input.time else { return };
         let (elapsed, tolerance) = (self.frames as f64 * self.period(), self.period() / 2.0);
         let late = time.seconds_f64() - elapsed - self.start;
         if late.abs() > tolerance {
             self.start += late;
             self.packer.shift(late);
         }
-        let sound_start = programme_time(&take.segment, time).unwrap_or(elapsed) - elapsed;
+        let sound_start = programme_time(&input.segment, time).unwrap_or(elapsed) - elapsed;
         if self.frames == 0 || (sound_start - self.sound_start).abs() > tolerance {
             self.sound_start = sound_start;
         }
@@ -142,18 +145,20 @@ impl Session {
         index_at(self.sound_start) + index_at((self.frames + 1) as f64 * self.period() + self.sound_lead)
     }
 
-    pub fn record(&mut self, take: &Take, soundtrack: &mut Soundtrack) -> Result<(), gst::ErrorMessage> {
+    pub fn record(&mut self, input: &InputFrame, soundtrack: &mut Soundtrack) -> Result<(), gst::ErrorMessage> {
         let first = index_at(self.sound_start) + self.sound_given;
         let mut sound = vec![[0.0; 2]; (self.sound_needed() - first) as usize];
         soundtrack.take(first, &mut sound);
         self.sound_given += sound.len() as i64;
         self.frames += 1;
-        match (&take.content, &mut self.machine) {
-            (Content::Frame(frame), machine) => machine.recorder().record(Some(frame), &sound, &mut self.signal),
-            (Content::Pictures(due), Machine::Pictures(recorder)) => {
-                due.with_fields(|fields| recorder.record_pictures(fields, &sound, &mut self.signal))?;
+        match (&input.content, &mut self.core) {
+            (FrameContent::Frame(frame), core) => core.recorder().record(Some(frame), &sound, &mut self.signal),
+            (FrameContent::Pictures(pair), CoreRecorder::Pictures(recorder)) => {
+                pair.with_fields(|fields| recorder.record_pictures(fields, &sound, &mut self.signal))?;
             }
-            (Content::Pictures(_), Machine::Frames(_)) => unreachable!("a session takes only what suits it"),
+            (FrameContent::Pictures(_), CoreRecorder::Frames(_)) => {
+                unreachable!("a recording takes only what suits it")
+            }
         }
         Ok(())
     }
@@ -167,7 +172,7 @@ impl Session {
 
     /// Pushes the end of the last frame.
     pub fn close(mut self, element: &gst_base::Aggregator) -> Result<gst::FlowSuccess, gst::FlowError> {
-        self.machine.recorder().record(None, &[], &mut self.signal);
+        self.core.recorder().record(None, &[], &mut self.signal);
         self.send(element)
     }
 }

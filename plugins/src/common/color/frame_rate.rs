@@ -10,12 +10,12 @@ use gst_video::{VideoBufferFlags, VideoFieldOrder, VideoFrameRef, VideoInfo, Vid
 use super::pictures;
 use crate::common::time::{frame_at, frame_time};
 
-/// A longer hole in the input is kept as a hole, not filled with the last picture.
+/// A longer hole in the input is kept as a hole, not filled with the last picture. The value is a choice.
 const LONGEST_HOLD: ClockTime = ClockTime::from_seconds(10);
 
 /// A picture, or one field of an interlaced picture.
 #[derive(Clone)]
-struct Shot {
+struct TimedPicture {
     buffer: gst::Buffer,
     info: VideoInfo,
     rows: PictureRows,
@@ -24,17 +24,17 @@ struct Shot {
 }
 
 /// A frame that is ready to be encoded.
-pub struct Due {
+pub struct FieldPair {
     /// Counts frames from time zero, so that a seek does not move the colour sequence.
     pub number: u64,
     pub pts: ClockTime,
     pub duration: ClockTime,
     /// The frame does not follow on from the last.
     pub discont: bool,
-    fields: [Shot; 2],
+    fields: [TimedPicture; 2],
 }
 
-impl Due {
+impl FieldPair {
     /// Maps the pictures of the two fields for `encode`.
     pub fn with_fields<R>(&self, encode: impl FnOnce(&[FieldPicture; 2]) -> R) -> Result<R, gst::ErrorMessage> {
         let map = |field: usize| {
@@ -51,23 +51,23 @@ impl Due {
 }
 
 /// Takes pictures at any rate and gives frames at a standard's.
-pub struct Cadence {
+pub struct RateConverter {
     standard: Standard,
     /// The time of the first frame of this run.
     origin: Option<ClockTime>,
     frames_made: u64,
-    shots: Vec<Shot>,
+    pictures: Vec<TimedPicture>,
 }
 
-impl Cadence {
+impl RateConverter {
     pub fn new(standard: Standard) -> Self {
-        Self { standard, origin: None, frames_made: 0, shots: Vec::new() }
+        Self { standard, origin: None, frames_made: 0, pictures: Vec::new() }
     }
 
     /// Adds a picture. Returns what was left of the last run if the picture does not follow on; then call
-    /// [`next_due`](Self::next_due) until it gives nothing.
-    pub fn push(&mut self, buffer: gst::Buffer, info: &VideoInfo) -> Option<Due> {
-        let last = self.shots.last().map(|shot| (shot.start, shot.end));
+    /// [`next_pair`](Self::next_pair) until it gives nothing.
+    pub fn push(&mut self, buffer: gst::Buffer, info: &VideoInfo) -> Option<FieldPair> {
+        let last = self.pictures.last().map(|picture| (picture.start, picture.end));
         let start = buffer.pts().or(last.map(|(_, end)| end)).unwrap_or_default();
         let (numerator, denominator) = (info.fps().numer() as u64, info.fps().denom() as u64);
         let nominal = (denominator * ClockTime::SECOND.nseconds()).checked_div(numerator).map(ClockTime::from_nseconds);
@@ -78,30 +78,32 @@ impl Cadence {
 
         self.origin.get_or_insert(start);
         let (middle, end) = (start.saturating_add(duration / 2), start.saturating_add(duration));
-        let shot = |rows, start, end| Shot { buffer: buffer.clone(), info: info.clone(), rows, start, end };
+        let picture = |rows, start, end| TimedPicture { buffer: buffer.clone(), info: info.clone(), rows, start, end };
         match field_order(&buffer, info) {
-            Some([first, second]) => self.shots.extend([shot(first, start, middle), shot(second, middle, end)]),
-            None => self.shots.push(shot(PictureRows::All, start, end)),
+            Some([first, second]) => {
+                self.pictures.extend([picture(first, start, middle), picture(second, middle, end)])
+            }
+            None => self.pictures.push(picture(PictureRows::All, start, end)),
         }
         left_over
     }
 
     /// The next frame whose two fields are both known.
-    pub fn next_due(&mut self) -> Option<Due> {
+    pub fn next_pair(&mut self) -> Option<FieldPair> {
         let middles = self.field_middles()?;
-        // Keep only the shot of the first field and the newest, however fast pictures come.
-        let first = self.shot_at(middles[0]);
-        self.shots.drain(..first);
-        if middles[1] < self.shots.last()?.end {
+        // Keep only the picture of the first field and the newest, however fast pictures come.
+        let first = self.picture_at(middles[0]);
+        self.pictures.drain(..first);
+        if middles[1] < self.pictures.last()?.end {
             return self.make_frame();
         }
-        self.shots.drain(1..self.shots.len().max(2) - 1);
+        self.pictures.drain(1..self.pictures.len().max(2) - 1);
         None
     }
 
     /// Ends the run, with one more frame if its first field has a picture or the run has given nothing.
-    pub fn finish(&mut self) -> Option<Due> {
-        let is_owed = self.field_middles()?[0] < self.shots.last()?.end || self.frames_made == 0;
+    pub fn finish(&mut self) -> Option<FieldPair> {
+        let is_owed = self.field_middles()?[0] < self.pictures.last()?.end || self.frames_made == 0;
         let last = if is_owed { self.make_frame() } else { None };
         *self = Self::new(self.standard);
         last
@@ -116,15 +118,15 @@ impl Cadence {
         Some([start.checked_add(quarter)?, start.checked_add(3 * quarter)?])
     }
 
-    fn shot_at(&self, time: ClockTime) -> usize {
-        self.shots.iter().rposition(|shot| shot.start <= time).unwrap_or(0)
+    fn picture_at(&self, time: ClockTime) -> usize {
+        self.pictures.iter().rposition(|picture| picture.start <= time).unwrap_or(0)
     }
 
-    fn make_frame(&mut self) -> Option<Due> {
+    fn make_frame(&mut self) -> Option<FieldPair> {
         let (pts, end) = (self.frame_start(self.frames_made)?, self.frame_start(self.frames_made + 1)?);
-        let fields = self.field_middles()?.map(|middle| self.shots[self.shot_at(middle)].clone());
+        let fields = self.field_middles()?.map(|middle| self.pictures[self.picture_at(middle)].clone());
         let first_number = frame_at(self.standard, self.origin?.saturating_add((end - pts) / 2));
-        let due = Due {
+        let pair = FieldPair {
             number: first_number + self.frames_made,
             pts,
             duration: end - pts,
@@ -132,7 +134,7 @@ impl Cadence {
             fields,
         };
         self.frames_made += 1;
-        Some(due)
+        Some(pair)
     }
 }
 

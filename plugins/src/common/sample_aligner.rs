@@ -1,10 +1,10 @@
-//! A buffer of signal may end in the middle of a sample.
+//! Splits input into whole samples, since a buffer of signal may end in the middle of one.
 
-/// The start of a sample that the last buffer cut.
+/// Holds the first bytes of a sample that the last buffer left incomplete.
 #[derive(Default)]
-pub struct WholeSamples(Vec<u8>);
+pub struct SampleAligner(Vec<u8>);
 
-impl WholeSamples {
+impl SampleAligner {
     /// The sample of `size` bytes that these bytes complete, if any, and the whole samples after it.
     pub fn take<'a>(&mut self, bytes: &'a [u8], size: usize) -> (Vec<u8>, &'a [u8]) {
         let (head, rest) = bytes.split_at(((size - self.0.len()) % size).min(bytes.len()));

@@ -6,30 +6,30 @@ use std::sync::Mutex;
 use gst::prelude::*;
 use gst_base::prelude::*;
 
-use super::System;
-use super::session::{Session, Take};
+use super::RecorderSettings;
+use super::recording::{InputFrame, Recording};
 use super::soundtrack::{self, Soundtrack};
-use crate::common::color::cadence::Cadence;
+use crate::common::color::frame_rate::RateConverter;
 use crate::common::element::fail;
 use crate::common::{caps, context, lock, meta};
 
 /// The state of a recording element.
 #[derive(Default)]
-pub struct Studio(Mutex<State>);
+pub struct RecorderState(Mutex<Inputs>);
 
 #[derive(Default)]
-struct State {
+struct Inputs {
     video_caps: Option<gst::Caps>,
     audio_caps: Option<gst::Caps>,
-    session: Option<Session>,
+    recording: Option<Recording>,
     segment: Option<gst::Segment>,
-    cadence: Option<Cadence>,
+    converter: Option<RateConverter>,
     /// Frames that wait for their sound. They have left the pad, so that a source of both is not held up.
-    waiting: VecDeque<Take>,
+    waiting: VecDeque<InputFrame>,
     soundtrack: Soundtrack,
 }
 
-impl Studio {
+impl RecorderState {
     pub fn add_video_pad(element: &gst_base::Aggregator) {
         let template = element.pad_template("sink").expect("a recorder has a sink template");
         element.add_pad(&new_pad(&template)).expect("the element is new");
@@ -43,9 +43,9 @@ impl Studio {
         is_free.then(|| new_pad(template))
     }
 
-    /// With sound, it wants no frames from outside the segment, whatever follows it: their sound would never come.
+    /// Stops the margins query when there is sound, because frames outside the segment would wait for theirs for ever.
     pub fn answer_context(element: &gst_base::Aggregator, query: &gst::QueryRef) -> bool {
-        context::is_question(query) && element.static_pad(soundtrack::PAD).is_some()
+        context::is_margins_query(query) && element.static_pad(soundtrack::PAD).is_some()
     }
 
     /// A pad's own caps change as soon as the event is queued, ahead of the buffers that still have the old ones.
@@ -60,14 +60,15 @@ impl Studio {
     /// Forgets all but the caps, which outlast a flush.
     pub fn reset(&self) {
         let state = &mut *lock(&self.0);
-        *state = State { video_caps: state.video_caps.take(), audio_caps: state.audio_caps.take(), ..State::default() };
+        *state =
+            Inputs { video_caps: state.video_caps.take(), audio_caps: state.audio_caps.take(), ..Inputs::default() };
     }
 
     /// Takes a buffer, records a frame or ends the stream. The picture sets the length: sound is cut or padded.
     pub fn aggregate(
         &self,
         element: &gst_base::Aggregator,
-        system: &Mutex<dyn System>,
+        settings: &Mutex<dyn RecorderSettings>,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
         let state = &mut *lock(&self.0);
         let pad = |name| element.static_pad(name).and_downcast::<gst_base::AggregatorPad>();
@@ -76,8 +77,8 @@ impl Studio {
             match video.pop_buffer() {
                 Some(buffer) => state.admit(element, &video, buffer)?,
                 None if video.is_eos() => {
-                    let last = state.cadence.take().and_then(|mut cadence| cadence.finish());
-                    state.waiting.extend(last.map(|due| Take::of_pictures(due, video.segment())));
+                    let last = state.converter.take().and_then(|mut converter| converter.finish());
+                    state.waiting.extend(last.map(|pair| InputFrame::of_pictures(pair, video.segment())));
                     if state.waiting.is_empty() {
                         state.close(element)?;
                         return Err(gst::FlowError::Eos);
@@ -86,9 +87,9 @@ impl Studio {
                 None => {}
             }
         }
-        while let Some(take) = state.waiting.pop_front() {
-            if !state.record(element, system, &take, pad(soundtrack::PAD))? {
-                state.waiting.push_front(take);
+        while let Some(input) = state.waiting.pop_front() {
+            if !state.record(element, settings, &input, pad(soundtrack::PAD))? {
+                state.waiting.push_front(input);
                 break;
             }
         }
@@ -96,7 +97,7 @@ impl Studio {
     }
 }
 
-impl State {
+impl Inputs {
     fn admit(
         &mut self,
         element: &gst_base::Aggregator,
@@ -109,14 +110,14 @@ impl State {
         let caps = self.video_caps.clone().ok_or(gst::FlowError::NotNegotiated)?;
         if let Some(format) = caps::parse_composite(&caps) {
             let frame = meta::frame_from_buffer(element, &buffer, format)?;
-            self.waiting.push_back(Take::of_frame(frame, buffer.pts(), video.segment()));
+            self.waiting.push_back(InputFrame::of_frame(frame, buffer.pts(), video.segment()));
             return Ok(());
         }
         let info = gst_video::VideoInfo::from_caps(&caps).map_err(|_| gst::FlowError::NotNegotiated)?;
-        let cadence = self.cadence.get_or_insert_with(|| Cadence::new(super::PICTURE_STANDARD));
-        let left_over = cadence.push(buffer, &info);
-        let due = left_over.into_iter().chain(std::iter::from_fn(|| cadence.next_due()));
-        self.waiting.extend(due.map(|due| Take::of_pictures(due, video.segment())));
+        let converter = self.converter.get_or_insert_with(|| RateConverter::new(super::PICTURE_STANDARD));
+        let left_over = converter.push(buffer, &info);
+        let pair = left_over.into_iter().chain(std::iter::from_fn(|| converter.next_pair()));
+        self.waiting.extend(pair.map(|pair| InputFrame::of_pictures(pair, video.segment())));
         Ok(())
     }
 
@@ -124,33 +125,34 @@ impl State {
     fn record(
         &mut self,
         element: &gst_base::Aggregator,
-        system: &Mutex<dyn System>,
-        take: &Take,
+        settings: &Mutex<dyn RecorderSettings>,
+        input: &InputFrame,
         audio: Option<gst_base::AggregatorPad>,
     ) -> Result<bool, gst::FlowError> {
-        if self.session.as_ref().is_some_and(|session| !session.suits(take)) {
+        if self.recording.as_ref().is_some_and(|recording| !recording.suits(input)) {
             self.close(element)?;
         }
-        if self.segment.replace(take.segment.clone()).as_ref() != Some(&take.segment)
-            && let Some(segment) = take.segment.downcast_ref::<gst::ClockTime>()
+        if self.segment.replace(input.segment.clone()).as_ref() != Some(&input.segment)
+            && let Some(segment) = input.segment.downcast_ref::<gst::ClockTime>()
         {
             element.update_segment(segment);
         }
-        let session = match &mut self.session {
-            Some(session) => session,
-            none => none.insert(Session::open(element, system, take).map_err(|message| fail(element, message))?),
+        let recording = match &mut self.recording {
+            Some(recording) => recording,
+            none => none.insert(Recording::open(element, settings, input).map_err(|message| fail(element, message))?),
         };
-        session.expect(take);
-        if audio.is_some_and(|audio| !self.soundtrack.gather(&audio, self.audio_caps.as_ref(), session.sound_needed()))
+        recording.follow_timestamp(input);
+        if audio
+            .is_some_and(|audio| !self.soundtrack.gather(&audio, self.audio_caps.as_ref(), recording.sound_needed()))
         {
             return Ok(false);
         }
-        session.record(take, &mut self.soundtrack).map_err(|message| fail(element, message))?;
-        session.send(element).map(|_| true)
+        recording.record(input, &mut self.soundtrack).map_err(|message| fail(element, message))?;
+        recording.send(element).map(|_| true)
     }
 
     fn close(&mut self, element: &gst_base::Aggregator) -> Result<gst::FlowSuccess, gst::FlowError> {
-        self.session.take().map_or(Ok(gst::FlowSuccess::Ok), |session| session.close(element))
+        self.recording.take().map_or(Ok(gst::FlowSuccess::Ok), |recording| recording.close(element))
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::DataLines;
+
 /// A run of samples that the medium lost.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dropout {
@@ -30,6 +32,8 @@ pub enum FieldOrder {
 pub struct FieldInfo {
     /// The 24-bit LaserDisc codes on lines 16, 17 and 18 of the field; 0 where there is none.
     pub codes: [u32; 3],
+    /// What the field's other data lines carry.
+    pub data: DataLines,
     /// Black-to-white over the rms noise on a black line, in dB.
     pub black_snr: Option<f32>,
     /// The same on a white test line.

@@ -1,11 +1,13 @@
 //! Composite frames and the pictures that they carry.
 
+mod data_lines;
 mod frame;
 pub(crate) mod identify;
 mod info;
 mod picture;
 pub(crate) mod sync;
 
+pub use data_lines::{DataLines, FmCode, VideoId, Vitc, Wss};
 pub use frame::{Frame, FrameFormat, Layout};
 pub use info::{Dropout, FieldInfo, FieldOrder, FrameInfo};
 pub use picture::{Picture, PixelFormat};

@@ -1,0 +1,110 @@
+//! The data lines: closed captions, time code, widescreen signalling, and a LaserDisc's 40-bit code and white flag.
+//!
+//! Each source calls [`read`] once on a frame, before anything conceals its dropouts, and the values travel on in
+//! [`FieldInfo::data`](crate::composite::FieldInfo::data). [`write()`] draws them.
+
+mod cea608;
+mod fm_code;
+mod video_id;
+mod vitc;
+mod waveform;
+mod wss;
+
+use std::ops::Range;
+
+use waveform::{Canvas, Waveform};
+
+use crate::composite::{DataLines, Frame};
+use crate::standard::Scanning;
+
+/// Where the data lines are, as indices from the start of a field.
+struct Places {
+    captions: usize,
+    vitc: Range<usize>,
+    /// Two lines apart, against dropouts, and clear of a LaserDisc's own codes and test lines.
+    written_vitc: [usize; 2],
+}
+
+/// Lines 21 and 10 to 20; time code is written on 12 and 14.
+const PLACES_525: Places = Places { captions: 20, vitc: 9..20, written_vitc: [11, 13] };
+/// Lines 22 and 6 to 22; time code is written on 12 and 14.
+const PLACES_625: Places = Places { captions: 21, vitc: 5..22, written_vitc: [11, 13] };
+/// Lines 10, 11 and 20 of 525.
+const FM_CODE: usize = 9;
+const WHITE_FLAG: usize = 10;
+const VIDEO_ID: usize = 19;
+/// Line 23 of 625.
+const WSS: usize = 22;
+
+fn places(scanning: &Scanning) -> &'static Places {
+    if scanning.lines == 625 { &PLACES_625 } else { &PLACES_525 }
+}
+
+/// Reads the data lines of both fields into the frame's information. List its dropouts first.
+pub fn read(frame: &mut Frame) {
+    for field in 0..2 {
+        frame.info.fields[field].data = read_field(frame, field);
+    }
+}
+
+/// The data lines of a frame's first (0) or second (1) field.
+pub fn read_field(frame: &Frame, field: usize) -> DataLines {
+    let scanning = frame.standard().scanning();
+    let (first, places) = (scanning.field_lines(field).start, places(scanning));
+    let waveform = |line: usize| Waveform::of(frame, first + line);
+    let mut data = DataLines {
+        captions: waveform(places.captions).and_then(|line| cea608::read(&line)),
+        vitc: places.vitc.clone().find_map(|line| vitc::read(&waveform(line)?)),
+        ..DataLines::default()
+    };
+    if scanning.lines == 525 {
+        data.video_id = waveform(VIDEO_ID).and_then(|line| video_id::read(&line));
+        data.fm_code = waveform(FM_CODE).and_then(|line| fm_code::read(&line));
+        // A source that starts its picture this early is white on the next line too.
+        let is_white = |line| waveform(line).is_some_and(|line| fm_code::is_white_flag(&line));
+        data.white_flag = is_white(WHITE_FLAG) && !is_white(WHITE_FLAG + 1);
+    } else if field == 0 {
+        data.wss = waveform(WSS).and_then(|line| wss::read(&line));
+    }
+    data
+}
+
+/// Draws the values in the frame's information on their lines. A value that the standard has no line for is left out.
+pub fn write(frame: &mut Frame) {
+    let scanning = frame.standard().scanning();
+    for field in 0..2 {
+        let (data, places) = (frame.info.fields[field].data, places(scanning));
+        let first = scanning.field_lines(field).start;
+        if let Some(bytes) = data.captions {
+            cea608::write(&mut Canvas::of(frame, first + places.captions), bytes);
+        }
+        if let Some(code) = data.vitc {
+            for line in places.written_vitc {
+                vitc::write(&mut Canvas::of(frame, first + line), code, field);
+            }
+        }
+        if scanning.lines == 525 {
+            if let Some(id) = data.video_id {
+                video_id::write(&mut Canvas::of(frame, first + VIDEO_ID), id);
+            }
+            if let Some(code) = data.fm_code {
+                fm_code::write(&mut Canvas::of(frame, first + FM_CODE), code);
+            }
+            if data.white_flag {
+                fm_code::write_white_flag(&mut Canvas::of(frame, first + WHITE_FLAG));
+            }
+        } else if let Some(code) = data.wss.filter(|_| field == 0) {
+            wss::write(&mut Canvas::of(frame, WSS), code);
+        }
+    }
+}
+
+/// The part of a line, in seconds from its sync edge, that may hold data, disc codes or a test signal.
+pub(crate) fn span(scanning: &Scanning, line: usize) -> Option<Range<f64>> {
+    let (places, of_field) = (places(scanning), line - scanning.field_lines(scanning.field_of(line)).start);
+    if scanning.lines == 625 && line == WSS {
+        return Some(waveform::EARLIEST..wss::LATEST);
+    }
+    let is_data = (places.vitc.start..=places.captions).contains(&of_field);
+    is_data.then(|| waveform::EARLIEST..scanning.line_period() - scanning.front_porch)
+}

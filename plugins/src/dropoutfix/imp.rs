@@ -21,6 +21,7 @@ pub struct DropoutFix {
 struct State {
     format: FrameFormat,
     concealer: Concealer,
+    /// The last input frame, unconcealed.
     previous: Option<Arc<Frame>>,
 }
 

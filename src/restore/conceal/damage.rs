@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::composite::Frame;
 
-/// Samples on each side of a listed dropout that are spoiled too, by the player's filters.
+/// Samples on each side of a listed dropout that are spoiled too, by the player's filters. Chosen, not fitted.
 const FRINGE: usize = 2;
 
 /// The lost runs of a frame, as indices into a plane: sorted, and apart from each other.

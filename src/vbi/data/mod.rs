@@ -15,7 +15,7 @@ use std::ops::Range;
 use waveform::{Canvas, Waveform};
 
 use crate::composite::{DataLines, Frame};
-use crate::standard::Scanning;
+use crate::standard::{Scanning, Standard};
 
 /// Where the data lines are, as indices from the start of a field.
 struct Places {
@@ -99,12 +99,16 @@ pub fn write(frame: &mut Frame) {
     }
 }
 
-/// The part of a line, in seconds from its sync edge, that may hold data, disc codes or a test signal.
-pub(crate) fn span(scanning: &Scanning, line: usize) -> Option<Range<f64>> {
+/// The samples of a line that may hold data, disc codes or a test signal, and so are like those of no other line.
+pub(crate) fn data_samples(standard: Standard, line: usize) -> Range<usize> {
+    let scanning = standard.scanning();
     let (places, of_field) = (places(scanning), line - scanning.field_lines(scanning.field_of(line)).start);
-    if scanning.lines == 625 && line == WSS {
-        return Some(waveform::EARLIEST..wss::LATEST);
-    }
-    let is_data = (places.vitc.start..=places.captions).contains(&of_field);
-    is_data.then(|| waveform::EARLIEST..scanning.line_period() - scanning.front_porch)
+    let end = if (places.vitc.start..=places.captions).contains(&of_field) {
+        scanning.line_period() - scanning.front_porch
+    } else if scanning.lines == 625 && line == WSS {
+        wss::LATEST
+    } else {
+        return 0..0;
+    };
+    (waveform::EARLIEST * standard.sample_rate()) as usize..(end * standard.sample_rate()) as usize
 }

@@ -78,6 +78,11 @@ impl<Bytes: AsRef<[u8]>> Picture<Bytes> {
         (self.width.div_ceil(across), self.height.div_ceil(down))
     }
 
+    /// The bytes of Y′, Cb and Cr. A picture that owns them has nothing between its rows.
+    pub fn planes(&self) -> [&[u8]; 3] {
+        self.planes.each_ref().map(AsRef::as_ref)
+    }
+
     /// The same picture, borrowed for reading.
     pub fn view(&self) -> Picture<&[u8]> {
         let Self { format, width, height, strides, .. } = *self;

@@ -1,10 +1,11 @@
 //! Capture files: unframed samples, raw, packed or compressed.
 //!
 //! [`Capture::open`] finds what a file holds, an [`Unpacker`] turns its bytes into samples from any offset, and a
-//! [`Writer`] goes the other way.
+//! [`Writer`] goes the other way. [`CaptureFile`] does the first two for a file that is read from start to end.
 
 mod container;
 mod crc;
+mod file;
 mod flac;
 mod guess;
 mod header;
@@ -24,6 +25,7 @@ use std::io;
 use std::path::PathBuf;
 
 pub use container::Container;
+pub use file::CaptureFile;
 use packing::Packing;
 pub use run::Run;
 pub use unpack::Unpacker;

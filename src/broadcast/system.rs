@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use crate::Error;
 use crate::dsp::response::group_delay;
 use crate::signal::HIGHEST_RATE;
-use crate::sound::{Carrier, Source};
+use crate::sound::{Carrier, ChannelMix};
 use crate::standard::{Standard, UnknownName, find_by_name};
 
 /// A broadcast system, by its letter.
@@ -155,7 +155,7 @@ impl SystemSpec {
 
     pub fn sound_carrier(&self) -> Carrier {
         let Self { sound: frequency, deviation, emphasis, .. } = *self;
-        Carrier { frequency, deviation, emphasis, level: SOUND_LEVEL, source: Source::Sum }
+        Carrier { frequency, deviation, emphasis, level: SOUND_LEVEL, source: ChannelMix::Sum }
     }
 
     /// The pre-correction, which acts on the video and so on both sidebands.

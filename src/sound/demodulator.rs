@@ -1,10 +1,10 @@
-//! One carrier to sound, from nothing but the stretch of signal at hand.
+//! Demodulating one sound carrier. No state is kept from one stretch of signal to the next.
 
 use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::{Carrier, RATE, mend};
+use super::{Carrier, RATE, dropouts};
 use crate::dsp::discriminator::{discriminate, envelope};
 use crate::dsp::fir::Fir;
 use crate::dsp::iir::FirstOrder;
@@ -16,12 +16,13 @@ use crate::dsp::track::Track;
 pub const LEAD_IN: f64 = 1.5e-3;
 pub const LOOKAHEAD: f64 = 0.8e-3;
 /// The widths of the skirts: that of the band taken from the signal, and that of the filter which then narrows it.
+/// The first is the least that the FM player's blocks allow, and the second is chosen.
 const WIDE_SKIRT: f64 = 150e3;
 const NARROW_SKIRT: f64 = 40e3;
 /// The sound is flat to 18 kHz, and gone at 24.
 const CUTOFF: f64 = 21e3;
 const TRANSITION: f64 = 6e3;
-const THINNED_RATE: f64 = 100e3;
+const DECIMATED_RATE: f64 = 100e3;
 /// Samples over which the disc's speed is taken as constant.
 const RUN: usize = 16;
 
@@ -65,8 +66,8 @@ pub(crate) struct CarrierDemodulator {
     input_rate: f64,
     rate: f64,
     narrow: Fir,
-    /// The sound is thinned to every so many samples, behind this filter, so that the interpolator can be short.
-    thinning: (usize, Fir),
+    /// The decimation factor and its low-pass filter. Decimating first lets the interpolator be short.
+    decimation: (usize, Fir),
     kernel: Interpolator,
 }
 
@@ -75,10 +76,11 @@ impl CarrierDemodulator {
         let rate = input_rate / band.i.step();
         let cutoff = (carrier.half_width() + NARROW_SKIRT / 2.0) / rate;
         let narrow = Fir::low_pass((2.0 * rate / NARROW_SKIRT) as usize, cutoff, 6.0);
-        let stride = (rate / THINNED_RATE) as usize;
-        let (thinning, thinned) = ((stride, Fir::low_pass(4 * stride, 0.5 / stride as f64, 7.0)), rate / stride as f64);
-        let kernel = Interpolator::new((4.0 * thinned / TRANSITION) as usize, CUTOFF / thinned);
-        Self { carrier, input_rate, rate, narrow, thinning, kernel }
+        let stride = (rate / DECIMATED_RATE) as usize;
+        let (decimation, decimated) =
+            ((stride, Fir::low_pass(4 * stride, 0.5 / stride as f64, 7.0)), rate / stride as f64);
+        let kernel = Interpolator::new((4.0 * decimated / TRANSITION) as usize, CUTOFF / decimated);
+        Self { carrier, input_rate, rate, narrow, decimation, kernel }
     }
 
     /// `count` samples from the time `start`, with full scale at 1; for AM, the envelope. `None` without a carrier.
@@ -94,16 +96,16 @@ impl CarrierDemodulator {
         } else {
             discriminate(&signal, 1.0, 0.0, &mut sound);
             self.remove_carrier(band, timing, time, &mut sound);
-            let reasonable = (self.carrier.half_width() + NARROW_SKIRT) / self.carrier.deviation;
-            let losses = mend::find_losses(&level, |i| sound[i].abs() > reasonable as f32, self.rate);
+            let limit = (self.carrier.half_width() + NARROW_SKIRT) / self.carrier.deviation;
+            let losses = dropouts::find_losses(&level, |i| sound[i].abs() > limit as f32, self.rate);
             if losses.iter().map(Range::len).sum::<usize>() > sound.len() * 9 / 10 {
                 return None;
             }
-            mend::bridge(&mut sound, &losses, self.rate);
+            dropouts::bridge(&mut sound, &losses, self.rate);
             FirstOrder::low_pass(self.carrier.emphasis * self.rate).apply(&mut sound);
         }
 
-        let (stride, filter) = &self.thinning;
+        let (stride, filter) = &self.decimation;
         filter.apply(&sound, &mut level);
         let sound: Vec<f32> = level.into_iter().step_by(*stride).collect();
         // The discriminator's output lies half way between its inputs.

@@ -1,8 +1,8 @@
 //! Sound carriers: one recorder and one demodulator for every disc and for broadcasts, driven by a list of carriers.
 
 mod demodulator;
+mod dropouts;
 mod input;
-mod mend;
 mod recorder;
 mod steady;
 
@@ -28,7 +28,7 @@ pub fn samples_of(scanning: &Scanning, frame: u64) -> Range<u64> {
 
 /// What a carrier takes from stereo sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum ChannelMix {
     Left,
     Right,
     /// (L + R) / 2, which alone is mono.
@@ -37,7 +37,7 @@ pub(crate) enum Source {
     Difference,
 }
 
-impl Source {
+impl ChannelMix {
     /// How much of it is in the left and in the right channel.
     fn spread(self) -> [f32; 2] {
         match self {
@@ -64,7 +64,7 @@ pub(crate) struct Carrier {
     pub emphasis: f64,
     /// The amplitude, where the main carrier's is 1.
     pub level: f32,
-    pub source: Source,
+    pub source: ChannelMix,
 }
 
 impl Carrier {

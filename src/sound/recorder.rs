@@ -24,12 +24,12 @@ pub(crate) struct SoundRecorder {
     sound: VecDeque<[f32; 2]>,
     first_sample: u64,
     kernel: Interpolator,
-    waves: Vec<Wave>,
+    waves: Vec<ModulatedCarrier>,
     knots: Range<u64>,
 }
 
 /// A carrier and its modulation.
-struct Wave {
+struct ModulatedCarrier {
     carrier: Carrier,
     /// In cycles a signal sample.
     rest: f64,
@@ -50,7 +50,7 @@ impl SoundRecorder {
     pub fn new(carriers: &[Carrier], rate: f64) -> Self {
         let wave = |&carrier: &Carrier| {
             let (rest, deviation) = (carrier.frequency / rate, (carrier.deviation / rate) as f32);
-            Wave { carrier, rest, deviation, knots: Vec::new() }
+            ModulatedCarrier { carrier, rest, deviation, knots: Vec::new() }
         };
         Self {
             spacing: rate / KNOT_RATE,
@@ -94,7 +94,7 @@ impl SoundRecorder {
     }
 }
 
-impl Wave {
+impl ModulatedCarrier {
     /// Adds the knots of a run, given its sound with [`REACH`] more on each side.
     fn extend(&mut self, kernel: &Interpolator, sound: &[f32]) {
         let mut fine = [0.0; RUN * KNOTS_A_SAMPLE as usize + 2];
@@ -113,7 +113,14 @@ impl Wave {
 }
 
 #[simd]
-fn add_wave<S: Simd>(simd: S, recorder: &SoundRecorder, wave: &Wave, first: u64, turned: f64, signal: &mut [f32]) {
+fn add_wave<S: Simd>(
+    simd: S,
+    recorder: &SoundRecorder,
+    wave: &ModulatedCarrier,
+    first: u64,
+    turned: f64,
+    signal: &mut [f32],
+) {
     let depth = if wave.carrier.is_am() { wave.carrier.level } else { 0.0 };
     let (mut knot, mut done) = ((first as f64 / recorder.spacing) as u64, 0);
     while done < signal.len() {

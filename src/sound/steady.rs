@@ -7,12 +7,12 @@ use crate::dsp::iir::FirstOrder;
 /// Samples played at a time. Blocks lie on a fixed grid, so that the sound does not depend on how the signal arrives.
 const BLOCK: u64 = 882;
 /// The time constant, in samples, of the mean that is a carrier's mistuning, or in AM its level: a corner at 5 Hz.
-const MEAN: f64 = 1400.0;
+const MEAN_TIME: f64 = 1400.0;
 
 /// Time 0 is at position 0, and this many samples make a second.
-struct Steady(f64);
+struct ConstantSpeed(f64);
 
-impl Timing for Steady {
+impl Timing for ConstantSpeed {
     fn position(&self, time: f64) -> f64 {
         time * self.0
     }
@@ -66,9 +66,9 @@ impl SteadyPlayer {
 
     fn play_carrier(&mut self, index: usize, band: CarrierBand, count: usize) -> Option<Vec<f32>> {
         let (demodulator, mean) = &mut self.demodulators[index];
-        let mut sound = demodulator.play(band, &Steady(self.rate), self.next as f64 / f64::from(RATE), count)?;
+        let mut sound = demodulator.play(band, &ConstantSpeed(self.rate), self.next as f64 / f64::from(RATE), count)?;
         let mean = mean.get_or_insert_with(|| {
-            let mut mean = FirstOrder::low_pass(MEAN);
+            let mut mean = FirstOrder::low_pass(MEAN_TIME);
             mean.settle(sound.iter().sum::<f32>() / count as f32);
             mean
         });

@@ -1,6 +1,6 @@
 //! Where the carriers of a CED disc lie. Frequencies are in hertz.
 
-use crate::sound::{Carrier, Source};
+use crate::sound::{Carrier, ChannelMix};
 use crate::standard::LINES_525;
 
 pub(super) const SYSTEM: &str = "CED";
@@ -36,7 +36,7 @@ pub(super) fn blanking() -> f64 {
 
 /// L + R at 91/2 times the line rate, and L − R at 115/2. Their level is chosen.
 pub(super) fn sound_carriers(emphasis: &Emphasis) -> [Carrier; 2] {
-    [(91.0, Source::Sum), (115.0, Source::Difference)].map(|(half_lines, source)| Carrier {
+    [(91.0, ChannelMix::Sum), (115.0, ChannelMix::Difference)].map(|(half_lines, source)| Carrier {
         frequency: half_lines / 2.0 * LINES_525.line_rate,
         deviation: 50e3,
         emphasis: emphasis.sound,

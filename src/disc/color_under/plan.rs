@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::disc::recorder::CarrierPlan;
 use crate::dsp::response::plateau;
-use crate::sound::{self, Source};
+use crate::sound::{self, ChannelMix};
 use crate::standard::{ColorSystem, Standard};
 
 /// The standards that can be recorded.
@@ -126,7 +126,7 @@ impl Plan {
     /// The sum of the channels, and 100 kHz below it their difference. Each fills the patent's 75 kHz.
     pub(super) fn sound(self) -> [sound::Carrier; 2] {
         let first = if self == Self::CommonMixer { 5.5e6 - COMMON_MIXER } else { 250e3 };
-        [(first, Source::Sum), (first - 100e3, Source::Difference)].map(|(frequency, source)| sound::Carrier {
+        [(first, ChannelMix::Sum), (first - 100e3, ChannelMix::Difference)].map(|(frequency, source)| sound::Carrier {
             frequency,
             deviation: 22.5e3,
             emphasis: 50e-6,

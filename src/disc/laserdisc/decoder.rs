@@ -31,7 +31,7 @@ pub struct Decoder {
     signal: SignalFormat,
     options: DecoderOptions,
     player: Player,
-    sound: Option<(SoundPlayer, efm::Reader)>,
+    sound: Option<(SoundPlayer, efm::EfmReader)>,
     /// The latest RF, while the player is only counting lines. NTSC's filters pass enough of a PAL disc for that.
     replay: Option<Backlog>,
     pairing: Pairing,
@@ -45,11 +45,11 @@ impl Decoder {
         let disc = options.standard.map_or(Ok(&NTSC), Disc::of)?;
         let gain = (SOUND_DEVIATION / PLAYED_FULL_SCALE) as f32;
         let sound = (options.sound && options.standard.is_some())
-            .then(|| (SoundPlayer::new(&disc.sound_carriers(false), gain, signal.rate.into()), efm::Reader::new()));
+            .then(|| (SoundPlayer::new(&disc.sound_carriers(false), gain, signal.rate.into()), efm::EfmReader::new()));
         let mut plan = disc.playback();
         if let Some((analog, _)) = &sound {
             plan.aux_bands = analog.aux_bands();
-            plan.aux_bands.push(efm::Reader::aux_band());
+            plan.aux_bands.push(efm::EfmReader::aux_band());
         }
         Ok(Self {
             signal,
@@ -90,7 +90,7 @@ impl Decoder {
         if let Some((analog, digital)) = &mut self.sound {
             let demodulator = self.player.demodulator();
             analog.play(demodulator, &mut locked);
-            digital.play(&demodulator.aux_band(efm::Reader::BAND)[0], &mut locked);
+            digital.play(&demodulator.aux_band(efm::EfmReader::BAND)[0], &mut locked);
         }
         Some(locked)
     }

@@ -68,7 +68,7 @@ pub struct Encoder {
     video: Vec<f32>,
     /// The compressor, and its latest output.
     cx: Option<(Cx, Vec<[f32; 2]>)>,
-    efm: Option<efm::Waveform>,
+    efm: Option<efm::EfmWaveform>,
 }
 
 impl Encoder {
@@ -84,7 +84,7 @@ impl Encoder {
             recorder: Recorder::new(&disc.picture, carriers, Recording::Limiter, disc.standard, rate),
             video: Vec::new(),
             cx: cx.then(|| (Cx::new(SOUND_DEVIATION), Vec::new())),
-            efm: digital.then(|| efm::Waveform::new(rate.into(), LIMITER_LOSS)),
+            efm: digital.then(|| efm::EfmWaveform::new(rate.into(), LIMITER_LOSS)),
         })
     }
 

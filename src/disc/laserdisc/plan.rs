@@ -8,7 +8,7 @@ use crate::Error;
 use crate::disc::player::{EfmInterference, Equalizer, PlaybackPlan};
 use crate::disc::recorder::CarrierPlan;
 use crate::dsp::response::{emphasis, from_decibels, group_delay, skirt};
-use crate::sound::{Carrier, Source};
+use crate::sound::{Carrier, ChannelMix};
 use crate::standard::Standard;
 
 pub(super) const SYSTEM: &str = "LaserDisc";
@@ -90,7 +90,7 @@ impl Disc {
     /// The left and right carriers, as they go into the limiter.
     pub fn sound_carriers(&self, beside_efm: bool) -> [Carrier; 2] {
         let level = from_decibels(if beside_efm { -30.0 } else { -26.0 }) as f32;
-        [(self.sound[0], Source::Left), (self.sound[1], Source::Right)].map(|(cycles_a_line, source)| Carrier {
+        [(self.sound[0], ChannelMix::Left), (self.sound[1], ChannelMix::Right)].map(|(cycles_a_line, source)| Carrier {
             frequency: cycles_a_line * self.standard.scanning().line_rate,
             deviation: SOUND_DEVIATION,
             emphasis: SOUND_EMPHASIS,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::timing::LineTiming;
 use super::{AuxBand, AuxOutput, Demodulator};
-use crate::sound::{Carrier, CarrierBand, CarrierDemodulator, RATE, Source, mix, to_i16};
+use crate::sound::{Carrier, CarrierBand, CarrierDemodulator, ChannelMix, RATE, mix, to_i16};
 use crate::timebase::{FrameCounter, Locked};
 
 /// Fills in the sound of successive frames. The plan must include its [`aux_bands`](Self::aux_bands).
@@ -23,10 +23,10 @@ impl Carrier {
     /// The name of this carrier's auxiliary band.
     pub(crate) fn band_name(self) -> &'static str {
         match self.source {
-            Source::Left => "left sound",
-            Source::Right => "right sound",
-            Source::Sum => "sum sound",
-            Source::Difference => "difference sound",
+            ChannelMix::Left => "left sound",
+            ChannelMix::Right => "right sound",
+            ChannelMix::Sum => "sum sound",
+            ChannelMix::Difference => "difference sound",
         }
     }
 

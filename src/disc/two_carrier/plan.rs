@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::disc::recorder::CarrierPlan;
-use crate::sound::{self, Source};
+use crate::sound::{self, ChannelMix};
 use crate::standard::Standard;
 
 pub(super) const SYSTEM: &str = "two-carrier";
@@ -28,7 +28,7 @@ pub(super) const KEYING_RISE: f64 = 0.3e-6;
 
 /// Only the frequency is the patent's.
 pub(super) const SOUND: [sound::Carrier; 1] =
-    [sound::Carrier { frequency: 0.5e6, deviation: 50e3, emphasis: 50e-6, level: 0.05, source: Source::Sum }];
+    [sound::Carrier { frequency: 0.5e6, deviation: 50e3, emphasis: 50e-6, level: 0.05, source: ChannelMix::Sum }];
 
 /// Adds a keying pulse of this height, shaped like `gate`, to a line.
 pub(super) fn add_keying(gate: &[f32], height: f32, line: &mut [f32]) {

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::{BIT_RATE, Encoder, Subcode};
+use super::BIT_RATE;
+use super::encoder::EfmEncoder;
+use super::subcode::Subcode;
 use crate::dsp::fir::Fir;
 use crate::dsp::iir::FirstOrder;
 use crate::dsp::interpolate::Interpolator;
@@ -32,8 +34,8 @@ pub fn predistortion(frequency: f64) -> Complex64 {
 }
 
 /// The recorder's EFM signal, for a main carrier of amplitude 1.
-pub(crate) struct Waveform {
-    encoder: Encoder,
+pub(crate) struct EfmWaveform {
+    encoder: EfmEncoder,
     /// The sound not yet encoded, and the index of its first sample.
     sound: VecDeque<[i16; 2]>,
     first_sample: u64,
@@ -47,7 +49,7 @@ pub(crate) struct Waveform {
     kernel: Interpolator,
 }
 
-impl Waveform {
+impl EfmWaveform {
     /// A waveform that will be read at `rate`, with this gain.
     pub fn new(rate: f64, gain: f32) -> Self {
         let shaping_rate = BIT_RATE * OVERSAMPLING as f64;
@@ -60,7 +62,7 @@ impl Waveform {
             if gain > 0.0 { gain * predistortion(hertz) / slow[0].response(frequency) } else { Complex64::ZERO }
         });
         Self {
-            encoder: Encoder::new(Subcode::default()),
+            encoder: EfmEncoder::new(Subcode::default()),
             sound: VecDeque::new(),
             first_sample: 0,
             runs: Vec::new(),

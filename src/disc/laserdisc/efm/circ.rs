@@ -26,12 +26,12 @@ fn inversion(index: usize) -> u8 {
 }
 
 /// The last [`KEPT`] of a series of words.
-struct History<T> {
+struct WordHistory<T> {
     words: Box<[T; KEPT]>,
     newest: usize,
 }
 
-impl<T: Copy> History<T> {
+impl<T: Copy> WordHistory<T> {
     fn new(fill: T) -> Self {
         Self { words: Box::new([fill; KEPT]), newest: 0 }
     }
@@ -48,14 +48,14 @@ impl<T: Copy> History<T> {
 
 /// Samples to the bytes of frames.
 pub struct Interleaver {
-    samples: History<Samples<i16>>,
-    c2: History<[u8; C2]>,
+    samples: WordHistory<Samples<i16>>,
+    c2: WordHistory<[u8; C2]>,
     last_c1: [u8; C1],
 }
 
 impl Interleaver {
     pub fn new() -> Self {
-        Self { samples: History::new(Samples::default()), c2: History::new([0; C2]), last_c1: [0; C1] }
+        Self { samples: WordHistory::new(Samples::default()), c2: WordHistory::new([0; C2]), last_c1: [0; C1] }
     }
 
     pub fn encode(&mut self, samples: Samples<i16>) -> [u8; C1] {
@@ -77,9 +77,9 @@ impl Interleaver {
     }
 }
 
-/// How a word fared.
+/// The result of decoding one Reed-Solomon word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum WordStatus {
     Clean,
     Corrected,
     /// Corrected with so little parity to spare that it may be wrong.
@@ -88,57 +88,62 @@ pub enum Verdict {
 }
 
 /// What comes out for each frame that goes in.
-pub struct Decoded {
+pub struct DecodedFrame {
     /// The samples of [`DELAY`] frames ago; `None` where lost.
     pub samples: Samples<Option<i16>>,
-    pub c1: Verdict,
-    pub c2: Verdict,
+    pub c1: WordStatus,
+    pub c2: WordStatus,
 }
 
 /// The bytes of frames to samples.
 pub struct Deinterleaver {
     last_frame: [Option<u8>; C1],
-    c1: History<([u8; C1], Verdict)>,
-    c2: History<[Option<u8>; C2]>,
+    c1: WordHistory<([u8; C1], WordStatus)>,
+    c2: WordHistory<[Option<u8>; C2]>,
 }
 
 impl Deinterleaver {
     pub fn new() -> Self {
-        Self { last_frame: [None; C1], c1: History::new(([0; C1], Verdict::Failed)), c2: History::new([None; C2]) }
+        Self {
+            last_frame: [None; C1],
+            c1: WordHistory::new(([0; C1], WordStatus::Failed)),
+            c2: WordHistory::new([None; C2]),
+        }
     }
 
     /// Takes a frame, with `None` for each byte that could not be read.
-    pub fn decode(&mut self, frame: [Option<u8>; C1]) -> Decoded {
+    pub fn decode(&mut self, frame: [Option<u8>; C1]) -> DecodedFrame {
         let (c1, c2) = (self.decode_c1(frame), self.decode_c2());
         let value = |sample: usize, channel: usize| {
             let (word, at) = (self.c2.ago(2 * (sample % 2)), place(sample, channel));
             Some(i16::from_be_bytes([word[at]?, word[at + 1]?]))
         };
-        Decoded { samples: std::array::from_fn(|sample| [value(sample, 0), value(sample, 1)]), c1, c2 }
+        DecodedFrame { samples: std::array::from_fn(|sample| [value(sample, 0), value(sample, 1)]), c1, c2 }
     }
 
-    fn decode_c1(&mut self, frame: [Option<u8>; C1]) -> Verdict {
+    fn decode_c1(&mut self, frame: [Option<u8>; C1]) -> WordStatus {
         let last = std::mem::replace(&mut self.last_frame, frame);
         let byte = |i: usize| if i.is_multiple_of(2) { frame[i] } else { last[i] };
         let mut word: [u8; C1] = std::array::from_fn(|i| byte(i).unwrap_or(0) ^ inversion(i));
-        let verdict = match correct(&mut word, mask(C1, |i| byte(i).is_none()), 2) {
-            Some(0) => Verdict::Clean,
-            Some(1 | 2) => Verdict::Corrected,
-            Some(_) => Verdict::Doubtful,
-            None => Verdict::Failed,
+        let status = match correct(&mut word, mask(C1, |i| byte(i).is_none()), 2) {
+            Some(0) => WordStatus::Clean,
+            Some(1 | 2) => WordStatus::Corrected,
+            Some(_) => WordStatus::Doubtful,
+            None => WordStatus::Failed,
         };
-        self.c1.push((word, verdict));
-        verdict
+        self.c1.push((word, status));
+        status
     }
 
-    fn decode_c2(&mut self) -> Verdict {
+    fn decode_c2(&mut self) -> WordStatus {
         let source = |i: usize| self.c1.ago(SPREAD * (C2 - 1 - i));
         let read: [u8; C2] = std::array::from_fn(|i| source(i).0[i]);
-        let failed = mask(C2, |i| source(i).1 == Verdict::Failed);
-        let flagged = failed | mask(C2, |i| source(i).1 == Verdict::Doubtful);
+        let failed = mask(C2, |i| source(i).1 == WordStatus::Failed);
+        let flagged = failed | mask(C2, |i| source(i).1 == WordStatus::Doubtful);
         let too_many = flagged.count_ones() as usize > PARITY;
 
-        // Doubtful bytes are erased if the parity allows. If not, they are believed only with parity to spare.
+        // Doubtful bytes are treated as erasures if there is parity for that. Otherwise they are used, but only if some
+        // parity is left over to confirm the result.
         let mut word = read;
         let is_whole = match too_many {
             false => correct(&mut word, flagged, 1).is_some(),
@@ -146,11 +151,11 @@ impl Deinterleaver {
         };
         if is_whole {
             self.c2.push(word.map(Some));
-            return if word == read { Verdict::Clean } else { Verdict::Corrected };
+            return if word == read { WordStatus::Clean } else { WordStatus::Corrected };
         }
         // With few flags, the fault lies in a byte that C1 passed, and no byte can be trusted.
         self.c2.push(std::array::from_fn(|i| (too_many && flagged >> i & 1 == 0).then_some(read[i])));
-        Verdict::Failed
+        WordStatus::Failed
     }
 }
 

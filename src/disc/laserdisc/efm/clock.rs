@@ -10,17 +10,17 @@ use crate::dsp::trig::{atan2_turns, cos_turns, nearest, sin_turns};
 
 /// Samples whose crossings are summed together: about 110 bits.
 pub const CHUNK: usize = 256;
-/// Chunks on each side that count towards a phase.
+/// Chunks on each side that count towards a phase. Chosen.
 pub const REACH: usize = 6;
-/// Crossings of noise agree on a phase to about 0.07, and those of a good disc to 0.7.
+/// The least length of the mean phase vector. It measures about 0.07 on noise, and 0.7 on the real NTSC capture.
 const LEAST_AGREEMENT: f32 = 0.16;
 
 /// The bit count, whole at the edges of bit cells, at the start of each chunk of a signal and at its end.
-pub struct Clock {
+pub struct BitClock {
     counts: Vec<f64>,
 }
 
-impl Clock {
+impl BitClock {
     /// Finds the clock of `signal`, if it has one. `pace` gives roughly the bits a sample in each chunk.
     pub fn recover(signal: &[f32], pace: impl Fn(usize) -> f64) -> Option<Self> {
         let (mut counts, mut phases, mut crossings) = (vec![0.0], Vec::new(), 0);

@@ -1,6 +1,6 @@
 //! Hiding lost samples: a short loss is interpolated, and a long one fades out and in again.
 
-/// The longest loss that is interpolated, in samples.
+/// The longest loss that is interpolated, in samples. This and the two fades are chosen.
 const REACH: usize = 8;
 /// What is left of the last good sample after each sample of a long loss: a time constant of 0.4 ms.
 const DECAY: f32 = 0.945;

@@ -6,10 +6,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::circ::{DELAY, Deinterleaver, Verdict};
+use super::circ::{DELAY, Deinterleaver, WordStatus};
 use super::conceal::Concealer;
-use super::framer::{Frame, Framer};
-use super::screen::Screen;
+use super::data_detector::DataDetector;
+use super::framer::{EfmFrame, Framer};
 use super::subcode::SubcodeReader;
 use super::{BITS_PER_SAMPLE, EfmErrors, FRAME_SAMPLES, LEAD_FRAMES, Subcode};
 use crate::dsp::iir::FirstOrder;
@@ -17,25 +17,27 @@ use crate::sound::RATE;
 
 /// Samples by which the decoder's output runs ahead of the runs that it has taken.
 const AHEAD: f64 = ((LEAD_FRAMES - DELAY) * FRAME_SAMPLES) as f64;
-/// Drift, in samples, beyond which one sample a field is slipped; and beyond which time is made up at once.
+/// Drift from the picture, in samples, beyond which one sample a field is added or dropped; and beyond which the whole
+/// drift is corrected at once. Chosen, as one EFM frame and two and a half.
 const SLIP_DRIFT: f64 = 6.0;
 const JUMP_DRIFT: f64 = 15.0;
-/// Samples by which a field's runs may differ from half a picture.
+/// Samples by which a field's runs may differ from half a picture. Chosen.
 const FIELD_SLACK: f64 = 30.0;
 /// Frames without a good C1 word after which the disc is taken to have no digital sound: half a second.
-const PATIENCE: usize = 3675;
+const SIGNAL_TIMEOUT: usize = 3675;
 
 /// The decoder of one unbroken stretch of a disc.
-pub(crate) struct Decoder {
+pub(crate) struct EfmDecoder {
     framer: Framer,
     deinterleaver: Deinterleaver,
     subcode: SubcodeReader,
-    screen: Screen,
+    data_detector: DataDetector,
     /// Decoded samples not yet taken, and the index of the one to follow them.
     pending: VecDeque<[Option<i16>; 2]>,
     end: i64,
     /// The frames since digital sound was found, and since its last good C1 word.
     found: Option<(usize, usize)>,
+    /// Samples are placed by counting frames from a sync, and not by the picture's time.
     is_counting_from_sync: bool,
     /// The index of the first sample that a perfect signal would have given.
     first_whole: i64,
@@ -43,14 +45,14 @@ pub(crate) struct Decoder {
     de_emphasis: [FirstOrder; 2],
 }
 
-impl Decoder {
+impl EfmDecoder {
     pub fn new() -> Self {
         let rate = f64::from(RATE);
         Self {
             framer: Framer::new(),
             deinterleaver: Deinterleaver::new(),
             subcode: SubcodeReader::default(),
-            screen: Screen::default(),
+            data_detector: DataDetector::default(),
             pending: VecDeque::new(),
             end: 0,
             found: None,
@@ -63,7 +65,7 @@ impl Decoder {
 
     /// Whether the disc has digital sound here, as against data or nothing.
     pub fn has_sound(&self) -> bool {
-        self.found.is_some() && !self.screen.is_data()
+        self.found.is_some() && !self.data_detector.is_data()
     }
 
     pub fn subcode(&self) -> Option<Subcode> {
@@ -72,7 +74,8 @@ impl Decoder {
 
     /// Takes the runs of the two fields of a picture, whose `time` is in samples of sound.
     pub fn push(&mut self, time: Range<f64>, fields: [&[u8]; 2], errors: &mut EfmErrors) {
-        // Programs differ on where one field ends, so the first is timed by its runs unless it is plainly short.
+        // Decoders put the boundary between the fields in different places, so the first field's length is taken from its
+        // runs, unless some of them are missing.
         let (middle, first) = (time.start.midpoint(time.end), time.start + duration(fields[0]));
         let middle = if (first - middle).abs() < FIELD_SLACK { first } else { middle };
         self.push_field(time.start..middle, fields[0], errors);
@@ -124,32 +127,32 @@ impl Decoder {
         }
     }
 
-    fn decode_frame(&mut self, frame: &Frame, errors: &mut EfmErrors) {
+    fn decode_frame(&mut self, frame: &EfmFrame, errors: &mut EfmErrors) {
         let decoded = self.deinterleaver.decode(frame.bytes);
         let section = self.subcode.push(frame.subcode);
         let is_flagged = self.subcode().is_some_and(|subcode| subcode.data);
-        decoded.samples.iter().for_each(|&sample| self.screen.push(sample, is_flagged));
+        decoded.samples.iter().for_each(|&sample| self.data_detector.push(sample, is_flagged));
         self.pending.extend(decoded.samples);
         self.end += FRAME_SAMPLES as i64;
 
-        let is_good = matches!(decoded.c1, Verdict::Clean | Verdict::Corrected) && self.is_counting_from_sync;
+        let is_good = matches!(decoded.c1, WordStatus::Clean | WordStatus::Corrected) && self.is_counting_from_sync;
         self.found = match self.found {
             None if is_good && frame.is_in_step => Some((0, 0)),
             Some((age, _)) if is_good => Some((age + 1, 0)),
-            Some((age, idle)) if idle < PATIENCE => Some((age + 1, idle + 1)),
+            Some((age, idle)) if idle < SIGNAL_TIMEOUT => Some((age + 1, idle + 1)),
             _ => None,
         };
         let Some((age, idle)) = self.found else { return self.first_whole = i64::MAX };
-        // Once the interleaving has emptied, nothing ties the sound that follows to the count.
+        // After a loss as long as the interleaving, the count starts again from the picture's time.
         self.is_counting_from_sync &= idle != DELAY;
         if age == DELAY {
             self.first_whole = self.end;
         }
 
-        let tally = |verdict: Verdict, corrected: &mut u64, failed: &mut u64| match verdict {
-            Verdict::Clean => {}
-            Verdict::Corrected | Verdict::Doubtful => *corrected += 1,
-            Verdict::Failed => *failed += 1,
+        let tally = |status: WordStatus, corrected: &mut u64, failed: &mut u64| match status {
+            WordStatus::Clean => {}
+            WordStatus::Corrected | WordStatus::Doubtful => *corrected += 1,
+            WordStatus::Failed => *failed += 1,
         };
         errors.bad_frames += u64::from(!frame.is_in_step);
         tally(decoded.c1, &mut errors.c1_corrected, &mut errors.c1_failed);
@@ -164,7 +167,8 @@ impl Decoder {
     /// The samples with these indices, once the runs up to their end have been pushed. Data gives silence.
     pub fn take(&mut self, samples: Range<u64>, errors: &mut EfmErrors) -> Vec<[i16; 2]> {
         let first = self.end - self.pending.len() as i64;
-        let (is_muted, has_emphasis) = (self.screen.is_data(), self.subcode().is_some_and(|subcode| subcode.emphasis));
+        let (is_muted, has_emphasis) =
+            (self.data_detector.is_data(), self.subcode().is_some_and(|subcode| subcode.emphasis));
         let decoded = |index: i64| {
             let held = usize::try_from(index - first).ok().and_then(|offset| self.pending.get(offset));
             held.copied().filter(|_| !is_muted).unwrap_or([None; 2])

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use crate::dsp::fir::{correlate, dot};
 
-/// Samples on each side of a cell that the equaliser weighs.
+/// Samples on each side of a cell that the equaliser weighs. This and the other sizes of the model are chosen.
 const REACH: usize = 7;
 const TAPS: usize = 2 * REACH + 1;
 /// Earlier bits in the model.
@@ -26,7 +26,7 @@ const SETTLED: usize = 500;
 
 /// Working memory, with a value for each cell.
 #[derive(Default)]
-pub struct Detector {
+pub struct BitDetector {
     /// The best guess so far at the two-level signal.
     levels: Vec<f32>,
     wander: [Vec<f32>; 2],
@@ -34,7 +34,7 @@ pub struct Detector {
     edges: Vec<u32>,
 }
 
-impl Detector {
+impl BitDetector {
     /// The cells that start a run, in order. There must be a few thousand cells.
     pub fn find_edges(&mut self, cells: &mut [f32]) -> &[u32] {
         normalise(cells);
@@ -123,9 +123,9 @@ fn likeliest_signal(equalised: &[f32], feedback: &[f32], levels: &mut [f32], edg
         1.0 - feedback.iter().enumerate().map(|(back, weight)| if back < age { *weight } else { -weight }).sum::<f32>()
     });
     let (mut high, mut low) = ([0f32; 3], [0f32; 3]);
-    // For each cell and level, whether the best way to the oldest state is a run that has just come of age.
-    let mut came_of_age = vec![[false; 2]; equalised.len()];
-    for (cells, choices) in equalised.chunks(256).zip(came_of_age.chunks_mut(256)) {
+    // For each cell and level, whether the best path into the state "three or more" comes from the state "two".
+    let mut from_younger = vec![[false; 2]; equalised.len()];
+    for (cells, choices) in equalised.chunks(256).zip(from_younger.chunks_mut(256)) {
         for (&cell, choice) in cells.iter().zip(choices) {
             let advance = |own: [f32; 3], other: [f32; 3], cell: f32| {
                 let cost = |age: usize| (cell - expected[age]) * (cell - expected[age]);
@@ -141,7 +141,7 @@ fn likeliest_signal(equalised: &[f32], feedback: &[f32], levels: &mut [f32], edg
     // Traced back without a branch, which would be mispredicted at every edge.
     let (mut is_low, mut age, mut changed, mut found) = (low[2] < high[2], 2u8, 0, 0);
     edges.resize(equalised.len() / 3 + 2, 0);
-    for (cell, (level, choice)) in levels.iter_mut().zip(&came_of_age).enumerate().rev() {
+    for (cell, (level, choice)) in levels.iter_mut().zip(&from_younger).enumerate().rev() {
         changed += usize::from((*level < 0.0) != is_low);
         *level = 1.0 - 2.0 * f32::from(u8::from(is_low));
         let (is_edge, stays_old) = (age == 0, (age == 2) & !choice[usize::from(is_low)]);

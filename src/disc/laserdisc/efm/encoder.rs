@@ -8,16 +8,16 @@ const SYNC: u32 = 0b1000_0000_0001_0000_0000_0010;
 const SHORTEST_RUN: u8 = 3;
 
 /// Makes frames, the first of which starts with the picture.
-pub(crate) struct Encoder {
+pub(crate) struct EfmEncoder {
     flags: Subcode,
     interleaver: Interleaver,
     frames: u64,
-    line: Line,
+    channel: ChannelState,
 }
 
 /// The state of the signal after the bits sent so far.
 #[derive(Clone, Copy)]
-struct Line {
+struct ChannelState {
     /// Bits since the last edge, that of the edge included.
     run: u8,
     last_run: u8,
@@ -26,7 +26,7 @@ struct Line {
     sum: i32,
 }
 
-impl Line {
+impl ChannelState {
     /// Sends bits, top one first, and hands each finished run to `emit`. Gives the sync patterns that this completes,
     /// or `None` if a run has an unlawful length.
     fn send(&mut self, bits: u32, count: usize, mut emit: impl FnMut(u8)) -> Option<usize> {
@@ -50,12 +50,12 @@ impl Line {
     }
 }
 
-impl Encoder {
+impl EfmEncoder {
     /// An encoder that writes the flags of this subcode.
     pub fn new(flags: Subcode) -> Self {
         // The first edge of the first sync is at time 0.
-        let line = Line { run: 1, last_run: 0, level: 1, sum: 0 };
-        Self { flags, interleaver: Interleaver::new(), frames: 0, line }
+        let channel = ChannelState { run: 1, last_run: 0, level: 1, sum: 0 };
+        Self { flags, interleaver: Interleaver::new(), frames: 0, channel }
     }
 
     /// The index of the first sample of sound that the next frame takes.
@@ -68,7 +68,7 @@ impl Encoder {
         let first = self.next_sample();
         let bytes = self.interleaver.encode(std::array::from_fn(|i| sound(first + i as u64)));
         if self.frames == 0 {
-            self.line.send(SYNC, SYNC_BITS - 1, |run| runs.push(run));
+            self.channel.send(SYNC, SYNC_BITS - 1, |run| runs.push(run));
         }
         for symbol in [self.flags.symbol(self.frames)].into_iter().chain(bytes.map(Symbol::Byte)) {
             self.merge(symbol.pattern().into(), PATTERN_BITS, runs);
@@ -81,11 +81,11 @@ impl Encoder {
     fn merge(&mut self, pattern: u32, length: usize, runs: &mut Vec<u8>) {
         let (count, syncs) = (MERGING_BITS + length, usize::from(pattern == SYNC));
         let sum_after = |bits: u32| {
-            let mut line = self.line;
-            (line.send(bits, count, |_| {}) == Some(syncs)).then_some((line.sum.abs(), bits))
+            let mut channel = self.channel;
+            (channel.send(bits, count, |_| {}) == Some(syncs)).then_some((channel.sum.abs(), bits))
         };
         let choices = [0b100, 0b010, 0b001, 0b000].map(|merging| merging << length | pattern);
         let best = choices.into_iter().filter_map(sum_after).min_by_key(|(sum, _)| *sum);
-        self.line.send(best.expect("the code leaves a lawful choice").1, count, |run| runs.push(run));
+        self.channel.send(best.expect("the code leaves a lawful choice").1, count, |run| runs.push(run));
     }
 }

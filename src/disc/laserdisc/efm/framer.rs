@@ -5,11 +5,11 @@ use super::circ::C1;
 use super::symbols::{PATTERN_BITS, Symbol};
 use super::{FRAME_BITS, LONGEST_RUN, MERGING_BITS, SYNC_BITS};
 
-/// Bits by which a sync may miss its place and still be believed on its own.
+/// Bits by which a sync may miss its expected place and be accepted without a second one to confirm it. Chosen.
 const WINDOW: usize = 12;
 const HALF_FRAME: usize = FRAME_BITS / 2;
 
-pub struct Frame {
+pub struct EfmFrame {
     pub subcode: Symbol,
     pub bytes: [Option<u8>; C1],
     /// Its sync came exactly one frame after the last.
@@ -63,7 +63,7 @@ impl Framer {
         self.bits.len() as f64 - self.expected as f64
     }
 
-    pub fn next_frame(&mut self) -> Option<Frame> {
+    pub fn next_frame(&mut self) -> Option<EfmFrame> {
         let sync = self.find_sync();
         let start = sync.unwrap_or(self.expected);
         let bits = self.bits.get(start..start + FRAME_BITS)?;
@@ -73,7 +73,7 @@ impl Framer {
         };
         let is_in_step = self.had_sync && sync == Some(self.expected);
         (self.expected, self.had_sync) = (start + FRAME_BITS, sync.is_some());
-        Some(Frame { subcode: symbol(0), bytes: std::array::from_fn(|i| symbol(i + 1).byte()), is_in_step })
+        Some(EfmFrame { subcode: symbol(0), bytes: std::array::from_fn(|i| symbol(i + 1).byte()), is_in_step })
     }
 
     /// A sync near its place, or else one anywhere that the next frame's confirms.

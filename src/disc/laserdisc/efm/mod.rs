@@ -8,22 +8,21 @@ mod channel;
 mod circ;
 mod clock;
 mod conceal;
+mod data_detector;
 mod decoder;
 mod detector;
 mod encoder;
 mod framer;
 mod reader;
 mod reed_solomon;
-mod screen;
 mod subcode;
 mod symbols;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use channel::Waveform;
-pub(crate) use decoder::Decoder;
-use encoder::Encoder;
-pub(crate) use reader::Reader;
+pub(crate) use channel::EfmWaveform;
+pub(crate) use decoder::EfmDecoder;
+pub(crate) use reader::EfmReader;
 pub use subcode::Subcode;
 
 /// Channel bits a second.

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::BIT_RATE;
 use super::channel::predistortion;
-use super::clock::{self, CHUNK, Clock};
-use super::detector::{Detector, runs_starting_in};
+use super::clock::{self, BitClock, CHUNK};
+use super::detector::{BitDetector, runs_starting_in};
 use crate::disc::player::{AuxBand, AuxOutput};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
@@ -18,28 +18,28 @@ use crate::dsp::track::Track;
 use crate::standard::Scanning;
 use crate::timebase::{LineMap, Locked};
 
-/// Lines on each side over which the disc's speed is taken.
+/// Lines on each side over which the disc's speed is taken. Chosen.
 const SPEED_REACH: f64 = 8.0;
 
 /// Reads the EFM signal one field at a time, from nothing but that field and its edges.
-pub(crate) struct Reader {
+pub(crate) struct EfmReader {
     kernel: Interpolator,
-    work: Scratch<Work>,
+    work: Scratch<Buffers>,
 }
 
 #[derive(Default)]
-struct Work {
+struct Buffers {
     signal: Vec<f32>,
     cells: Vec<f32>,
-    detector: Detector,
+    detector: BitDetector,
 }
 
-impl Reader {
+impl EfmReader {
     /// The name of its auxiliary band.
     pub const BAND: &str = "EFM";
 
     /// The band that makes the track, at a rate high enough to find zero crossings by straight lines. It falls
-    /// off early, since the picture's lower sidebands reach down into the top of the EFM band.
+    /// off early, since the picture's lower sidebands reach down into the top of the EFM band. The skirt is chosen.
     pub fn aux_band() -> AuxBand {
         let response = Arc::new(|frequency: f64| skirt(frequency, 0.7e6, 1.6e6) / predistortion(frequency));
         AuxBand { name: Self::BAND, centre: 0.0, least_rate: 7e6, response, output: AuxOutput::Real }
@@ -74,11 +74,11 @@ impl Reader {
             let local = (index(line + SPEED_REACH) - index(line - SPEED_REACH)) / (2.0 * SPEED_REACH);
             line_bits / if (local / line_samples - 1.0).abs() < 0.005 { local } else { line_samples }
         };
-        self.work.with(Work::default, |Work { signal, cells, detector }| {
+        self.work.with(Buffers::default, |Buffers { signal, cells, detector }| {
             signal.resize(chunks * CHUNK + 1, 0.0);
             track.copy_to(first, signal);
             remove_offset(signal);
-            let Some(clock) = Clock::recover(signal, pace) else { return Vec::new() };
+            let Some(clock) = BitClock::recover(signal, pace) else { return Vec::new() };
             cells.resize(clock.cell_count(), 0.0);
             clock.sample(signal, &self.kernel, cells);
             runs_starting_in(detector.find_edges(cells), clock.cells_before(start)..clock.cells_before(end))

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::encoder::EfmEncoder;
 use super::*;
 use crate::composite::FrameInfo;
 use crate::disc::laserdisc::sound::{SoundOptions, Soundtracks};
@@ -16,7 +17,7 @@ const LOST_AT_START: usize = 740;
 /// A disc that is mastered as it is read.
 struct Disc<Sound> {
     sound: Sound,
-    encoder: Encoder,
+    encoder: EfmEncoder,
     runs: Vec<u8>,
     bits: u64,
     /// Channel bits in a field.
@@ -27,7 +28,7 @@ struct Disc<Sound> {
 impl<Sound: Fn(u64) -> [i16; 2]> Disc<Sound> {
     fn new(flags: Subcode, sound: Sound) -> Self {
         let field_bits = BIT_RATE * NTSC.frame_period() / 2.0;
-        Self { sound, encoder: Encoder::new(flags), runs: Vec::new(), bits: 0, field_bits, fields: 0 }
+        Self { sound, encoder: EfmEncoder::new(flags), runs: Vec::new(), bits: 0, field_bits, fields: 0 }
     }
 
     fn next_frame(&mut self) -> FrameInfo {
@@ -90,7 +91,7 @@ fn wrong_samples(sound: &[[i16; 2]], expected: impl Fn(u64) -> [i16; 2]) -> usiz
 
 #[test]
 fn runs_are_lawful_balanced_and_framed() {
-    let (mut encoder, mut runs) = (Encoder::new(Subcode::default()), Vec::new());
+    let (mut encoder, mut runs) = (EfmEncoder::new(Subcode::default()), Vec::new());
     (0..2000).for_each(|_| encoder.encode(random, &mut runs));
     let (mut bits, mut sum, mut syncs) = (0, 0i32, 0);
     for (index, pair) in runs.windows(2).enumerate() {

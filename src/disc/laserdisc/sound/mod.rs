@@ -17,8 +17,8 @@ use crate::vbi::codes::{Sequence, SoundMode};
 
 /// Frames that may go missing without counting as a seek. The digital sound on both sides of them is kept.
 const LONGEST_GAP: u64 = 4;
-/// Programs share samples out among frames differently. Analogue sound may run this many samples early or late before
-/// it is stretched to fit.
+/// Decoders divide samples among frames differently. Analogue sound may run this many samples early or late before it
+/// is resampled to fit. Chosen.
 const MOST_SURPLUS: i64 = 16;
 
 /// One of a disc's soundtracks.
@@ -78,16 +78,16 @@ pub struct Soundtracks {
     errors: EfmErrors,
     has_analog: bool,
     has_digital: bool,
-    stretch: Option<Stretch>,
+    state: Option<PlayState>,
 }
 
 /// What lasts from one seek to the next.
-struct Stretch {
+struct PlayState {
     next_frame: u64,
     codes: Sequence,
     /// Analogue samples given beyond the frames' share.
     surplus: i64,
-    efm: efm::Decoder,
+    efm: efm::EfmDecoder,
     /// The expanders of the two channels, once CX is on. They hear each other's channel unless the disc is bilingual.
     expanders: Option<[Cx; 2]>,
 }
@@ -95,7 +95,7 @@ struct Stretch {
 impl Soundtracks {
     /// A player that has heard nothing yet.
     pub fn new(options: SoundOptions) -> Self {
-        Self { options, errors: EfmErrors::default(), has_analog: false, has_digital: false, stretch: None }
+        Self { options, errors: EfmErrors::default(), has_analog: false, has_digital: false, state: None }
     }
 
     /// The digital track's errors so far.
@@ -105,28 +105,28 @@ impl Soundtracks {
 
     /// What the digital track last said about itself.
     pub fn subcode(&self) -> Option<Subcode> {
-        self.stretch.as_ref()?.efm.subcode()
+        self.state.as_ref()?.efm.subcode()
     }
 
     /// The sound of the frame with this number. After a jump in the numbers, the first 16 ms of digital sound are
     /// missing, since they were recorded during the frame before.
     pub fn play(&mut self, scanning: &Scanning, frame: u64, info: &FrameInfo) -> Sound {
-        self.stretch.take_if(|stretch| !(stretch.next_frame..=stretch.next_frame + LONGEST_GAP).contains(&frame));
-        let stretch = self.stretch.get_or_insert_with(|| Stretch {
+        self.state.take_if(|state| !(state.next_frame..=state.next_frame + LONGEST_GAP).contains(&frame));
+        let state = self.state.get_or_insert_with(|| PlayState {
             next_frame: frame,
             codes: Sequence::default(),
             surplus: 0,
-            efm: efm::Decoder::new(),
+            efm: efm::EfmDecoder::new(),
             expanders: None,
         });
-        for missing in stretch.next_frame..frame {
-            stretch.digital(scanning, missing, &FrameInfo::default(), &mut self.errors);
+        for missing in state.next_frame..frame {
+            state.digital(scanning, missing, &FrameInfo::default(), &mut self.errors);
         }
-        stretch.next_frame = frame + 1;
+        state.next_frame = frame + 1;
 
-        let digital = stretch.digital(scanning, frame, info, &mut self.errors);
-        let analog = stretch.analog(info, digital.len(), self.options.cx);
-        self.has_digital |= stretch.efm.has_sound();
+        let digital = state.digital(scanning, frame, info, &mut self.errors);
+        let analog = state.analog(info, digital.len(), self.options.cx);
+        self.has_digital |= state.efm.has_sound();
         self.has_analog |= info.fields.iter().any(|field| !field.sound.is_empty());
         let choose = |[left, right]: [i16; 2]| match self.options.channel {
             Channel::Stereo => [left, right],
@@ -136,14 +136,14 @@ impl Soundtracks {
         let heard = |is_there: bool, sound: Vec<_>| is_there.then(|| sound.into_iter().map(choose).collect::<Vec<_>>());
         let (analog, digital) = (heard(self.has_analog, analog), heard(self.has_digital, digital));
         let wants_digital = match self.options.track {
-            Track::Auto => stretch.efm.has_sound() || !self.has_analog,
+            Track::Auto => state.efm.has_sound() || !self.has_analog,
             track => track == Track::Digital,
         };
         Sound { chosen: if wants_digital { digital.clone() } else { analog.clone() }, analog, digital }
     }
 }
 
-impl Stretch {
+impl PlayState {
     fn digital(&mut self, scanning: &Scanning, frame: u64, info: &FrameInfo, errors: &mut EfmErrors) -> Vec<[i16; 2]> {
         let length = scanning.frame_period() * f64::from(RATE);
         let runs = [info.fields[0].efm.as_slice(), &info.fields[1].efm];

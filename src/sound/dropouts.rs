@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use crate::dsp::statistics::median;
 
+// These times are chosen.
 /// Seconds added to each end of a loss, for the ringing of the carrier's filter.
 const GUARD: f64 = 12e-6;
-/// Losses closer than this are one.
+/// Losses closer than this are merged.
 const JOIN: f64 = 30e-6;
 /// Seconds of sound that give the level at each end of a loss.
 const EDGE: f64 = 22e-6;
@@ -15,8 +16,8 @@ const FADE: f64 = 400e-6;
 /// Seconds over which a carrier is told from noise.
 const SQUELCH: f64 = 2e-3;
 
-/// The stretches in which the carrier is lost: its envelope is far from the usual, or its frequency is `beyond` reason.
-pub fn find_losses(envelope: &[f32], is_beyond: impl Fn(usize) -> bool, rate: f64) -> Vec<Range<usize>> {
+/// The stretches in which the carrier is lost: its envelope is far from the usual, or its frequency is out of range.
+pub fn find_losses(envelope: &[f32], is_out_of_range: impl Fn(usize) -> bool, rate: f64) -> Vec<Range<usize>> {
     let usual = median(envelope.iter().step_by(16).copied());
     let is_off_by = |level: f32, share: f32| (level - usual).abs() >= share * usual;
 
@@ -38,7 +39,7 @@ pub fn find_losses(envelope: &[f32], is_beyond: impl Fn(usize) -> bool, rate: f6
         if 5 * unsteady > 2 * block {
             lose(samples);
         } else {
-            samples.filter(|&i| is_off_by(envelope[i], 0.6) || is_beyond(i)).for_each(|i| lose(i..i + 1));
+            samples.filter(|&i| is_off_by(envelope[i], 0.6) || is_out_of_range(i)).for_each(|i| lose(i..i + 1));
         }
     }
     losses

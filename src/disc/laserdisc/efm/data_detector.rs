@@ -1,7 +1,7 @@
 //! Telling sound from the data that a digital track may hold instead, which would play as loud noise.
 
 /// Words that open a block of data, in time order, with a mask for the last of them.
-const MARKS: [(&[u16], u16); 4] = [
+const SYNC_PATTERNS: [(&[u16], u16); 4] = [
     // DTS, in 14 and in 16 bits of each word.
     (&[0x1FFF, 0xE800, 0x07F0], 0xFFF0),
     (&[0x7FFE, 0x8001, 0xFC00], 0xFC00),
@@ -10,14 +10,14 @@ const MARKS: [(&[u16], u16); 4] = [
     // The sync of a data sector (ECMA-130, 14.1).
     (&[0xFF00, 0xFFFF, 0xFFFF, 0xFFFF, 0xFFFF, 0x00FF], 0xFFFF),
 ];
-/// Samples for which one sign of data holds: 0.2 s, which is several blocks of any of them.
+/// Samples for which the track counts as data after a sync pattern: 0.2 s, which is several blocks of any of them.
 const HOLD: u32 = 8820;
-/// Samples that can pass before the first DTS mark.
-const UNPROVEN: u32 = 2048;
+/// Samples that can pass before the first DTS sync pattern.
+const FIRST_MARK_WAIT: u32 = 2048;
 
 /// Watches decoded samples for signs of data.
 #[derive(Default)]
-pub struct Screen {
+pub struct DataDetector {
     /// The last eight words, the newest lowest.
     words: u128,
     hold: u32,
@@ -27,19 +27,19 @@ pub struct Screen {
     is_wide: bool,
 }
 
-impl Screen {
+impl DataDetector {
     /// Takes the next sample. `is_flagged` says that the subcode calls the track data.
     pub fn push(&mut self, sample: [Option<i16>; 2], is_flagged: bool) {
         self.hold = if is_flagged { HOLD } else { self.hold.saturating_sub(1) };
         let [Some(left), Some(right)] = sample else { return };
-        if self.seen < UNPROVEN {
+        if self.seen < FIRST_MARK_WAIT {
             self.seen += 1;
             self.roughness += u32::from(left.abs_diff((self.words >> 16) as i16));
             self.is_wide |= !(-8192..8192).contains(&left);
         }
         for word in [left, right] {
             self.words = self.words << 16 | u128::from(word as u16);
-            if MARKS.iter().any(|&(mark, mask)| self.ends_with(mark, mask)) {
+            if SYNC_PATTERNS.iter().any(|&(mark, mask)| self.ends_with(mark, mask)) {
                 self.hold = HOLD;
             }
         }
@@ -51,7 +51,8 @@ impl Screen {
     }
 
     pub fn is_data(&self) -> bool {
-        // Until a mark has had time to come, DTS shows as white noise that fills exactly 14 bits.
-        self.hold > 0 || (self.seen < UNPROVEN && !self.is_wide && self.roughness > 3000 * self.seen)
+        // Before its first sync pattern, DTS shows as white noise that fills exactly 14 bits. The mean step between
+        // samples of such noise is 5461, and 3000 is chosen below that.
+        self.hold > 0 || (self.seen < FIRST_MARK_WAIT && !self.is_wide && self.roughness > 3000 * self.seen)
     }
 }

@@ -8,19 +8,20 @@ use gst_video::VideoFormat;
 use crate::failure::Result;
 use crate::frame::{Frame, Picture, frames_in};
 use crate::pipeline::{Filter, elements};
+use crate::settings::ElementSettings;
 use crate::system;
-use crate::tuning::Tuning;
+use crate::verbose::log;
 
 /// Decodes frames of whatever standard they turn out to have.
 pub struct ColorDecoder {
-    tuning: Tuning,
+    settings: ElementSettings,
     format: VideoFormat,
     conceals_dropouts: bool,
-    run: Option<Run>,
+    run: Option<DecoderRun>,
 }
 
 /// The decoding of frames of one standard.
-struct Run {
+struct DecoderRun {
     standard: Standard,
     filter: Filter,
     pushed: u64,
@@ -29,8 +30,8 @@ struct Run {
 }
 
 impl ColorDecoder {
-    pub fn new(tuning: &Tuning, format: VideoFormat, conceals_dropouts: bool) -> Self {
-        Self { tuning: tuning.clone(), format, conceals_dropouts, run: None }
+    pub fn new(settings: &ElementSettings, format: VideoFormat, conceals_dropouts: bool) -> Self {
+        Self { settings: settings.clone(), format, conceals_dropouts, run: None }
     }
 
     /// Takes a frame, and gives the wanted pictures that are ready.
@@ -59,11 +60,13 @@ impl ColorDecoder {
         self.run.take().map_or(Ok(Vec::new()), |run| Ok(within(&run.wanted, run.standard, run.filter.finish()?)))
     }
 
-    fn start(&self, standard: Standard) -> Result<Run> {
+    fn start(&self, standard: Standard) -> Result<DecoderRun> {
+        log!("decoding colour as {standard}, to {}", self.format);
         let concealer = self.conceals_dropouts.then_some("dropoutfix");
-        let mut row = self.tuning.make_all(&[concealer.as_slice(), system::color_decoders(standard)].concat())?;
-        row.push(elements::caps_filter(&gst_video::VideoCapsBuilder::new().format(self.format).build())?);
-        Ok(Run { standard, filter: Filter::new(row)?, pushed: 0, wanted: 0..0 })
+        let mut chain =
+            self.settings.make_all(&[concealer.as_slice(), system::color_codec(standard).decoders].concat())?;
+        chain.push(elements::caps_filter(&gst_video::VideoCapsBuilder::new().format(self.format).build())?);
+        Ok(DecoderRun { standard, filter: Filter::new(chain)?, pushed: 0, wanted: 0..0 })
     }
 }
 

@@ -9,46 +9,48 @@ use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
 use crate::job::Job;
-use crate::output::{Plan, modulation_to_make};
+use crate::output::{OutputPlan, modulation_to_make};
 use crate::part;
 use crate::progress::Progress;
+use crate::settings::ElementSettings;
 use crate::system;
-use crate::tuning::Tuning;
 
 /// How much is made of a picture or of bars, unless `--length` says.
 const STILL_LENGTH: Place = Place::Seconds(1.0);
 
 pub fn play(args: &Play) -> Result<()> {
-    let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_reading(&args.reading);
-    tuning.add_picture(&args.picture, "2d")?;
-    let plan = Plan::window(&args.video_sink, &args.audio_sink, &tuning)?;
-    let input = Input::capture(&args.input, &args.signal, &args.reading, &tuning, plan.wanted())?;
-    let color = color_decoder(&plan, &tuning, &args.picture);
+    let mut settings = ElementSettings::new(&args.signal)?;
+    settings.add_reading(&args.reading);
+    settings.add_picture(&args.picture, "2d")?;
+    let plan = OutputPlan::window(&args.video_sink, &args.audio_sink, &settings)?;
+    let input = Input::capture(&args.input, &args.signal, &args.reading, &settings, plan.wanted())?;
+    let color = color_decoder(&plan, &settings, &args.picture);
     Job::new(input, plan, color, Progress::new(args.quiet)).run(args.part)
 }
 
 pub fn decode(args: &Decode) -> Result<()> {
-    let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_reading(&args.reading);
-    tuning.keep_both_soundtracks(&args.reading);
-    tuning.add_picture(&args.picture, "3d")?;
-    let plan = Plan::pictures(&args.input, &args.output, args.part, &tuning)?;
-    let open = |tuning: &Tuning| Input::capture(&args.input, &args.signal, &args.reading, tuning, plan.wanted());
-    let mut input = open(&tuning)?;
+    let mut settings = ElementSettings::new(&args.signal)?;
+    settings.add_reading(&args.reading);
+    settings.keep_both_soundtracks(&args.reading);
+    settings.add_picture(&args.picture, "3d")?;
+    let plan = OutputPlan::pictures(&args.input, &args.output, args.part, &settings)?;
+    let open =
+        |settings: &ElementSettings| Input::capture(&args.input, &args.signal, &args.reading, settings, plan.wanted());
+    let mut input = open(&settings)?;
     if plan.holds_one_standard() && may_gain_color(&mut input, args)? {
-        tuning.add(&["timebase"], "standard", part::later_standard(&mut input, args.part)?);
+        settings.add(&["timebase"], "standard", part::later_standard(&mut input, args.part)?);
         drop(input);
-        input = open(&tuning)?;
+        input = open(&settings)?;
     }
-    let color = color_decoder(&plan, &tuning, &args.picture);
+    let color = color_decoder(&plan, &settings, &args.picture);
     Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(args.part)
 }
 
 /// Whether the colour standard is left to the signal, may not show at once, and can be looked for further on.
 fn may_gain_color(input: &mut Input, args: &Decode) -> Result<bool> {
     let first = input.first()?;
-    let is_found = input.signal().is_some_and(|signal| system::players(signal.modulation).contains(&"timebase"));
+    let is_found =
+        input.signal().is_some_and(|signal| system::carrier(signal.modulation).players.contains(&"timebase"));
     let is_open = is_found && args.signal.named_standard().is_none();
     Ok(is_open && input.is_seekable() && (args.part.start.is_some() || !first.has_color()))
 }
@@ -57,10 +59,10 @@ pub fn encode(args: &Encode) -> Result<()> {
     let part = part_of_video(&args.input, args.part)?;
     let modulation = modulation_to_make(&args.output, &args.signal)?;
     let standard = args.signal.standard_to_make(modulation)?;
-    let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_recording(&args.recording, standard, &args.setup);
-    let plan = Plan::signal(args, modulation, &tuning)?;
-    let input = Input::video(&args.input, &tuning, standard, modulation)?;
+    let mut settings = ElementSettings::new(&args.signal)?;
+    settings.add_recording(&args.recording, standard, &args.setup);
+    let plan = OutputPlan::signal(args, modulation, &settings)?;
+    let input = Input::video(&args.input, &settings, standard, modulation)?;
     Job::new(input, plan, None, Progress::new(args.common.quiet)).run(part)
 }
 
@@ -69,19 +71,19 @@ pub fn look(args: &Look) -> Result<()> {
     let usual = if args.signal.country.is_some() { Modulation::Broadcast } else { Modulation::Baseband };
     let modulation = args.signal.modulation().unwrap_or(usual);
     let standard = args.signal.standard_to_make(modulation)?;
-    let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_recording(&args.recording, standard, &args.picture.setup);
-    tuning.add_picture(&args.picture, "notch")?;
-    tuning.add(&["timebase"], "standard", Some(standard));
-    let plan = Plan::pictures(&args.input, &args.output, args.part, &tuning)?;
-    let input = Input::round_trip(&args.input, &args.signal, &tuning, modulation, plan.wanted())?;
-    let color = color_decoder(&plan, &tuning, &args.picture);
+    let mut settings = ElementSettings::new(&args.signal)?;
+    settings.add_recording(&args.recording, standard, &args.picture.setup);
+    settings.add_picture(&args.picture, "notch")?;
+    settings.add(&["timebase"], "standard", Some(standard));
+    let plan = OutputPlan::pictures(&args.input, &args.output, args.part, &settings)?;
+    let input = Input::round_trip(&args.input, &args.signal, &settings, modulation, plan.wanted())?;
+    let color = color_decoder(&plan, &settings, &args.picture);
     Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(part)
 }
 
-fn color_decoder(plan: &Plan, tuning: &Tuning, picture: &PictureOptions) -> Option<ColorDecoder> {
+fn color_decoder(plan: &OutputPlan, settings: &ElementSettings, picture: &PictureOptions) -> Option<ColorDecoder> {
     match plan.wanted() {
-        Wanted::Pictures(format) => Some(ColorDecoder::new(tuning, format, !picture.keep_dropouts)),
+        Wanted::Pictures(format) => Some(ColorDecoder::new(settings, format, !picture.keep_dropouts)),
         Wanted::Frames | Wanted::FramesWithSound => None,
     }
 }

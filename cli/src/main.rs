@@ -16,10 +16,11 @@ mod output;
 mod part;
 mod pipeline;
 mod progress;
+mod settings;
+mod stats;
 mod summary;
 mod system;
-mod tally;
-mod tuning;
+mod verbose;
 mod words;
 
 use std::io::{self, Write};
@@ -31,7 +32,7 @@ use clap::{CommandFactory, Parser};
 use failure::{Failure, Result};
 
 fn main() -> ExitCode {
-    match run(Args::parse().command) {
+    match run(Args::parse()) {
         Ok(()) | Err(Failure::ReaderLeft) => ExitCode::SUCCESS,
         Err(failure) => {
             let _ = writeln!(io::stderr(), "backporch: {failure}");
@@ -40,11 +41,14 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command) -> Result<()> {
+fn run(Args { command, verbose }: Args) -> Result<()> {
     if !matches!(command, Command::Completions { .. }) {
         let broken = |error: &dyn std::fmt::Display| Failure::Missing(format!("GStreamer does not start: {error}"));
         gst::init().map_err(|error| broken(&error))?;
         gstbackporch::plugin_register_static().map_err(|error| broken(&error))?;
+        if verbose {
+            verbose::turn_on();
+        }
         interrupt::listen();
     }
     match command {

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 use backporch::standard::Standard;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
+use crate::verbose;
+
 /// Warnings after these are not shown.
 const MOST_WARNINGS: usize = 20;
 /// How often a log, where no bar can be drawn, gets a line.
@@ -23,7 +25,7 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(is_quiet: bool) -> Self {
-        let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        let bar = if is_quiet || verbose::is_on() { ProgressBar::hidden() } else { ProgressBar::no_length() };
         Self { bar, started: Instant::now(), logged: Instant::now(), is_quiet, warned: HashSet::new() }
     }
 

@@ -3,9 +3,9 @@
 use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::standard::Standard;
 
-use crate::input::SoundFormat;
+use crate::input::Soundtrack;
 use crate::progress::Progress;
-use crate::tally::Tally;
+use crate::stats::FrameStats;
 use crate::words::{clock, count, count_if_any, list};
 
 pub fn headline(output: &str, frames: u64, standard: Standard, progress: &Progress) -> String {
@@ -15,15 +15,15 @@ pub fn headline(output: &str, frames: u64, standard: Standard, progress: &Progre
 }
 
 /// A line for each subject on which there is something to say.
-pub fn details(tally: &Tally, sound: &[SoundFormat], efm: Option<EfmErrors>) -> Vec<String> {
+pub fn details(stats: &FrameStats, sound: &[Soundtrack], efm: Option<EfmErrors>) -> Vec<String> {
     let signal = [
-        tally.black_snr.get().map(|snr| format!("{snr:.1} dB black SNR")),
-        count_if_any(tally.dropouts, "dropout"),
-        count_if_any(tally.filler_fields, "filler field"),
-        count_if_any(tally.lost_frames, "repeated frame").map(|frames| format!("{frames} where it was lost")),
+        stats.black_snr.get().map(|snr| format!("{snr:.1} dB black SNR")),
+        count_if_any(stats.dropouts, "dropout"),
+        count_if_any(stats.filler_fields, "filler field"),
+        count_if_any(stats.lost_frames, "repeated frame").map(|frames| format!("{frames} where it was lost")),
     ];
     let rows = [
-        ("disc", list([tally.span(), count_if_any(tally.chapters().len() as u64, "chapter")])),
+        ("disc", list([stats.span(), count_if_any(stats.chapters().len() as u64, "chapter")])),
         ("signal", list(signal)),
         ("sound", list(sound.iter().map(|track| Some(track.to_string())))),
         ("EFM", list([efm.map(efm_errors)])),

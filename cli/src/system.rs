@@ -1,49 +1,92 @@
 //! The systems that carry a picture, and the elements that record and play each.
 
 use backporch::signal::{Modulation, SampleFormat};
-use backporch::standard::{ColorSystem, Standard};
+use backporch::standard::Standard;
 
-/// The standards that a system can be recorded from or played as.
-pub fn standards(modulation: Modulation) -> &'static [Standard] {
-    match modulation {
-        Modulation::Laserdisc => &[Standard::Pal, Standard::Ntsc],
-        Modulation::TwoCarrier => &[Standard::Pal, Standard::Secam],
-        Modulation::ColorUnder => &[Standard::Pal, Standard::Ntsc, Standard::Secam],
-        Modulation::Ced => &[Standard::Buried, Standard::Ntsc],
-        _ => Standard::ALL,
-    }
+/// How one modulation is recorded and played.
+pub struct Carrier {
+    modulation: Modulation,
+    /// The standards that it can be recorded from or played as.
+    pub standards: &'static [Standard],
+    /// The one standard that its recorder takes, if it stores colour in a form of its own and its player converts.
+    pub recorded_from: Option<Standard>,
+    /// The element that makes a signal from frames.
+    pub recorder: &'static str,
+    /// The elements that make frames from a signal. Any sound comes from the first.
+    pub players: &'static [&'static str],
 }
 
-/// The element that makes a standard's frames from pictures.
-pub fn color_encoder(standard: Standard) -> &'static str {
-    match standard.color_system() {
-        _ if standard == Standard::Buried => "buriedsubenc",
-        ColorSystem::Pal => "palenc",
-        ColorSystem::Ntsc => "ntscenc",
-        _ => "secamenc",
-    }
+const CARRIERS: &[Carrier] = &[
+    Carrier {
+        modulation: Modulation::Baseband,
+        standards: Standard::ALL,
+        recorded_from: None,
+        recorder: "signalrender",
+        players: &["timebase"],
+    },
+    Carrier {
+        modulation: Modulation::Laserdisc,
+        standards: &[Standard::Pal, Standard::Ntsc],
+        recorded_from: None,
+        recorder: "laserdiscenc",
+        players: &["laserdiscdec"],
+    },
+    Carrier {
+        modulation: Modulation::TwoCarrier,
+        standards: &[Standard::Pal, Standard::Secam],
+        recorded_from: Some(Standard::Pal),
+        recorder: "twocarrierenc",
+        players: &["twocarrierdec"],
+    },
+    Carrier {
+        modulation: Modulation::ColorUnder,
+        standards: &[Standard::Pal, Standard::Ntsc, Standard::Secam],
+        recorded_from: None,
+        recorder: "colorunderenc",
+        players: &["colorunderdec"],
+    },
+    Carrier {
+        modulation: Modulation::Ced,
+        standards: &[Standard::Buried, Standard::Ntsc],
+        recorded_from: Some(Standard::Buried),
+        recorder: "cedenc",
+        players: &["ceddec", "buriedsubdec"],
+    },
+    Carrier {
+        modulation: Modulation::Broadcast,
+        standards: Standard::ALL,
+        recorded_from: None,
+        recorder: "broadcastenc",
+        players: &["broadcastdec", "timebase"],
+    },
+];
+
+/// How one family of standards is encoded and decoded.
+pub struct ColorCodec {
+    standards: &'static [Standard],
+    /// The element that makes frames from pictures.
+    pub encoder: &'static str,
+    /// The elements that make pictures from frames.
+    pub decoders: &'static [&'static str],
 }
 
-/// The elements that make pictures from a standard's frames.
-pub fn color_decoders(standard: Standard) -> &'static [&'static str] {
-    match standard.color_system() {
-        _ if standard == Standard::Buried => &["buriedsubdec", "ntscdec"],
-        ColorSystem::Pal => &["paldec"],
-        ColorSystem::Ntsc => &["ntscdec"],
-        _ => &["secamdec"],
-    }
+const COLOR_CODECS: &[ColorCodec] = &[
+    ColorCodec {
+        standards: &[Standard::Pal, Standard::PalM, Standard::PalN, Standard::Pal60],
+        encoder: "palenc",
+        decoders: &["paldec"],
+    },
+    ColorCodec { standards: &[Standard::Ntsc, Standard::Ntsc443], encoder: "ntscenc", decoders: &["ntscdec"] },
+    ColorCodec { standards: &[Standard::Secam, Standard::SecamIv], encoder: "secamenc", decoders: &["secamdec"] },
+    ColorCodec { standards: &[Standard::Buried], encoder: "buriedsubenc", decoders: &["buriedsubdec", "ntscdec"] },
+];
+
+pub fn carrier(modulation: Modulation) -> &'static Carrier {
+    CARRIERS.iter().find(|carrier| carrier.modulation == modulation).expect("every modulation has a row")
 }
 
-/// The element that makes a signal from frames.
-pub fn recorder(modulation: Modulation) -> &'static str {
-    match modulation {
-        Modulation::Laserdisc => "laserdiscenc",
-        Modulation::TwoCarrier => "twocarrierenc",
-        Modulation::ColorUnder => "colorunderenc",
-        Modulation::Ced => "cedenc",
-        Modulation::Broadcast => "broadcastenc",
-        _ => "signalrender",
-    }
+pub fn color_codec(standard: Standard) -> &'static ColorCodec {
+    COLOR_CODECS.iter().find(|codec| codec.standards.contains(&standard)).expect("every standard has a row")
 }
 
 /// Signals in this format and at this rate, as far as either is given.
@@ -52,14 +95,15 @@ pub fn signal_caps(format: Option<SampleFormat>, rate: Option<u32>) -> gst::Caps
     gst::Caps::builder("video/x-signal").field_if_some("format", format).field_if_some("rate", rate).build()
 }
 
-/// The elements that make frames from a signal. Any sound comes from the first.
-pub fn players(modulation: Modulation) -> &'static [&'static str] {
-    match modulation {
-        Modulation::Laserdisc => &["laserdiscdec"],
-        Modulation::TwoCarrier => &["twocarrierdec"],
-        Modulation::ColorUnder => &["colorunderdec"],
-        Modulation::Ced => &["ceddec", "buriedsubdec"],
-        Modulation::Broadcast => &["broadcastdec", "timebase"],
-        _ => &["timebase"],
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_modulation_and_standard_has_one_row() {
+        assert_eq!(CARRIERS.iter().map(|carrier| carrier.modulation).collect::<Vec<_>>(), Modulation::ALL);
+        for standard in Standard::ALL {
+            assert_eq!(COLOR_CODECS.iter().filter(|codec| codec.standards.contains(standard)).count(), 1, "{standard}");
+        }
     }
 }

@@ -3,6 +3,8 @@
 mod examples;
 mod options;
 mod place;
+#[cfg(test)]
+mod released;
 mod setting;
 mod signal;
 
@@ -20,6 +22,9 @@ pub use signal::SignalOptions;
 pub struct Args {
     #[command(subcommand)]
     pub command: Command,
+    /// Print what is detected and decided along the way, for a bug report
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
 }
 
 #[derive(Subcommand)]

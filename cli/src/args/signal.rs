@@ -19,7 +19,7 @@ use crate::system;
 pub struct SignalOptions {
     /// What carries the picture. A letter is a broadcast system; a standard's name is composite video in it
     #[arg(long, ignore_case = true)]
-    system: Option<System>,
+    system: Option<SystemChoice>,
     /// The colour standard [when making a signal: pal]
     #[arg(long, ignore_case = true, value_parser = one_of(Standard::ALL, Standard::name))]
     standard: Option<Standard>,
@@ -42,19 +42,19 @@ pub struct SignalOptions {
 
 /// What `--system` can name.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum System {
+enum SystemChoice {
     Carrier(Modulation),
     Broadcast(broadcast::System),
     /// Composite video in this standard.
     Standard(Standard),
 }
 
-impl ValueEnum for System {
+impl ValueEnum for SystemChoice {
     fn value_variants<'a>() -> &'a [Self] {
-        static ALL: LazyLock<Vec<System>> = LazyLock::new(|| {
-            let carriers = Modulation::ALL.iter().copied().map(System::Carrier);
-            let broadcasts = broadcast::System::ALL.iter().copied().map(System::Broadcast);
-            carriers.chain(broadcasts).chain(Standard::ALL.iter().copied().map(System::Standard)).collect()
+        static ALL: LazyLock<Vec<SystemChoice>> = LazyLock::new(|| {
+            let carriers = Modulation::ALL.iter().copied().map(SystemChoice::Carrier);
+            let broadcasts = broadcast::System::ALL.iter().copied().map(SystemChoice::Broadcast);
+            carriers.chain(broadcasts).chain(Standard::ALL.iter().copied().map(SystemChoice::Standard)).collect()
         });
         &ALL
     }
@@ -73,15 +73,15 @@ impl SignalOptions {
     /// The modulation that `--system` names.
     pub fn modulation(&self) -> Option<Modulation> {
         self.system.map(|system| match system {
-            System::Carrier(modulation) => modulation,
-            System::Broadcast(_) => Modulation::Broadcast,
-            System::Standard(_) => Modulation::Baseband,
+            SystemChoice::Carrier(modulation) => modulation,
+            SystemChoice::Broadcast(_) => Modulation::Broadcast,
+            SystemChoice::Standard(_) => Modulation::Baseband,
         })
     }
 
     pub fn broadcast_system(&self) -> Option<broadcast::System> {
         match self.system {
-            Some(System::Broadcast(system)) => Some(system),
+            Some(SystemChoice::Broadcast(system)) => Some(system),
             _ => self.country.map(|country| country.system),
         }
     }
@@ -89,28 +89,21 @@ impl SignalOptions {
     /// The standard that the options name in any of their ways.
     pub fn named_standard(&self) -> Option<Standard> {
         match self.system {
-            Some(System::Standard(standard)) => self.standard.or(Some(standard)),
+            Some(SystemChoice::Standard(standard)) => self.standard.or(Some(standard)),
             _ => self.standard.or(self.country.map(|country| country.standard)),
         }
     }
 
     /// The standard of a signal that is to be made.
     pub fn standard_to_make(&self, modulation: Modulation) -> Result<Standard> {
-        let usual = match modulation {
-            Modulation::Ced => Standard::Buried,
-            _ => self.broadcast_system().map_or(Standard::Pal, broadcast::System::usual_standard),
-        };
-        let (standard, possible) = (self.named_standard().unwrap_or(usual), system::standards(modulation));
-        if !possible.contains(&standard) {
-            let names = possible.iter().map(|standard| standard.name()).collect::<Vec<_>>().join(" or ");
+        let (carrier, broadcast) = (system::carrier(modulation), self.broadcast_system());
+        let usual = carrier.recorded_from.or(broadcast.map(broadcast::System::usual_standard));
+        let standard = self.named_standard().or(usual).unwrap_or(Standard::Pal);
+        if !carrier.standards.contains(&standard) {
+            let names = carrier.standards.iter().map(|standard| standard.name()).collect::<Vec<_>>().join(" or ");
             return Err(Failure::Usage(format!("{modulation} cannot carry {standard}: use --standard {names}")));
         }
-        // These two discs store colour in a form of their own, and their players make the standard.
-        Ok(match modulation {
-            Modulation::TwoCarrier => Standard::Pal,
-            Modulation::Ced => Standard::Buried,
-            _ => standard,
-        })
+        Ok(carrier.recorded_from.unwrap_or(standard))
     }
 }
 

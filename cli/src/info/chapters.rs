@@ -6,26 +6,26 @@ use backporch::disc::laserdisc::ChapterSearch;
 use backporch::signal::{Modulation, SignalFormat};
 use gst::ClockTime;
 
-use super::survey::Survey;
+use super::facts::FileFacts;
 use crate::failure::{Failure, Result};
 use crate::frame::frames_in;
 use crate::input::Input;
 use crate::interrupt;
 
 /// Each chapter's number and first frame.
-pub fn find(path: &Path, input: &Input, survey: &mut Survey) -> Result<Vec<(u8, u64)>> {
-    let listed = match survey.signal {
+pub fn find(path: &Path, input: &Input, facts: &mut FileFacts) -> Result<Vec<(u8, u64)>> {
+    let listed = match facts.signal {
         None => Some(input.listed_chapters()),
-        Some(signal) if survey.is_sampled && signal.modulation == Modulation::Laserdisc => search(path, signal)?,
+        Some(signal) if facts.is_sampled && signal.modulation == Modulation::Laserdisc => search(path, signal)?,
         Some(_) => None,
     };
     if let Some(listed) = listed.filter(|listed| !listed.is_empty()) {
-        let frame = |start: ClockTime| frames_in(survey.standard(), start.saturating_sub(survey.first.time));
+        let frame = |start: ClockTime| frames_in(facts.standard(), start.saturating_sub(facts.first.time));
         return Ok(listed.into_iter().map(|(number, start)| (number, frame(start))).collect());
     }
-    let seen = survey.tally.chapters();
-    if survey.is_sampled && !seen.is_empty() {
-        survey.warnings.push("these are only the chapters that the samples met: --all finds every one".into());
+    let seen = facts.stats.chapters();
+    if facts.is_sampled && !seen.is_empty() {
+        facts.warnings.push("these are only the chapters that the samples met: --all finds every one".into());
     }
     Ok(seen.iter().map(|chapter| (chapter.number, chapter.start)).collect())
 }

@@ -1,7 +1,7 @@
 //! A figure along the file, as SVG. Places are percentages, so the chart fits any width while its text keeps its size.
 
+use super::facts::FileFacts;
 use super::series::Point;
-use super::survey::Survey;
 use crate::words::clock;
 
 /// An axis has no more steps than this, which is what a phone has room for.
@@ -54,23 +54,22 @@ fn first_wide_enough(mut steps: impl Iterator<Item = f64>, span: f64) -> f64 {
 
 impl Chart {
     /// The chart, if the file has this figure.
-    pub fn svg(&self, survey: &Survey) -> Option<String> {
+    pub fn svg(&self, facts: &FileFacts) -> Option<String> {
         let points: Vec<_> =
-            survey.series.points.iter().filter_map(|point| Some((point, (self.figure)(point)?))).collect();
+            facts.series.points.iter().filter_map(|point| Some((point, (self.figure)(point)?))).collect();
         let values = || points.iter().map(|&(_, value)| value);
         let least = if self.starts_at_zero { 0.0 } else { values().reduce(f64::min)? };
-        let (up, along) =
-            (Axis::around(least, values().reduce(f64::max)?), Axis::of_time(survey.seconds(survey.frames)));
+        let (up, along) = (Axis::around(least, values().reduce(f64::max)?), Axis::of_time(facts.seconds(facts.frames)));
 
         let (mut line, mut dots) = (String::new(), String::new());
         for &(point, value) in &points {
-            let seconds = survey.seconds(point.frame);
+            let seconds = facts.seconds(point.frame);
             let (x, y) = (along.percent(seconds), 100.0 - up.percent(value));
             line += &format!("{}{x:.2} {y:.2}", if line.is_empty() || point.follows_loss { 'M' } else { 'L' });
             let tip = format!("{}, frame {}: {value:.1} {}", clock(seconds), point.frame, self.unit);
             dots += &format!("<circle cx='{x:.2}%' cy='{y:.2}%' r='2'><title>{tip}</title></circle>\n");
         }
-        let (title, grid, chapters) = (self.title, grid(&up, &along), chapter_marks(survey, &along));
+        let (title, grid, chapters) = (self.title, grid(&up, &along), chapter_marks(facts, &along));
         Some(format!(
             "<svg class='chart' role='img' aria-label='{title}'>\n{grid}{chapters}\
              <svg viewBox='0 0 100 100' preserveAspectRatio='none'><path class='trace' d='{line}'/></svg>\n\
@@ -91,12 +90,12 @@ fn grid(up: &Axis, along: &Axis) -> String {
     up.marks().map(level).chain(along.marks().map(time)).collect()
 }
 
-fn chapter_marks(survey: &Survey, along: &Axis) -> String {
+fn chapter_marks(facts: &FileFacts, along: &Axis) -> String {
     let mark = |&(number, frame): &(u8, u64)| {
-        let x = along.percent(survey.seconds(frame));
+        let x = along.percent(facts.seconds(frame));
         format!("<line class='chapter' x1='{x:.2}%' x2='{x:.2}%' y2='100%'><title>Chapter {number}</title></line>\n")
     };
-    survey.chapters.iter().map(mark).collect()
+    facts.chapters.iter().map(mark).collect()
 }
 
 /// A time without the hours and decimals that it does not need.

@@ -6,8 +6,8 @@ use gst_video::{VideoCapsBuilder, VideoFormat};
 use crate::failure::Result;
 use crate::frame::{Frame, Picture};
 use crate::pipeline::{Filter, elements, property};
+use crate::settings::ElementSettings;
 use crate::system;
-use crate::tuning::Tuning;
 
 /// There are never more than twice as many.
 const THUMBNAILS: usize = 12;
@@ -16,24 +16,24 @@ const THUMBNAIL_WIDTH: i32 = 360;
 const SCOPES: [(&str, &str); 2] = [("Waveform", "waveform"), ("Vectorscope", "vector")];
 
 pub struct Gallery {
-    pub thumbnails: Vec<Shot>,
-    pub scopes: Vec<Shot>,
-    tuning: Tuning,
+    pub thumbnails: Vec<Snapshot>,
+    pub scopes: Vec<Snapshot>,
+    settings: ElementSettings,
     /// Frames from one thumbnail to the next.
     stride: u64,
 }
 
-pub struct Shot {
+pub struct Snapshot {
     pub frame: u64,
     pub label: Option<String>,
     pub jpeg: Vec<u8>,
 }
 
 impl Gallery {
-    pub fn new(tuning: &Tuning, length: Option<u64>) -> Result<Self> {
+    pub fn new(settings: &ElementSettings, length: Option<u64>) -> Result<Self> {
         jpeg_encoders(None)?;
         let stride = length.unwrap_or(0).div_ceil(THUMBNAILS as u64).max(1);
-        Ok(Self { thumbnails: Vec::new(), scopes: Vec::new(), tuning: tuning.clone(), stride })
+        Ok(Self { thumbnails: Vec::new(), scopes: Vec::new(), settings: settings.clone(), stride })
     }
 
     /// Takes a picture of the frame, if one is due.
@@ -43,14 +43,14 @@ impl Gallery {
         }
         let label = codes.picture.map(|picture| format!("picture {picture}"));
         let label = label.or(codes.time.map(|time| format!("time code {time}")));
-        let decoders = self.tuning.make_all(system::color_decoders(frame.standard))?;
-        self.thumbnails.push(shoot(frame, label, decoders, Some(THUMBNAIL_WIDTH))?);
+        let decoders = self.settings.make_all(system::color_codec(frame.standard).decoders)?;
+        self.thumbnails.push(snapshot(frame, label, decoders, Some(THUMBNAIL_WIDTH))?);
         // A disc's first frames are black, so the middle is better if there is one.
         if [1, THUMBNAILS / 2].contains(&self.thumbnails.len()) {
             self.scopes.clear();
             for (title, view) in SCOPES {
-                let scope = self.tuning.make_with("compositescope", &[("view", view)])?;
-                self.scopes.push(shoot(frame, Some(title.into()), vec![scope], None)?);
+                let scope = self.settings.make_with("compositescope", &[("view", view)])?;
+                self.scopes.push(snapshot(frame, Some(title.into()), vec![scope], None)?);
             }
         }
         // A pipe has no known length, so the thumbnails spread wider as it goes on.
@@ -62,13 +62,13 @@ impl Gallery {
     }
 }
 
-/// What a row of elements makes of a frame.
-fn shoot(frame: &Frame, label: Option<String>, row: Vec<gst::Element>, width: Option<i32>) -> Result<Shot> {
-    let mut filter = Filter::new([row, jpeg_encoders(width)?].concat())?;
+/// What a chain of elements makes of a frame.
+fn snapshot(frame: &Frame, label: Option<String>, chain: Vec<gst::Element>, width: Option<i32>) -> Result<Snapshot> {
+    let mut filter = Filter::new([chain, jpeg_encoders(width)?].concat())?;
     let early = filter.push(frame.content.timed(frame.standard, 0), &frame.content.caps)?;
     let bytes = |picture: Picture| Some(picture.buffer.map_readable().ok()?.to_vec());
     let jpeg = early.into_iter().chain(filter.finish()?).find_map(bytes).unwrap_or_default();
-    Ok(Shot { frame: frame.number(), label, jpeg })
+    Ok(Snapshot { frame: frame.number(), label, jpeg })
 }
 
 /// The elements that make a JPEG file with square pixels.

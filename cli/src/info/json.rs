@@ -1,51 +1,51 @@
-//! A survey for programs. Every key is always there, with `null` for what is unknown, and docs/command.md lists them.
+//! The facts for programs. Every key is always there, with `null` for what is unknown, and docs/command.md lists them.
 
 use backporch::disc::laserdisc::sound::EfmErrors;
 use serde_json::{Value, json};
 
-use super::survey::Survey;
-use crate::input::SoundFormat;
+use super::facts::FileFacts;
+use crate::input::Soundtrack;
 
-pub fn of(survey: &Survey) -> Value {
+pub fn of(facts: &FileFacts) -> Value {
     let chapter =
-        |&(number, frame): &(u8, u64)| json!({ "number": number, "frame": frame, "seconds": seconds(survey, frame) });
+        |&(number, frame): &(u8, u64)| json!({ "number": number, "frame": frame, "seconds": seconds(facts, frame) });
     json!({
-        "file": survey.name,
-        "system": survey.system(),
-        "sample_format": survey.signal.map(|signal| signal.format.name()),
-        "sample_rate": survey.signal.map(|signal| signal.rate),
-        "standard": survey.standard().name(),
-        "lines": survey.standard().scanning().lines,
-        "interlaced": !survey.first.info().progressive,
-        "widescreen": survey.is_widescreen(),
-        "separate_chroma": survey.has_separate_chroma(),
-        "frames": survey.frames,
-        "seconds": seconds(survey, survey.frames),
-        "disc": disc(survey),
-        "chapters": survey.chapters.iter().map(chapter).collect::<Value>(),
-        "sound": survey.sound.iter().map(track).collect::<Value>(),
-        "efm": survey.efm.map(efm),
-        "quality": quality(survey),
-        "warnings": survey.warnings,
+        "file": facts.name,
+        "system": facts.system(),
+        "sample_format": facts.signal.map(|signal| signal.format.name()),
+        "sample_rate": facts.signal.map(|signal| signal.rate),
+        "standard": facts.standard().name(),
+        "lines": facts.standard().scanning().lines,
+        "interlaced": !facts.first.info().progressive,
+        "widescreen": facts.is_widescreen(),
+        "separate_chroma": facts.has_separate_chroma(),
+        "frames": facts.frames,
+        "seconds": seconds(facts, facts.frames),
+        "disc": disc(facts),
+        "chapters": facts.chapters.iter().map(chapter).collect::<Value>(),
+        "sound": facts.sound.iter().map(track).collect::<Value>(),
+        "efm": facts.efm.map(efm),
+        "quality": quality(facts),
+        "warnings": facts.warnings,
     })
 }
 
-fn disc(survey: &Survey) -> Value {
-    let tally = &survey.tally;
+fn disc(facts: &FileFacts) -> Value {
+    let stats = &facts.stats;
     json!({
-        "format": survey.disc_format(),
-        "first_picture": tally.pictures.as_ref().map(|pictures| pictures.start()),
-        "last_picture": tally.pictures.as_ref().map(|pictures| pictures.end()),
-        "first_time_code": tally.times.as_ref().map(|times| times.start().to_string()),
-        "last_time_code": tally.times.as_ref().map(|times| times.end().to_string()),
-        "lead_in": tally.disc.lead_in,
-        "lead_out": tally.disc.lead_out,
-        "sound_mode": survey.sound_mode(),
-        "cx": tally.disc.cx,
+        "format": facts.disc_format(),
+        "first_picture": stats.pictures.as_ref().map(|pictures| pictures.start()),
+        "last_picture": stats.pictures.as_ref().map(|pictures| pictures.end()),
+        "first_time_code": stats.times.as_ref().map(|times| times.start().to_string()),
+        "last_time_code": stats.times.as_ref().map(|times| times.end().to_string()),
+        "lead_in": stats.disc.lead_in,
+        "lead_out": stats.disc.lead_out,
+        "sound_mode": facts.sound_mode(),
+        "cx": stats.disc.cx,
     })
 }
 
-fn track(track: &SoundFormat) -> Value {
+fn track(track: &Soundtrack) -> Value {
     json!({ "title": track.title, "rate": track.rate, "channels": track.channels })
 }
 
@@ -61,22 +61,22 @@ fn efm(counts: EfmErrors) -> Value {
     })
 }
 
-fn quality(survey: &Survey) -> Value {
-    let tally = &survey.tally;
+fn quality(facts: &FileFacts) -> Value {
+    let stats = &facts.stats;
     json!({
-        "sampled": survey.is_sampled,
-        "frames_read": tally.frames,
-        "lost_frames": tally.lost_frames,
-        "black_snr": tally.black_snr.get().map(|snr| rounded(snr, 1)),
-        "white_snr": tally.white_snr.get().map(|snr| rounded(snr, 1)),
-        "dropouts": tally.dropouts,
-        "dropouts_per_frame": rounded(survey.dropouts_per_frame(), 3),
-        "filler_fields": tally.filler_fields,
+        "sampled": facts.is_sampled,
+        "frames_read": stats.frames,
+        "lost_frames": stats.lost_frames,
+        "black_snr": stats.black_snr.get().map(|snr| rounded(snr, 1)),
+        "white_snr": stats.white_snr.get().map(|snr| rounded(snr, 1)),
+        "dropouts": stats.dropouts,
+        "dropouts_per_frame": rounded(facts.dropouts_per_frame(), 3),
+        "filler_fields": stats.filler_fields,
     })
 }
 
-fn seconds(survey: &Survey, frames: u64) -> f64 {
-    rounded(survey.seconds(frames), 3)
+fn seconds(facts: &FileFacts, frames: u64) -> f64 {
+    rounded(facts.seconds(frames), 3)
 }
 
 fn rounded(figure: f64, decimals: i32) -> f64 {

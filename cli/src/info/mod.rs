@@ -2,40 +2,40 @@
 
 mod chapters;
 mod chart;
+mod facts;
 mod gallery;
 mod json;
 mod report;
 mod sampling;
 mod series;
-mod survey;
 mod text;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use facts::FileFacts;
 use gallery::Gallery;
-use survey::Survey;
 
 use crate::args::{Info, is_standard_stream};
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
 use crate::output::Destination;
 use crate::progress::Progress;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
 
 pub fn run(args: &Info) -> Result<()> {
     let (path, page) = files(args)?;
     page.iter().try_for_each(|page| page.check(&[path]))?;
     let mut progress = Progress::new(args.common.quiet);
-    let survey = take_survey(args, path, page.is_some(), &mut progress)?;
+    let facts = gather_facts(args, path, page.is_some(), &mut progress)?;
     progress.finish();
 
     if !page.as_ref().is_some_and(|page| is_standard_stream(&page.path)) {
-        let text = if args.json { format!("{:#}\n", json::of(&survey)) } else { text::of(&survey) };
+        let text = if args.json { format!("{:#}\n", json::of(&facts)) } else { text::of(&facts) };
         io::stdout().write_all(text.as_bytes()).map_err(Failure::writing("standard output".as_ref()))?;
     }
     if let Some(page) = page {
-        page.create()?.write_all(report::page(&survey).as_bytes()).map_err(Failure::writing(&page.path))?;
+        page.create()?.write_all(report::page(&facts).as_bytes()).map_err(Failure::writing(&page.path))?;
         progress.say(&format!("The report is in {}", page.name()));
     }
     Ok(())
@@ -59,15 +59,15 @@ fn usual_page(input: &Path) -> PathBuf {
     name.into()
 }
 
-fn take_survey(args: &Info, path: &Path, for_report: bool, progress: &mut Progress) -> Result<Survey> {
-    let mut tuning = Tuning::new(&args.signal)?;
-    tuning.add_reading(&args.reading);
-    tuning.keep_both_soundtracks(&args.reading);
-    let mut input = Input::capture(path, &args.signal, &args.reading, &tuning, Wanted::Frames)?;
+fn gather_facts(args: &Info, path: &Path, for_report: bool, progress: &mut Progress) -> Result<FileFacts> {
+    let mut settings = ElementSettings::new(&args.signal)?;
+    settings.add_reading(&args.reading);
+    settings.keep_both_soundtracks(&args.reading);
+    let mut input = Input::capture(path, &args.signal, &args.reading, &settings, Wanted::Frames)?;
     let first = input.first()?;
-    let gallery = for_report.then(|| Gallery::new(&tuning, input.length())).transpose()?;
-    let mut survey = Survey::new(&input, first, gallery);
-    sampling::read(&mut input, &mut survey, args.all, progress)?;
-    survey.chapters = chapters::find(path, &input, &mut survey)?;
-    Ok(survey)
+    let gallery = for_report.then(|| Gallery::new(&settings, input.length())).transpose()?;
+    let mut facts = FileFacts::new(&input, first, gallery);
+    sampling::read(&mut input, &mut facts, args.all, progress)?;
+    facts.chapters = chapters::find(path, &input, &mut facts)?;
+    Ok(facts)
 }

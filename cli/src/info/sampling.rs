@@ -1,6 +1,6 @@
 //! Which frames `info` reads: all of a short file, and runs along a long one.
 
-use super::survey::Survey;
+use super::facts::FileFacts;
 use crate::failure::Result;
 use crate::input::Input;
 use crate::progress::Progress;
@@ -14,8 +14,8 @@ const FRAME_FILE_PLACES: u64 = 240;
 /// A run with its seek takes about as long as reading on for this many frames.
 const RUN_COST: u64 = 3 * RUN;
 
-pub fn read(input: &mut Input, survey: &mut Survey, reads_all: bool, progress: &mut Progress) -> Result<()> {
-    let places = match (survey.signal, &survey.gallery) {
+pub fn read(input: &mut Input, facts: &mut FileFacts, reads_all: bool, progress: &mut Progress) -> Result<()> {
+    let places = match (facts.signal, &facts.gallery) {
         (Some(_), None) => CAPTURE_PLACES,
         (Some(_), Some(_)) => CHARTED_CAPTURE_PLACES,
         (None, _) => FRAME_FILE_PLACES,
@@ -23,30 +23,30 @@ pub fn read(input: &mut Input, survey: &mut Survey, reads_all: bool, progress: &
     match input.length() {
         Some(length) if length > places * RUN_COST && !reads_all && input.is_seekable() => {
             progress.expect(Some(RUN * (places + 1)));
-            Reading { input, survey, progress }.sample(places, length)
+            FrameSampler { input, facts, progress }.sample(places, length)
         }
         length => {
             progress.expect(length);
-            Reading { input, survey, progress }.read_on()
+            FrameSampler { input, facts, progress }.read_on()
         }
     }
 }
 
-struct Reading<'a> {
+struct FrameSampler<'a> {
     input: &'a mut Input,
-    survey: &'a mut Survey,
+    facts: &'a mut FileFacts,
     progress: &'a mut Progress,
 }
 
-impl Reading<'_> {
+impl FrameSampler<'_> {
     fn read_on(&mut self) -> Result<()> {
         let mut last = None;
         while let Some(frame) = self.input.next_after(last.as_ref())? {
-            self.survey.add(&frame)?;
+            self.facts.add(&frame)?;
             self.progress.advance(frame.standard);
             last = Some(frame);
         }
-        self.survey.add_news(self.input);
+        self.facts.add_messages(self.input);
         Ok(())
     }
 
@@ -56,7 +56,7 @@ impl Reading<'_> {
         for place in 0..places {
             let start = place * (length - 2 * RUN) / (places - 1);
             if self.has_frames(start, (place + 1 < places).then_some(start + RUN))? {
-                self.survey.skip(RUN * empty.drain(..).len() as u64);
+                self.facts.skip(RUN * empty.drain(..).len() as u64);
                 self.read_on()?;
             } else {
                 empty.push(start);
@@ -67,7 +67,7 @@ impl Reading<'_> {
 
     /// A capture may run on after its disc has stopped. This finds where, between the last frame read and `silent`.
     fn read_last_frames(&mut self, mut silent: u64) -> Result<()> {
-        let mut found = self.survey.frames;
+        let mut found = self.facts.frames;
         while silent > found + RUN {
             let middle = found.midpoint(silent);
             if self.has_frames(middle, Some(middle + RUN))? {
@@ -77,7 +77,7 @@ impl Reading<'_> {
             }
         }
         if self.has_frames(found, Some(silent.max(found + 1)))? {
-            self.survey.skip(0);
+            self.facts.skip(0);
             self.read_on()?;
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Quality along a file, in no more points than a chart can show.
 
 use crate::frame::Frame;
-use crate::tally::Mean;
+use crate::stats::Mean;
 
 /// There are never more than twice as many.
 const POINTS: usize = 240;

@@ -8,66 +8,68 @@ use std::sync::Arc;
 use backporch::signal::{Modulation, SignalFormat};
 use gst::prelude::*;
 
-use super::inbox::Inbox;
-use super::kind::Kind;
+use super::kind::InputKind;
+use super::queue::InputQueue;
 use super::{Input, Seeking, Wanted, file_source, pads, splice, stdin};
 use crate::args::{ReadingOptions, SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
 use crate::pipeline::elements;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
+use crate::verbose::log;
 
 impl Input {
     pub fn capture(
         path: &Path,
         signal: &SignalOptions,
         reading: &ReadingOptions,
-        tuning: &Tuning,
+        settings: &ElementSettings,
         wanted: Wanted,
     ) -> Result<Self> {
         let input = Self::new(path, Seeking::ToNextFrame)?;
         let source = (!is_standard_stream(path)).then(|| file_source(path)).transpose()?;
         let refused = |reason: String| Failure::Input(format!("{}: {reason}", input.name));
         let head = read_head(path).map_err(|error| refused(error.to_string()))?;
-        let kind = Kind::of(path, &head, signal, reading).map_err(refused)?;
+        let kind = InputKind::of(path, &head, signal, reading).map_err(refused)?;
 
-        let reader = tuning.make(kind.reader())?;
-        elements::add_row(&input.pipeline, &[source.as_slice(), std::slice::from_ref(&reader)].concat())?;
+        log!("{} is read by {}", input.name, kind.reader());
+        let reader = settings.make(kind.reader())?;
+        elements::add_chain(&input.pipeline, &[source.as_slice(), std::slice::from_ref(&reader)].concat())?;
         let wants_sound = reading.wants_sound();
         if wanted == Wanted::FramesWithSound && wants_sound {
             answer_as(&input.frame_pad, elements::make("tbcsink")?);
         }
-        if kind == Kind::Samples {
-            input.add_players_later(&reader, tuning.clone(), wanted.given(signal), wants_sound);
+        if kind == InputKind::Samples {
+            input.add_players_later(&reader, settings.clone(), wanted.given(signal), wants_sound);
         } else {
             elements::link(&elements::pad(&reader, "src"), &input.frame_pad)?;
             if wants_sound {
-                take_sound(&reader, input.inbox.clone());
+                take_sound(&reader, input.queue.clone());
             }
         }
         input.start();
         if source.is_none() {
-            stdin::pump(head, &elements::pad(&reader, "sink"), input.inbox.clone())?;
+            stdin::pump(head, &elements::pad(&reader, "sink"), input.queue.clone())?;
         }
         Ok(input)
     }
 
     /// Only the parser's caps tell which players a capture needs.
-    fn add_players_later(&self, parser: &gst::Element, tuning: Tuning, wanted: Wanted, wants_sound: bool) {
-        let (pipeline, inbox, frame_pad) = (self.pipeline.downgrade(), self.inbox.clone(), self.frame_pad.clone());
+    fn add_players_later(&self, parser: &gst::Element, settings: ElementSettings, wanted: Wanted, wants_sound: bool) {
+        let (pipeline, queue, frame_pad) = (self.pipeline.downgrade(), self.queue.clone(), self.frame_pad.clone());
         elements::pad(parser, "src").connect_notify(Some("caps"), move |pad, _| {
             let Some((pipeline, caps)) = pipeline.upgrade().zip(pad.current_caps()).filter(|_| !pad.is_linked()) else {
                 return;
             };
             let signal = signal_format(&caps);
-            inbox.news().signal = signal;
+            queue.bus_state().signal = signal;
             let modulation = signal.map_or(Modulation::Baseband, |signal| signal.modulation);
-            let added = wanted.players(&tuning, modulation).and_then(|row| {
+            let added = wanted.players(&settings, modulation).and_then(|chain| {
                 if wants_sound {
-                    take_sound(&row[0], inbox.clone());
+                    take_sound(&chain[0], queue.clone());
                 }
-                splice(&pipeline, pad, &row, &frame_pad)
+                splice(&pipeline, pad, &chain, &frame_pad)
             });
-            added.unwrap_or_else(|failure| inbox.fail(failure));
+            added.unwrap_or_else(|failure| queue.fail(failure));
         });
     }
 }
@@ -91,9 +93,9 @@ fn signal_format(caps: &gst::Caps) -> Option<SignalFormat> {
 }
 
 /// Makes a track of each sound pad that an element adds.
-fn take_sound(element: &gst::Element, inbox: Arc<Inbox>) {
+fn take_sound(element: &gst::Element, queue: Arc<InputQueue>) {
     element.connect_pad_added(move |_, pad| {
-        elements::link(pad, &pads::for_sound(&inbox)).unwrap_or_else(|failure| inbox.fail(failure));
+        elements::link(pad, &pads::for_sound(&queue, true)).unwrap_or_else(|failure| queue.fail(failure));
     });
 }
 

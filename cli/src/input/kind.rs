@@ -8,19 +8,19 @@ use gst::{SliceTypeFind, TypeFindProbability};
 use crate::args::{ReadingOptions, SignalOptions};
 
 /// The files that lie beside a `.tbc` or a CVBS file.
-const COMPANIONS: &[&str] = &["db", "efm", "json", "meta", "pcm"];
+const SIDECARS: &[&str] = &["db", "efm", "json", "meta", "pcm"];
 /// Types of file that may hold a capture.
 const CAPTURE_TYPES: &[&str] = &["application/ogg", "audio/ogg", "audio/x-flac", "audio/x-wav", "audio/x-rf64"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum InputKind {
     /// A `.tbc` or a CVBS file.
     Frames,
     /// A capture.
     Samples,
 }
 
-impl Kind {
+impl InputKind {
     /// Goes by the options, then the name, then the first bytes. An error says what else the file is.
     pub fn of(path: &Path, head: &[u8], signal: &SignalOptions, reading: &ReadingOptions) -> Result<Self, String> {
         match frames::Container::from_path(path) {
@@ -36,7 +36,7 @@ impl Kind {
         if frames::is_in(&mut &*head) {
             return Ok(Self::Frames);
         }
-        if COMPANIONS.iter().any(|companion| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(companion))) {
+        if SIDECARS.iter().any(|sidecar| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(sidecar))) {
             return Err("this is the metadata or sound of a recording: name the .tbc or CVBS file beside it".into());
         }
         refusal(head).map_or(Ok(Self::Samples), Err)

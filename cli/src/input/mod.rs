@@ -1,13 +1,13 @@
 //! The reading side: a pipeline that ends in frames and sound, which the command takes one frame at a time.
 
+mod bus;
 mod capture;
-mod inbox;
 mod kind;
-mod news;
 mod numbering;
 mod pads;
+mod queue;
+mod sound_buffer;
 mod stdin;
-mod track;
 mod video;
 
 use std::io::{self, IsTerminal};
@@ -20,15 +20,16 @@ use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{ClockTime, SeekFlags, SeekType};
 use gst_video::{VideoCapsBuilder, VideoFormat};
-use inbox::Inbox;
 use numbering::Numbering;
-pub use track::SoundFormat;
+use queue::InputQueue;
+pub use sound_buffer::Soundtrack;
 
 use crate::args::{SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
 use crate::frame::{Frame, frame_time, frames_in, periods_in};
 use crate::pipeline::elements;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
+use crate::verbose::log;
 use crate::{interrupt, system};
 
 const READ_SIZE: u32 = 1 << 18;
@@ -44,18 +45,18 @@ pub enum Wanted {
 }
 
 impl Wanted {
-    /// A colour standard that is asked for is made by way of composite frames.
+    /// A player must give composite frames, not pictures, if the options name a colour standard.
     fn given(self, signal: &SignalOptions) -> Self {
         if matches!(self, Self::Pictures(_)) && signal.named_standard().is_some() { Self::Frames } else { self }
     }
 
     /// The elements that give it from a signal.
-    fn players(self, tuning: &Tuning, modulation: Modulation) -> Result<Vec<gst::Element>> {
-        let mut row = tuning.make_all(system::players(modulation))?;
+    fn players(self, settings: &ElementSettings, modulation: Modulation) -> Result<Vec<gst::Element>> {
+        let mut chain = settings.make_all(system::carrier(modulation).players)?;
         if let (Self::Pictures(format), Modulation::TwoCarrier) = (self, modulation) {
-            row.push(elements::caps_filter(&VideoCapsBuilder::new().format(format).build())?);
+            chain.push(elements::caps_filter(&VideoCapsBuilder::new().format(format).build())?);
         }
-        Ok(row)
+        Ok(chain)
     }
 }
 
@@ -64,8 +65,8 @@ enum Seeking {
     Never,
     /// Its frames lie where they were recorded, so the seek is to the next that starts.
     ToNextFrame,
-    /// Its frames are made from the time of the seek on. Recorders pass a seek on but say that they cannot, so the
-    /// question is put at this pad, before them.
+    /// Its frames are made from the time of the seek on. Recorders forward seeks but answer the seeking query with
+    /// no, so that query is sent from this pad, upstream of them.
     Exactly(gst::Pad),
 }
 
@@ -73,7 +74,7 @@ pub struct Input {
     /// What to call it in messages.
     pub name: String,
     pipeline: gst::Pipeline,
-    inbox: Arc<Inbox>,
+    queue: Arc<InputQueue>,
     frame_pad: gst::Pad,
     seeking: Seeking,
     /// The standard and the time of the first frame.
@@ -89,14 +90,14 @@ impl Input {
         }
         let name = if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() };
         let seeking = if is_standard_stream(path) { Seeking::Never } else { seeking };
-        let (pipeline, inbox) = (gst::Pipeline::new(), Arc::default());
-        news::listen(&pipeline, &inbox, &name);
-        let (frame_pad, numbering) = (pads::for_frames(&inbox), Numbering::default());
-        Ok(Self { name, frame_pad, pipeline, inbox, seeking, origin: None, numbering, peeked: None })
+        let (pipeline, queue) = (gst::Pipeline::new(), Arc::<InputQueue>::default());
+        listen(&pipeline, queue.clone(), name.clone());
+        let (frame_pad, numbering) = (pads::for_frames(&queue), Numbering::default());
+        Ok(Self { name, frame_pad, pipeline, queue, seeking, origin: None, numbering, peeked: None })
     }
 
     fn start(&self) {
-        // A failure leaves its reason in the inbox.
+        // A failure leaves its reason in the queue.
         let _ = self.pipeline.set_state(gst::State::Playing);
     }
 
@@ -106,7 +107,7 @@ impl Input {
         if let Some(frame) = self.peeked.take() {
             return Ok(Some(frame));
         }
-        let frame = self.numbering.next(|| self.inbox.take_frame(self.origin.is_none()))?;
+        let frame = self.numbering.next(|| self.queue.take_frame(self.origin.is_none()))?;
         Ok(frame.map(|frame| self.placed(frame)))
     }
 
@@ -148,6 +149,7 @@ impl Input {
         let (start, stop) = (Some(time(first)), end.map(time));
         let seek = gst::event::Seek::new(1.0, SeekFlags::FLUSH | flags, SeekType::Set, start, SeekType::Set, stop);
         let is_done = self.frame_pad.push_event(seek);
+        log!("seek to frame {first}: {}", if is_done { "done" } else { "refused" });
         if is_done {
             (self.numbering, self.peeked) = (Numbering::default(), None);
         }
@@ -173,42 +175,53 @@ impl Input {
         Some((periods_in(standard, duration.saturating_sub(start)) + ROUNDING) as u64)
     }
 
-    /// The sound that has come to light so far.
-    pub fn sound_formats(&self) -> Vec<SoundFormat> {
-        self.inbox.sound_formats()
+    /// The soundtracks that have begun so far.
+    pub fn soundtracks(&self) -> Vec<Soundtrack> {
+        self.queue.soundtracks()
     }
 
     /// Removes a track's sound for a frame, with silence for any that is missing.
-    pub fn take_sound(&self, track: &SoundFormat, frame: &Frame) -> Vec<u8> {
-        self.inbox.take_sound(track, frame.time, frame.standard.scanning().frame_period())
+    pub fn take_sound(&self, track: &Soundtrack, frame: &Frame) -> Vec<u8> {
+        self.queue.take_sound(track, frame.time, frame.standard.scanning().frame_period())
     }
 
     /// What a capture holds; none for a file of frames.
     pub fn signal(&self) -> Option<SignalFormat> {
-        self.inbox.news().signal
+        self.queue.bus_state().signal
     }
 
     /// The number and start of each chapter that the reader has listed.
     pub fn listed_chapters(&self) -> Vec<(u8, ClockTime)> {
-        self.inbox.news().chapters.clone()
+        self.queue.bus_state().chapters.clone()
     }
 
     /// The digital soundtrack's errors, if they have been reported since the last call.
     pub fn take_efm_counts(&self) -> Option<EfmErrors> {
-        self.inbox.news().efm.take()
+        self.queue.bus_state().efm.take()
     }
 
     /// The warnings since the last call.
     pub fn take_warnings(&self) -> Vec<String> {
-        std::mem::take(&mut self.inbox.news().warnings)
+        std::mem::take(&mut self.queue.bus_state().warnings)
     }
 }
 
 impl Drop for Input {
     fn drop(&mut self) {
-        self.inbox.close();
+        self.queue.close();
         let _ = self.pipeline.set_state(gst::State::Null);
     }
+}
+
+/// Passes a pipeline's messages to its queue. `name` is what errors call the input.
+fn listen(pipeline: &gst::Pipeline, queue: Arc<InputQueue>, name: String) {
+    pipeline.bus().expect("a pipeline has a bus").set_sync_handler(move |_, message| {
+        match message.view() {
+            gst::MessageView::Error(error) => queue.fail(bus::failure(&error.error(), &name)),
+            _ => queue.bus_state().note(message),
+        }
+        gst::BusSyncReply::Drop
+    });
 }
 
 /// The source element for a file, with a plain error if it is not there.
@@ -220,12 +233,12 @@ fn file_source(path: &Path) -> Result<gst::Element> {
     elements::at_location("filesrc", path).inspect(|source| source.set_property("blocksize", READ_SIZE))
 }
 
-/// Adds a row of elements to a running pipeline, between two pads.
-fn splice(pipeline: &gst::Pipeline, from: &gst::Pad, row: &[gst::Element], to: &gst::Pad) -> Result<()> {
-    elements::add_row(pipeline, row)?;
-    elements::link(&elements::row_source(row), to)?;
-    for element in row.iter().rev() {
+/// Adds a chain of elements to a running pipeline, between two pads.
+fn splice(pipeline: &gst::Pipeline, from: &gst::Pad, chain: &[gst::Element], to: &gst::Pad) -> Result<()> {
+    elements::add_chain(pipeline, chain)?;
+    elements::link(&elements::chain_source(chain), to)?;
+    for element in chain.iter().rev() {
         element.sync_state_with_parent().map_err(|error| Failure::Input(error.to_string()))?;
     }
-    elements::link(from, &elements::row_sink(row))
+    elements::link(from, &elements::chain_sink(chain))
 }

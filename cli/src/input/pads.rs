@@ -1,4 +1,4 @@
-//! The pads at which the input's pipeline ends. They pass what arrives to the inbox.
+//! The pads at which the input's pipeline ends. They pass what arrives to the queue.
 
 use std::sync::Arc;
 
@@ -6,13 +6,13 @@ use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{ClockTime, EventView, FlowError};
 
-use super::inbox::Inbox;
-use super::track::{SoundFormat, Track};
+use super::queue::InputQueue;
+use super::sound_buffer::{SoundBuffer, Soundtrack};
 use crate::frame::{Frame, Picture};
 
 /// The pad that takes frames, or pictures with PAL's scanning.
-pub fn for_frames(inbox: &Arc<Inbox>) -> gst::Pad {
-    let (for_buffers, for_events) = (inbox.clone(), inbox.clone());
+pub fn for_frames(queue: &Arc<InputQueue>) -> gst::Pad {
+    let (for_buffers, for_events) = (queue.clone(), queue.clone());
     // Without a template a pad takes only the caps that it has, and the standard may change.
     let template =
         gst::PadTemplate::new("sink", gst::PadDirection::Sink, gst::PadPresence::Always, &gst::Caps::new_any());
@@ -33,12 +33,13 @@ pub fn for_frames(inbox: &Arc<Inbox>) -> gst::Pad {
             }
             true
         });
-    inbox.keep(pad.build())
+    queue.keep(pad.build())
 }
 
 /// A pad that takes one more track of 16-bit sound.
-pub fn for_sound(inbox: &Arc<Inbox>) -> gst::Pad {
-    let (index, for_buffers, for_events) = (inbox.add_track(), inbox.clone(), inbox.clone());
+pub fn for_sound(queue: &Arc<InputQueue>, is_interleaved: bool) -> gst::Pad {
+    let (index, for_buffers, for_events) =
+        (queue.add_track(SoundBuffer::new(is_interleaved)), queue.clone(), queue.clone());
     let pad = gst::Pad::builder(gst::PadDirection::Sink)
         .chain_function(move |pad, _, buffer| {
             let bytes = buffer.map_readable().map_err(|_| FlowError::Error)?;
@@ -48,12 +49,12 @@ pub fn for_sound(inbox: &Arc<Inbox>) -> gst::Pad {
             for_events.update_track(index, |track| note_sound_event(track, index, pad, &event));
             true
         });
-    inbox.keep(pad.build())
+    queue.keep(pad.build())
 }
 
-fn note_sound_event(track: &mut Track, index: usize, pad: &gst::Pad, event: &gst::Event) {
+fn note_sound_event(track: &mut SoundBuffer, index: usize, pad: &gst::Pad, event: &gst::Event) {
     match event.view() {
-        EventView::Caps(caps) if track.format.is_none() => track.format = SoundFormat::new(index, caps.caps_owned()),
+        EventView::Caps(caps) if track.format.is_none() => track.format = Soundtrack::new(index, caps.caps_owned()),
         EventView::Tag(tags) if tags.tag().scope() == gst::TagScope::Stream => {
             if let Some((format, title)) = track.format.as_mut().zip(tags.tag().get::<gst::tags::Title>()) {
                 format.title = Some(title.get().into());
@@ -63,7 +64,7 @@ fn note_sound_event(track: &mut Track, index: usize, pad: &gst::Pad, event: &gst
             let (start, duration) = gap.get();
             track.reached = track.reached.max(stream_time(pad, start.saturating_add(duration.unwrap_or_default())));
         }
-        EventView::Eos(_) => track.is_idle = true,
+        EventView::Eos(_) => track.has_ended = true,
         EventView::FlushStart(_) => track.is_flushing = true,
         EventView::FlushStop(_) => track.clear(),
         _ => {}

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use backporch::format::frames;
 use gst::prelude::*;
 
-use super::inbox::Inbox;
+use super::queue::InputQueue;
 use crate::failure::{Failure, Result};
 use crate::pipeline::elements;
 
@@ -17,7 +17,7 @@ pub fn read_block(file: impl Read) -> io::Result<Vec<u8>> {
 }
 
 /// Feeds a pad with the head, and then with the rest.
-pub fn pump(head: Vec<u8>, sink: &gst::Pad, inbox: Arc<Inbox>) -> Result<()> {
+pub fn pump(head: Vec<u8>, sink: &gst::Pad, queue: Arc<InputQueue>) -> Result<()> {
     let pad = gst::Pad::builder(gst::PadDirection::Src).build();
     let _ = pad.set_active(true);
     elements::link(&pad, sink)?;
@@ -27,7 +27,7 @@ pub fn pump(head: Vec<u8>, sink: &gst::Pad, inbox: Arc<Inbox>) -> Result<()> {
         let mut bytes = head;
         while !bytes.is_empty() && pad.push(gst::Buffer::from_mut_slice(bytes)).is_ok() {
             bytes = read_block(io::stdin()).unwrap_or_else(|error| {
-                inbox.fail(Failure::Input(format!("standard input: {error}")));
+                queue.fail(Failure::Input(format!("standard input: {error}")));
                 Vec::new()
             });
         }

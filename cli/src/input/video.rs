@@ -12,7 +12,7 @@ use super::{Input, Seeking, Wanted, file_source, pads, splice};
 use crate::args::{SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
 use crate::pipeline::elements;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
 use crate::{lock, system};
 
 const STILL_EXTENSIONS: &[&str] = &["bmp", "jpeg", "jpg", "png", "pnm", "ppm", "tif", "tiff", "webp"];
@@ -25,44 +25,49 @@ impl Input {
     }
 
     /// What a system's recorder takes: frames of this standard, or pictures.
-    pub fn video(path: &Path, tuning: &Tuning, standard: Standard, modulation: Modulation) -> Result<Self> {
-        Self::through(path, tuning, standard, encoders(tuning, standard, modulation)?)
+    pub fn video(path: &Path, settings: &ElementSettings, standard: Standard, modulation: Modulation) -> Result<Self> {
+        Self::through(path, settings, standard, encoders(settings, standard, modulation)?)
     }
 
     /// The frames that come back from a system, with the video's own sound.
     pub fn round_trip(
         path: &Path,
         signal: &SignalOptions,
-        tuning: &Tuning,
+        settings: &ElementSettings,
         modulation: Modulation,
         wanted: Wanted,
     ) -> Result<Self> {
         let standard = signal.standard_to_make(modulation)?;
-        let (mut row, channel) = (encoders(tuning, standard, modulation)?, tuning.channel()?);
+        let (mut chain, channel) = (encoders(settings, standard, modulation)?, settings.channel()?);
         if channel.is_some() || modulation != Modulation::Baseband {
-            row.push(tuning.make(system::recorder(modulation))?);
-            row.push(elements::caps_filter(&system::signal_caps(signal.format, signal.rate))?);
-            row.extend(channel);
-            row.extend(wanted.given(signal).players(tuning, modulation)?);
+            chain.push(settings.make(system::carrier(modulation).recorder)?);
+            chain.push(elements::caps_filter(&system::signal_caps(signal.format, signal.rate))?);
+            chain.extend(channel);
+            chain.extend(wanted.given(signal).players(settings, modulation)?);
         }
-        Self::through(path, tuning, standard, row)
+        Self::through(path, settings, standard, chain)
     }
 
-    fn through(path: &Path, tuning: &Tuning, standard: Standard, encoders: Vec<gst::Element>) -> Result<Self> {
+    fn through(
+        path: &Path,
+        settings: &ElementSettings,
+        standard: Standard,
+        encoders: Vec<gst::Element>,
+    ) -> Result<Self> {
         let is_endless = Self::is_endless(path);
-        let mut picture_row = vec![elements::queue(2)?, tuning.make("videoconvert")?];
-        picture_row.push(elements::caps_filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
+        let mut picture_chain = vec![elements::queue(2)?, settings.make("videoconvert")?];
+        picture_chain.push(elements::caps_filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
         if is_endless {
             let rate = VideoCapsBuilder::new().framerate(standard.scanning().frame_rate.into()).build();
-            picture_row.extend([elements::make("imagefreeze")?, elements::caps_filter(&rate)?]);
+            picture_chain.extend([elements::make("imagefreeze")?, elements::caps_filter(&rate)?]);
         }
-        picture_row.extend(encoders);
-        let seeking = if is_endless { Seeking::Never } else { Seeking::Exactly(elements::row_sink(&picture_row)) };
+        picture_chain.extend(encoders);
+        let seeking = if is_endless { Seeking::Never } else { Seeking::Exactly(elements::chain_sink(&picture_chain)) };
         let input = Self::new(path, seeking)?;
         if is_bars(path) {
-            input.add_bars(tuning, standard, &picture_row, &sound_row(tuning)?)?;
+            input.add_bars(settings, standard, &picture_chain, &sound_chain(settings)?)?;
         } else {
-            input.add_decoder(path, picture_row, sound_row(tuning)?)?;
+            input.add_decoder(path, picture_chain, sound_chain(settings)?)?;
         }
         input.start();
         Ok(input)
@@ -71,51 +76,53 @@ impl Input {
     /// 75% bars, and a tone 18 dB below full scale.
     fn add_bars(
         &self,
-        tuning: &Tuning,
+        settings: &ElementSettings,
         standard: Standard,
-        picture_row: &[gst::Element],
-        sound_row: &[gst::Element],
+        picture_chain: &[gst::Element],
+        sound_chain: &[gst::Element],
     ) -> Result<()> {
         let size = VideoCapsBuilder::new()
             .format(VideoFormat::Y44416le)
             .width(PICTURE_WIDTH as i32)
             .height(standard.scanning().rows as i32);
         let bars = [
-            tuning.make_with("videotestsrc", &[("pattern", "smpte75"), ("num-buffers", "1")])?,
+            settings.make_with("videotestsrc", &[("pattern", "smpte75"), ("num-buffers", "1")])?,
             elements::caps_filter(&size.field("colorimetry", "bt601").build())?,
         ];
-        let tone = [tuning.make_with("audiotestsrc", &[("freq", "1000"), ("volume", "0.125")])?];
-        elements::add_row(&self.pipeline, &bars)?;
-        elements::add_row(&self.pipeline, &tone)?;
-        splice(&self.pipeline, &elements::row_source(&bars), picture_row, &self.frame_pad)?;
-        splice(&self.pipeline, &elements::row_source(&tone), sound_row, &pads::for_sound(&self.inbox))
+        let tone = [settings.make_with("audiotestsrc", &[("freq", "1000"), ("volume", "0.125")])?];
+        elements::add_chain(&self.pipeline, &bars)?;
+        elements::add_chain(&self.pipeline, &tone)?;
+        splice(&self.pipeline, &elements::chain_source(&bars), picture_chain, &self.frame_pad)?;
+        splice(&self.pipeline, &elements::chain_source(&tone), sound_chain, &pads::for_sound(&self.queue, false))
     }
 
     /// Takes the first picture stream and the first sound stream that are found.
-    fn add_decoder(&self, path: &Path, picture_row: Vec<gst::Element>, sound_row: Vec<gst::Element>) -> Result<()> {
+    fn add_decoder(&self, path: &Path, picture_chain: Vec<gst::Element>, sound_chain: Vec<gst::Element>) -> Result<()> {
         let source = if is_standard_stream(path) { elements::make("fdsrc")? } else { file_source(path)? };
         let decoder = elements::make("decodebin")?;
-        elements::add_row(&self.pipeline, &[source, decoder.clone()])?;
-        let (pipeline, inbox, frame_pad) = (self.pipeline.downgrade(), self.inbox.clone(), self.frame_pad.clone());
-        let (picture_row, sound_row) = (Mutex::new(Some(picture_row)), Mutex::new(Some(sound_row)));
+        elements::add_chain(&self.pipeline, &[source, decoder.clone()])?;
+        let (pipeline, queue, frame_pad) = (self.pipeline.downgrade(), self.queue.clone(), self.frame_pad.clone());
+        let (picture_chain, sound_chain) = (Mutex::new(Some(picture_chain)), Mutex::new(Some(sound_chain)));
         decoder.connect_pad_added(move |_, pad| {
             let Some(pipeline) = pipeline.upgrade() else { return };
             let caps = pad.current_caps().unwrap_or_else(|| pad.query_caps(None));
             let added = match caps.structure(0).map(|structure| structure.name().as_str()) {
-                Some("video/x-raw") => lock(&picture_row).take().map(|row| splice(&pipeline, pad, &row, &frame_pad)),
-                Some("audio/x-raw") => {
-                    lock(&sound_row).take().map(|row| splice(&pipeline, pad, &row, &pads::for_sound(&inbox)))
+                Some("video/x-raw") => {
+                    lock(&picture_chain).take().map(|chain| splice(&pipeline, pad, &chain, &frame_pad))
                 }
+                Some("audio/x-raw") => lock(&sound_chain)
+                    .take()
+                    .map(|chain| splice(&pipeline, pad, &chain, &pads::for_sound(&queue, true))),
                 _ => None,
             };
             if let Some(Err(failure)) = added {
-                inbox.fail(failure);
+                queue.fail(failure);
             }
         });
-        let (inbox, frame_pad, name) = (self.inbox.clone(), self.frame_pad.clone(), self.name.clone());
+        let (queue, frame_pad, name) = (self.queue.clone(), self.frame_pad.clone(), self.name.clone());
         decoder.connect_no_more_pads(move |_| {
             if !frame_pad.is_linked() {
-                inbox.fail(Failure::Input(format!("{name}: there is no picture in it that GStreamer can decode")));
+                queue.fail(Failure::Input(format!("{name}: there is no picture in it that GStreamer can decode")));
             }
         });
         Ok(())
@@ -128,21 +135,21 @@ fn is_bars(path: &Path) -> bool {
 }
 
 /// The elements that make any sound 16-bit mono or stereo, at a rate that every output takes.
-fn sound_row(tuning: &Tuning) -> Result<Vec<gst::Element>> {
+fn sound_chain(settings: &ElementSettings) -> Result<Vec<gst::Element>> {
     let sound = gst::Caps::builder("audio/x-raw")
         .field("format", "S16LE")
         .field("layout", "interleaved")
         .field("rate", gst::IntRange::new(8000, 96_000))
         .field("channels", gst::IntRange::new(1, 2));
-    Ok(vec![tuning.make("audioconvert")?, tuning.make("audioresample")?, elements::caps_filter(&sound.build())?])
+    Ok(vec![settings.make("audioconvert")?, settings.make("audioresample")?, elements::caps_filter(&sound.build())?])
 }
 
-fn encoders(tuning: &Tuning, standard: Standard, modulation: Modulation) -> Result<Vec<gst::Element>> {
+fn encoders(settings: &ElementSettings, standard: Standard, modulation: Modulation) -> Result<Vec<gst::Element>> {
     if modulation != Modulation::TwoCarrier {
-        return tuning.make_all(&[system::color_encoder(standard)]);
+        return settings.make_all(&[system::color_codec(standard).encoder]);
     }
     // This disc is cut straight from the colour differences.
     let formats = [VideoFormat::Y44416le, VideoFormat::I42210le, VideoFormat::Y42b, VideoFormat::I420];
     let pictures = VideoCapsBuilder::new().format_list(formats).framerate(standard.scanning().frame_rate.into());
-    Ok(vec![tuning.make("videorate")?, elements::caps_filter(&pictures.build())?])
+    Ok(vec![settings.make("videorate")?, elements::caps_filter(&pictures.build())?])
 }

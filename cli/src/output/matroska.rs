@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use gst_video::{VideoFieldOrder, VideoInfo};
 
-use super::movie::Mark;
+use super::chapter::ChapterSpan;
 
 const EBML: &[u8] = &[0x1A, 0x45, 0xDF, 0xA3];
 const DOC_TYPE_VERSION: &[u8] = &[0x42, 0x87];
@@ -48,7 +48,7 @@ struct Element {
     content: Range<usize>,
 }
 
-pub fn complete(file: &mut File, pictures: &VideoInfo, marks: &[Mark]) -> io::Result<()> {
+pub fn complete(file: &mut File, pictures: &VideoInfo, marks: &[ChapterSpan]) -> io::Result<()> {
     let mut head = Vec::new();
     Read::take(&*file, HEAD_BYTES).read_to_end(&mut head)?;
     let unexpected = || io::Error::other("the file is complete, but its chapters and field order could not be added");
@@ -99,8 +99,8 @@ fn described(content: &[u8], pictures: &VideoInfo) -> Vec<u8> {
     content
 }
 
-fn chapters(marks: &[Mark]) -> Vec<u8> {
-    let atom = |(uid, mark): (u64, &Mark)| {
+fn chapters(marks: &[ChapterSpan]) -> Vec<u8> {
+    let atom = |(uid, mark): (u64, &ChapterSpan)| {
         let numbers =
             [(CHAPTER_UID, uid), (CHAPTER_TIME_START, mark.start.nseconds()), (CHAPTER_TIME_END, mark.end.nseconds())];
         let mut content = numbers.map(|(id, number)| element(id, &number.to_be_bytes())).concat();

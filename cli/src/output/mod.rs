@@ -1,6 +1,7 @@
-//! The writing side. A [`Plan`] is what a file's name asks for, checked before any work; at the first frame it opens an
+//! The writing side. An [`OutputPlan`] is what a file's name asks for, checked before any work; at the first frame it opens an
 //! [`Output`].
 
+mod chapter;
 mod destination;
 mod frames;
 mod matroska;
@@ -15,12 +16,12 @@ mod y4m;
 
 use backporch::vbi::codes::Chapter;
 pub use destination::Destination;
-pub use plan::Plan;
+pub use plan::OutputPlan;
 pub use signal::modulation_to_make;
 
 use crate::failure::Result;
 use crate::frame::{Frame, Picture};
-use crate::input::SoundFormat;
+use crate::input::Soundtrack;
 
 pub trait Output {
     /// Takes the next picture or frame.
@@ -50,5 +51,5 @@ pub trait Output {
 /// What an output is opened for.
 pub struct Opening<'a> {
     pub first: &'a Frame,
-    pub sound: &'a [SoundFormat],
+    pub sound: &'a [Soundtrack],
 }

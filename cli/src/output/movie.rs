@@ -8,13 +8,14 @@ use backporch::vbi::codes::Chapter;
 use gst::prelude::*;
 use gst_video::{VideoFormat, VideoInfo};
 
-use super::streams::{Streams, blame_file};
+use super::chapter::ChapterSpan;
+use super::streams::{Streams, file_errors};
 use super::{Destination, Opening, Output, matroska, mp4};
 use crate::args::Codec;
 use crate::failure::{Failure, Result};
 use crate::frame::{Picture, frame_time};
 use crate::pipeline::elements;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
 
 /// For archives: every frame stands alone, and every slice has a checksum.
 const FFV1: &[(&str, &str)] =
@@ -45,13 +46,6 @@ pub struct Movie {
     pub format: VideoFormat,
 }
 
-/// A chapter as a container holds it.
-pub struct Mark {
-    pub title: String,
-    pub start: gst::ClockTime,
-    pub end: gst::ClockTime,
-}
-
 pub struct MovieFile {
     streams: Streams,
     container: Container,
@@ -62,53 +56,53 @@ pub struct MovieFile {
 
 impl Movie {
     /// Finds what is wrong or missing before any work is done.
-    pub fn checked(self, tuning: &Tuning) -> Result<Self> {
+    pub fn checked(self, settings: &ElementSettings) -> Result<Self> {
         if self.container == Container::Mp4 && self.codec == Codec::Ffv1 {
             return Err(Failure::Usage("MP4 cannot hold FFV1: write a .mkv".into()));
         }
         if self.codec == Codec::H264 && self.format == VideoFormat::Y44416le {
             return Err(Failure::Usage("H.264 cannot hold yuv444p16: use another --pixel-format".into()));
         }
-        self.picture_encoder(tuning)?;
-        self.muxer(tuning)?;
-        self.sound_encoders(tuning)?;
+        self.picture_encoder(settings)?;
+        self.muxer(settings)?;
+        self.sound_encoders(settings)?;
         Ok(self)
     }
 
-    fn picture_encoder(self, tuning: &Tuning) -> Result<gst::Element> {
+    fn picture_encoder(self, settings: &ElementSettings) -> Result<gst::Element> {
         match self.codec {
-            Codec::Ffv1 => tuning.make_with("avenc_ffv1", FFV1),
-            Codec::H264 => tuning.make_with("x264enc", H264),
+            Codec::Ffv1 => settings.make_with("avenc_ffv1", FFV1),
+            Codec::H264 => settings.make_with("x264enc", H264),
         }
     }
 
-    fn sound_encoders(self, tuning: &Tuning) -> Result<Vec<gst::Element>> {
-        let mut row = tuning.make_all(&["audioconvert", "audioresample"])?;
-        row.push(match self.codec {
+    fn sound_encoders(self, settings: &ElementSettings) -> Result<Vec<gst::Element>> {
+        let mut chain = settings.make_all(&["audioconvert", "audioresample"])?;
+        chain.push(match self.codec {
             // flacenc complains of sound that is shorter than a block, as that of one frame would be.
-            Codec::Ffv1 => tuning.make_with("flacenc", &[("blocksize", "1152")])?,
-            Codec::H264 => tuning.make_with("avenc_aac", &[("bitrate", "192000")])?,
+            Codec::Ffv1 => settings.make_with("flacenc", &[("blocksize", "1152")])?,
+            Codec::H264 => settings.make_with("avenc_aac", &[("bitrate", "192000")])?,
         });
-        Ok(row)
+        Ok(chain)
     }
 
-    fn muxer(self, tuning: &Tuning) -> Result<gst::Element> {
+    fn muxer(self, settings: &ElementSettings) -> Result<gst::Element> {
         match self.container {
-            Container::Matroska => tuning.make_with("matroskamux", &[("writing-app", "backporch")]),
-            Container::Mp4 => tuning.make_with("mp4mux", MP4).inspect(mp4::reserve_room),
+            Container::Matroska => settings.make_with("matroskamux", &[("writing-app", "backporch")]),
+            Container::Mp4 => settings.make_with("mp4mux", MP4).inspect(mp4::reserve_room),
         }
     }
 
-    pub fn open(self, file: &Destination, opening: &Opening, tuning: &Tuning) -> Result<MovieFile> {
-        let (muxer, sink) = (self.muxer(tuning)?, elements::at_location("filesink", &file.path)?);
+    pub fn open(self, file: &Destination, opening: &Opening, settings: &ElementSettings) -> Result<MovieFile> {
+        let (muxer, sink) = (self.muxer(settings)?, elements::at_location("filesink", &file.path)?);
         sink.set_properties(&[("sync", &false), ("async", &false)]);
         let mut streams =
-            Streams::new(blame_file(&file.path), opening, &[self.picture_encoder(tuning)?, muxer.clone(), sink])?;
+            Streams::new(file_errors(&file.path), opening, &[self.picture_encoder(settings)?, muxer.clone(), sink])?;
         for track in opening.sound {
-            streams.add_track_to(track, &self.sound_encoders(tuning)?, &muxer, "audio_%u")?;
+            streams.add_track_to(track, &self.sound_encoders(settings)?, &muxer, "audio_%u")?;
         }
         file.create()?;
-        streams.stage.start()?;
+        streams.fed.start()?;
         Ok(MovieFile { streams, container: self.container, path: file.path.clone(), pictures: None })
     }
 }
@@ -127,7 +121,7 @@ impl Output for MovieFile {
 
     fn finish(&mut self, chapters: &[Chapter]) -> Result<()> {
         let finished = self.streams.finish(chapters);
-        let _ = self.streams.stage.pipeline.set_state(gst::State::Null);
+        let _ = self.streams.fed.pipeline.set_state(gst::State::Null);
         let marks = finished.is_ok().then(|| self.marks(chapters));
         let completed = self.complete(marks.as_deref()).map_err(Failure::writing(&self.path));
         finished.and(completed)
@@ -135,10 +129,10 @@ impl Output for MovieFile {
 }
 
 impl MovieFile {
-    fn marks(&self, chapters: &[Chapter]) -> Vec<Mark> {
+    fn marks(&self, chapters: &[Chapter]) -> Vec<ChapterSpan> {
         let time = |frame: u64| frame_time(self.streams.standard, frame);
         let ends = chapters.iter().skip(1).map(|next| next.start).chain([self.streams.frames]);
-        let mark = |(chapter, end): (&Chapter, u64)| Mark {
+        let mark = |(chapter, end): (&Chapter, u64)| ChapterSpan {
             title: format!("Chapter {}", chapter.number),
             start: time(chapter.start),
             end: time(end),
@@ -148,7 +142,7 @@ impl MovieFile {
 
     /// Adds what the muxers do not write. A disc's chapters are known only when it has been read, which is too late
     /// for them. A file that could not be finished has no `marks`, and gets only what takes no more room.
-    fn complete(&self, marks: Option<&[Mark]>) -> io::Result<()> {
+    fn complete(&self, marks: Option<&[ChapterSpan]>) -> io::Result<()> {
         let Some(pictures) = self.pictures.as_ref().filter(|_| self.path.is_file()) else { return Ok(()) };
         let mut file = OpenOptions::new().read(true).write(true).open(&self.path)?;
         match self.container {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use gst::prelude::*;
 
-use super::movie::Mark;
+use super::chapter::ChapterSpan;
 
 /// The list counts its chapters in one byte.
 const MOST_CHAPTERS: usize = 255;
@@ -24,7 +24,7 @@ pub fn reserve_room(muxer: &gst::Element) {
     }
 }
 
-pub fn add_chapters(file: &mut File, marks: &[Mark]) -> io::Result<()> {
+pub fn add_chapters(file: &mut File, marks: &[ChapterSpan]) -> io::Result<()> {
     let marks = &marks[..marks.len().min(MOST_CHAPTERS)];
     // Version 1, no flags, four reserved bytes and the count; then each start, in units of 100 ns, and title.
     let mut list = vec![1, 0, 0, 0, 0, 0, 0, 0, marks.len() as u8];

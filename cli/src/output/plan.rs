@@ -8,54 +8,61 @@ use backporch::signal::Modulation;
 use gst_video::VideoFormat;
 
 use super::movie::{Container, Movie};
-use super::signal::Recording;
+use super::signal::SignalPlan;
 use super::window::Sinks;
 use super::{Destination, Opening, Output, frames, png, y4m};
 use crate::args::{Codec, Encode, OutputOptions, PartOptions, PixelFormat, Place};
 use crate::failure::{Failure, Result};
 use crate::input::Wanted;
 use crate::pipeline::elements;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
 
-pub struct Plan {
-    kind: Kind,
-    tuning: Tuning,
+pub struct OutputPlan {
+    kind: OutputKind,
+    settings: ElementSettings,
 }
 
-enum Kind {
+enum OutputKind {
     Movie(Destination, Movie),
     Y4m(Destination, VideoFormat),
     Png(Destination),
     Frames(Destination),
-    Signal(Destination, Recording),
+    Signal(Destination, SignalPlan),
     Window(Sinks),
 }
 
-impl Plan {
+impl OutputPlan {
     /// The output of `decode` and `look`.
-    pub fn pictures(input: &Path, output: &OutputOptions, part: PartOptions, tuning: &Tuning) -> Result<Self> {
+    pub fn pictures(
+        input: &Path,
+        output: &OutputOptions,
+        part: PartOptions,
+        settings: &ElementSettings,
+    ) -> Result<Self> {
         let file = Destination { path: output.path.clone(), force: output.common.force };
         let format = |usual| video_format(output.pixel_format.unwrap_or(usual));
         let movie = |container, usual_codec| {
             let codec = output.codec.unwrap_or(usual_codec);
             let format = format(if codec == Codec::H264 { PixelFormat::Yuv420p } else { PixelFormat::Yuv422p10 });
-            Movie { container, codec, format }.checked(tuning)
+            Movie { container, codec, format }.checked(settings)
         };
         let kind = match file.path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().as_str() {
-            "mkv" => Kind::Movie(file, movie(Container::Matroska, Codec::Ffv1)?),
-            "mp4" | "m4v" => Kind::Movie(file, movie(Container::Mp4, Codec::H264)?),
-            "png" => Kind::Png(file),
-            _ if FrameContainer::from_path(&file.path).is_some() => Kind::Frames(file),
-            extension if extension == "y4m" || file.is_stream() => Kind::Y4m(file, format(PixelFormat::Yuv422p10)),
+            "mkv" => OutputKind::Movie(file, movie(Container::Matroska, Codec::Ffv1)?),
+            "mp4" | "m4v" => OutputKind::Movie(file, movie(Container::Mp4, Codec::H264)?),
+            "png" => OutputKind::Png(file),
+            _ if FrameContainer::from_path(&file.path).is_some() => OutputKind::Frames(file),
+            extension if extension == "y4m" || file.is_stream() => {
+                OutputKind::Y4m(file, format(PixelFormat::Yuv422p10))
+            }
             _ => return Err(unknown_kind(&file, ".mkv, .mp4, .y4m, .png, .tbc or .cvbs")),
         };
-        if output.codec.is_some() && !matches!(kind, Kind::Movie(..)) {
+        if output.codec.is_some() && !matches!(kind, OutputKind::Movie(..)) {
             return Err(Failure::Usage("--codec is for .mkv and .mp4".into()));
         }
-        if output.pixel_format.is_some() && !matches!(kind, Kind::Movie(..) | Kind::Y4m(..)) {
+        if output.pixel_format.is_some() && !matches!(kind, OutputKind::Movie(..) | OutputKind::Y4m(..)) {
             return Err(Failure::Usage("--pixel-format is for .mkv, .mp4 and .y4m".into()));
         }
-        let plan = Self::checked(kind, input, tuning)?;
+        let plan = Self::checked(kind, input, settings)?;
         if plan.holds_one_picture() && !matches!(part.length, None | Some(Place::Frames(1) | Place::Pictures(1))) {
             return Err(Failure::Usage("a .png holds one picture: for more, number them as in frame%04d.png".into()));
         }
@@ -63,38 +70,38 @@ impl Plan {
     }
 
     /// The output of `encode`.
-    pub fn signal(args: &Encode, modulation: Modulation, tuning: &Tuning) -> Result<Self> {
+    pub fn signal(args: &Encode, modulation: Modulation, settings: &ElementSettings) -> Result<Self> {
         let file = Destination { path: args.output.clone(), force: args.common.force };
-        let has_channel = tuning.channel()?.is_some();
+        let has_channel = settings.channel()?.is_some();
         let kind = if FrameContainer::from_path(&file.path).is_some() {
             if has_channel {
                 let advice = "a channel acts on a sampled signal: write a capture, or use backporch look";
                 return Err(Failure::Usage(advice.into()));
             }
-            Kind::Frames(file)
+            OutputKind::Frames(file)
         } else if capture::Container::from_path(&file.path).is_some()
             || file.is_stream()
             || args.signal.format.is_some()
         {
-            Kind::Signal(file, Recording::new(&args.output, &args.signal, modulation)?)
+            OutputKind::Signal(file, SignalPlan::new(&args.output, &args.signal, modulation)?)
         } else {
             return Err(unknown_kind(&file, ".tbc, .cvbs, .ldf, .lds, .flac, .wav, .u8, .s16, .cs8 or .cs16"));
         };
-        Self::checked(kind, &args.input, tuning)
+        Self::checked(kind, &args.input, settings)
     }
 
     /// The output of `play`.
-    pub fn window(video_sink: &str, audio_sink: &str, tuning: &Tuning) -> Result<Self> {
-        Ok(Self { kind: Kind::Window(Sinks::new(video_sink, audio_sink)?), tuning: tuning.clone() })
+    pub fn window(video_sink: &str, audio_sink: &str, settings: &ElementSettings) -> Result<Self> {
+        Ok(Self { kind: OutputKind::Window(Sinks::new(video_sink, audio_sink)?), settings: settings.clone() })
     }
 
     /// A recording is several files, and a `.tbc` and a CVBS file of one name have the same name for their EFM.
-    fn checked(kind: Kind, input: &Path, tuning: &Tuning) -> Result<Self> {
+    fn checked(kind: OutputKind, input: &Path, settings: &ElementSettings) -> Result<Self> {
         let mut inputs = vec![input.to_owned()];
         if FrameContainer::from_path(input).is_some() {
             inputs.extend(FrameWriter::existing_files(input));
         }
-        if let Kind::Frames(file) = &kind {
+        if let OutputKind::Frames(file) = &kind {
             // This refuses a name that the sink cannot take.
             elements::at_location("tbcsink", &file.path)?;
             for path in FrameWriter::existing_files(&file.path) {
@@ -102,7 +109,7 @@ impl Plan {
             }
         }
         kind.file().map_or(Ok(()), |file| file.check(&inputs))?;
-        Ok(Self { kind, tuning: tuning.clone() })
+        Ok(Self { kind, settings: settings.clone() })
     }
 
     /// What to call the output in the summary.
@@ -112,54 +119,54 @@ impl Plan {
 
     pub fn wanted(&self) -> Wanted {
         match self.kind {
-            Kind::Movie(_, Movie { format, .. }) | Kind::Y4m(_, format) => Wanted::Pictures(format),
-            Kind::Png(_) => Wanted::Pictures(VideoFormat::Y44416le),
-            Kind::Window(_) => Wanted::Pictures(VideoFormat::Y42b),
-            Kind::Frames(_) => Wanted::FramesWithSound,
-            Kind::Signal(..) => Wanted::Frames,
+            OutputKind::Movie(_, Movie { format, .. }) | OutputKind::Y4m(_, format) => Wanted::Pictures(format),
+            OutputKind::Png(_) => Wanted::Pictures(VideoFormat::Y44416le),
+            OutputKind::Window(_) => Wanted::Pictures(VideoFormat::Y42b),
+            OutputKind::Frames(_) => Wanted::FramesWithSound,
+            OutputKind::Signal(..) => Wanted::Frames,
         }
     }
 
     pub fn has_sound(&self) -> bool {
         match &self.kind {
-            Kind::Movie(..) | Kind::Frames(_) | Kind::Window(_) => true,
-            Kind::Y4m(..) | Kind::Png(_) => false,
-            Kind::Signal(_, recording) => recording.has_sound(),
+            OutputKind::Movie(..) | OutputKind::Frames(_) | OutputKind::Window(_) => true,
+            OutputKind::Y4m(..) | OutputKind::Png(_) => false,
+            OutputKind::Signal(_, recording) => recording.has_sound(),
         }
     }
 
     /// Whether a stretch without frames is to be filled. A `.tbc` holds only what was found, and a viewer may jump.
     pub fn keeps_time(&self) -> bool {
-        !matches!(self.kind, Kind::Frames(_) | Kind::Window(_))
+        !matches!(self.kind, OutputKind::Frames(_) | OutputKind::Window(_))
     }
 
     /// Whether the file's metadata names one standard for all of its frames.
     pub fn holds_one_standard(&self) -> bool {
-        matches!(self.kind, Kind::Frames(_))
+        matches!(self.kind, OutputKind::Frames(_))
     }
 
     pub fn holds_one_picture(&self) -> bool {
-        matches!(&self.kind, Kind::Png(file) if !png::is_series(&file.path))
+        matches!(&self.kind, OutputKind::Png(file) if !png::is_series(&file.path))
     }
 
-    /// A warning for each option that has come to nothing, once the work is under way.
-    pub fn idle_options(&self) -> Vec<String> {
-        self.tuning.idle_options()
+    /// A warning for each option that no element has taken, once the work is under way.
+    pub fn unused_options(&self) -> Vec<String> {
+        self.settings.unused_options()
     }
 
     pub fn open(&self, opening: &Opening) -> Result<Box<dyn Output>> {
         Ok(match &self.kind {
-            Kind::Movie(file, movie) => Box::new(movie.open(file, opening, &self.tuning)?),
-            Kind::Y4m(file, _) => Box::new(y4m::Y4m::create(file)?),
-            Kind::Png(file) => Box::new(png::Pngs::new(file, opening.first.number(), &self.tuning)?),
-            Kind::Frames(file) => Box::new(frames::open(file, opening, &self.tuning)?),
-            Kind::Signal(file, recording) => Box::new(recording.open(file, opening, &self.tuning)?),
-            Kind::Window(sinks) => Box::new(sinks.open(opening, &self.tuning)?),
+            OutputKind::Movie(file, movie) => Box::new(movie.open(file, opening, &self.settings)?),
+            OutputKind::Y4m(file, _) => Box::new(y4m::Y4m::create(file)?),
+            OutputKind::Png(file) => Box::new(png::Pngs::new(file, opening.first.number(), &self.settings)?),
+            OutputKind::Frames(file) => Box::new(frames::open(file, opening, &self.settings)?),
+            OutputKind::Signal(file, recording) => Box::new(recording.open(file, opening, &self.settings)?),
+            OutputKind::Window(sinks) => Box::new(sinks.open(opening, &self.settings)?),
         })
     }
 }
 
-impl Kind {
+impl OutputKind {
     fn file(&self) -> Option<&Destination> {
         match self {
             Self::Movie(file, _) | Self::Y4m(file, _) | Self::Signal(file, _) => Some(file),

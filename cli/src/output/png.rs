@@ -9,7 +9,7 @@ use super::{Destination, Output};
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
 use crate::pipeline::{Filter, elements};
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
 
 pub struct Pngs {
     file: Destination,
@@ -30,10 +30,10 @@ fn numbered(path: &Path, number: u64) -> Option<PathBuf> {
 }
 
 impl Pngs {
-    pub fn new(file: &Destination, number: u64, tuning: &Tuning) -> Result<Self> {
-        let convert = tuning.make_with("videoconvert", &[("dither", "none")])?;
+    pub fn new(file: &Destination, number: u64, settings: &ElementSettings) -> Result<Self> {
+        let convert = settings.make_with("videoconvert", &[("dither", "none")])?;
         let rgb = elements::caps_filter(&VideoCapsBuilder::new().format(VideoFormat::Rgb).build())?;
-        Ok(Self { file: file.clone(), encoder: Filter::new(vec![convert, rgb, tuning.make("pngenc")?])?, number })
+        Ok(Self { file: file.clone(), encoder: Filter::new(vec![convert, rgb, settings.make("pngenc")?])?, number })
     }
 }
 

@@ -10,18 +10,18 @@ use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::vbi::codes::Chapter;
 use gst::prelude::*;
 
-use super::streams::{Streams, blame_file};
+use super::streams::{Streams, file_errors};
 use super::{Destination, Opening, Output};
 use crate::args::SignalOptions;
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
 use crate::pipeline::elements;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
 use crate::{lock, system};
 
 /// What is to be recorded, and how it is stored.
 #[derive(Clone, Copy)]
-pub struct Recording {
+pub struct SignalPlan {
     container: Container,
     format: SampleFormat,
     rate: Option<u32>,
@@ -30,12 +30,12 @@ pub struct Recording {
 
 pub struct SignalFile {
     streams: Streams,
-    store: Arc<Mutex<Store>>,
+    capture: Arc<Mutex<CaptureFile>>,
 }
 
 /// The file, which is begun when the recorder has settled on a rate.
-struct Store {
-    recording: Recording,
+struct CaptureFile {
+    recording: SignalPlan,
     file: Destination,
     writer: Option<Writer<File>>,
 }
@@ -67,7 +67,7 @@ fn usual_modulation(path: &Path, signal: &SignalOptions) -> Modulation {
     }
 }
 
-impl Recording {
+impl SignalPlan {
     pub fn new(path: &Path, signal: &SignalOptions, modulation: Modulation) -> Result<Self> {
         let is_complex = modulation == Modulation::Broadcast;
         let format =
@@ -90,17 +90,20 @@ impl Recording {
         self.modulation != Modulation::Baseband
     }
 
-    pub fn open(self, file: &Destination, opening: &Opening, tuning: &Tuning) -> Result<SignalFile> {
-        let (recorder, sink) = (tuning.make(system::recorder(self.modulation))?, elements::app_sink()?);
-        let mut row = vec![recorder.clone()];
-        row.extend(tuning.channel()?);
-        row.extend([elements::caps_filter(&system::signal_caps(Some(self.format), self.rate))?, sink.clone().upcast()]);
-        let mut streams = Streams::new(blame_file(&file.path), opening, &row)?;
+    pub fn open(self, file: &Destination, opening: &Opening, settings: &ElementSettings) -> Result<SignalFile> {
+        let (recorder, sink) = (settings.make(system::carrier(self.modulation).recorder)?, elements::app_sink()?);
+        let mut chain = vec![recorder.clone()];
+        chain.extend(settings.channel()?);
+        chain.extend([
+            elements::caps_filter(&system::signal_caps(Some(self.format), self.rate))?,
+            sink.clone().upcast(),
+        ]);
+        let mut streams = Streams::new(file_errors(&file.path), opening, &chain)?;
         if let Some(track) = opening.sound.first().filter(|_| self.has_sound()) {
             streams.add_track_to(track, &[], &recorder, "audio")?;
         }
-        let store = Arc::new(Mutex::new(Store { recording: self, file: file.clone(), writer: None }));
-        let (shared, outcome) = (store.clone(), streams.stage.outcome.clone());
+        let capture = Arc::new(Mutex::new(CaptureFile { recording: self, file: file.clone(), writer: None }));
+        let (shared, outcome) = (capture.clone(), streams.fed.outcome.clone());
         let keep = move |sink: &gst_app::AppSink| {
             let sample = sink.pull_sample().map_err(|_| gst::FlowError::Flushing)?;
             lock(&shared).write(&sample).map(|()| gst::FlowSuccess::Ok).map_err(|failure| {
@@ -110,18 +113,18 @@ impl Recording {
             })
         };
         sink.set_callbacks(gst_app::AppSinkCallbacks::builder().new_sample(keep).build());
-        streams.stage.start()?;
-        Ok(SignalFile { streams, store })
+        streams.fed.start()?;
+        Ok(SignalFile { streams, capture })
     }
 }
 
-impl Store {
+impl CaptureFile {
     fn write(&mut self, sample: &gst::Sample) -> Result<()> {
         let rate = sample.caps().and_then(|caps| caps.structure(0)?.get::<i32>("rate").ok());
         let Some((rate, bytes)) = rate.zip(sample.buffer().and_then(|buffer| buffer.map_readable().ok())) else {
             return Err(Failure::Output("the recorder's signal cannot be read".into()));
         };
-        let Recording { container, format, modulation, .. } = self.recording;
+        let SignalPlan { container, format, modulation, .. } = self.recording;
         let signal = SignalFormat { format, rate: rate as u32, modulation };
         let writer = match &mut self.writer {
             Some(writer) => writer,
@@ -151,7 +154,7 @@ impl Output for SignalFile {
 
     fn finish(&mut self, chapters: &[Chapter]) -> Result<()> {
         self.streams.finish(chapters)?;
-        let mut store = lock(&self.store);
-        store.writer.take().map_or(Ok(()), Writer::finish).map_err(failure(&store.file.path))
+        let mut capture = lock(&self.capture);
+        capture.writer.take().map_or(Ok(()), Writer::finish).map_err(failure(&capture.file.path))
     }
 }

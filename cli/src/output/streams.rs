@@ -10,27 +10,27 @@ use gst::prelude::*;
 use super::{Opening, Output};
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
-use crate::input::SoundFormat;
-use crate::pipeline::{Blame, Stage, elements};
+use crate::input::Soundtrack;
+use crate::pipeline::{ErrorMapper, FedPipeline, elements};
 
 /// Pictures that wait for the pipeline's own thread.
 const WAITING_PICTURES: u32 = 4;
 
 pub struct Streams {
-    pub stage: Stage,
+    pub fed: FedPipeline,
     pub standard: Standard,
     /// Pictures so far.
     pub frames: u64,
     /// Each track that has a feed, with its samples so far.
-    tracks: Vec<(SoundFormat, u64)>,
+    tracks: Vec<(Soundtrack, u64)>,
     /// Added to every timestamp.
     pub delay: ClockTime,
     /// The pad that feeds pictures.
     pub picture_pad: gst::Pad,
 }
 
-/// Blames a file for the errors of the pipeline that writes it.
-pub fn blame_file(path: &Path) -> Blame {
+/// Words the errors of a pipeline as those of the file that it writes.
+pub fn file_errors(path: &Path) -> ErrorMapper {
     let (name, disk_full) = (path.display().to_string(), Failure::disk_full(path));
     Box::new(move |error| match error.kind::<gst::ResourceError>() {
         Some(gst::ResourceError::NoSpaceLeft) => disk_full.clone(),
@@ -42,12 +42,12 @@ pub fn blame_file(path: &Path) -> Blame {
 }
 
 impl Streams {
-    /// Starts with the row of elements that takes the pictures.
-    pub fn new(blame: Blame, opening: &Opening, row: &[gst::Element]) -> Result<Self> {
-        let mut stage = Stage::new(blame);
-        let picture_pad = stage.add_fed_row(&[&[elements::queue(WAITING_PICTURES)?], row].concat(), None)?;
+    /// Starts with the chain of elements that takes the pictures.
+    pub fn new(map_error: ErrorMapper, opening: &Opening, chain: &[gst::Element]) -> Result<Self> {
+        let mut fed = FedPipeline::new(map_error);
+        let picture_pad = fed.add_fed_chain(&[&[elements::queue(WAITING_PICTURES)?], chain].concat(), None)?;
         Ok(Self {
-            stage,
+            fed,
             standard: opening.first.standard,
             frames: 0,
             tracks: Vec::new(),
@@ -56,33 +56,33 @@ impl Streams {
         })
     }
 
-    /// Adds the row that takes the next track, and gives the row's last element. Sound comes ahead of its picture, by
+    /// Adds the chain that takes the next track, and gives the chain's last element. Sound comes ahead of its picture, by
     /// as much as an encoder holds, so its queue has no limit.
-    pub fn add_track(&mut self, format: &SoundFormat, row: &[gst::Element]) -> Result<gst::Element> {
-        let row = [&[elements::queue(0)?], row].concat();
+    pub fn add_track(&mut self, format: &Soundtrack, chain: &[gst::Element]) -> Result<gst::Element> {
+        let chain = [&[elements::queue(0)?], chain].concat();
         let mut tags = gst::TagList::new();
         // Matroska takes a track that names no language to be in English.
         tags.make_mut().add::<gst::tags::LanguageCode>(&"und", gst::TagMergeMode::Replace);
         if let Some(title) = &format.title {
             tags.make_mut().add::<gst::tags::Title>(&title.as_str(), gst::TagMergeMode::Replace);
         }
-        self.stage.add_fed_row(&row, Some(tags))?;
+        self.fed.add_fed_chain(&chain, Some(tags))?;
         self.tracks.push((format.clone(), 0));
-        Ok(row[row.len() - 1].clone())
+        Ok(chain[chain.len() - 1].clone())
     }
 
     /// Adds a track that goes through these elements into a request pad.
     pub fn add_track_to(
         &mut self,
-        format: &SoundFormat,
-        row: &[gst::Element],
+        format: &Soundtrack,
+        chain: &[gst::Element],
         element: &gst::Element,
         template: &str,
     ) -> Result<()> {
         let pad = element
             .request_pad_simple(template)
             .ok_or_else(|| Failure::Usage(format!("{} takes no more sound", element.name())))?;
-        elements::link(&elements::pad(&self.add_track(format, row)?, "src"), &pad)
+        elements::link(&elements::pad(&self.add_track(format, chain)?, "src"), &pad)
     }
 }
 
@@ -95,7 +95,7 @@ impl Output for Streams {
             writable.unset_flags(gst::BufferFlags::DISCONT);
         }
         self.frames += 1;
-        self.stage.push(0, buffer, &picture.caps)
+        self.fed.push(0, buffer, &picture.caps)
     }
 
     fn write_sound(&mut self, track: usize, bytes: Vec<u8>) -> Result<()> {
@@ -107,10 +107,10 @@ impl Output for Streams {
         let mut buffer = gst::Buffer::from_mut_slice(bytes);
         buffer.make_mut().set_pts(start);
         buffer.make_mut().set_duration(end - start);
-        self.stage.push(1 + track, buffer, &format.caps)
+        self.fed.push(1 + track, buffer, &format.caps)
     }
 
     fn finish(&mut self, _: &[Chapter]) -> Result<()> {
-        self.stage.finish()
+        self.fed.finish()
     }
 }

@@ -13,7 +13,7 @@ use crate::failure::{Failure, Result};
 use crate::frame::{Picture, frame_time, frames_in};
 use crate::interrupt;
 use crate::pipeline::elements;
-use crate::tuning::Tuning;
+use crate::settings::ElementSettings;
 
 /// How far decoding runs ahead of the screen. The queues hold that much, so a push never has to wait for a pause.
 const LEAD: ClockTime = ClockTime::from_mseconds(120);
@@ -25,7 +25,7 @@ pub struct Sinks {
     audio: String,
 }
 
-pub struct Window {
+pub struct PlayerWindow {
     streams: Streams,
     keys: Receiver<String>,
     is_paused: bool,
@@ -48,27 +48,27 @@ impl Sinks {
         Ok(Self { video: video.into(), audio: audio.into() })
     }
 
-    pub fn open(&self, opening: &Opening, tuning: &Tuning) -> Result<Window> {
-        let row = tuning.make_all(&["deinterlace", "videoconvert", "videoscale", &self.video])?;
-        let mut streams = Streams::new(Box::new(blame), opening, &row)?;
+    pub fn open(&self, opening: &Opening, settings: &ElementSettings) -> Result<PlayerWindow> {
+        let chain = settings.make_all(&["deinterlace", "videoconvert", "videoscale", &self.video])?;
+        let mut streams = Streams::new(Box::new(map_error), opening, &chain)?;
         let mut speaker = None;
         if let Some(track) = opening.sound.first() {
-            let row = tuning.make_all(&["audioconvert", "audioresample", &self.audio])?;
-            speaker = Some(streams.add_track(track, &row)?);
+            let chain = settings.make_all(&["audioconvert", "audioresample", &self.audio])?;
+            speaker = Some(streams.add_track(track, &chain)?);
         }
         let keys = key_presses(&streams.picture_pad);
-        streams.stage.start()?;
-        if row.last().is_some_and(has_found_no_device) {
+        streams.fed.start()?;
+        if chain.last().is_some_and(has_found_no_device) {
             let advice = "run it on a desktop, or write a file with `backporch decode`";
             return Err(Failure::Output(format!("there is no display to play on: {advice}")));
         }
         let is_mute = speaker.as_ref().is_some_and(has_found_no_device);
-        Ok(Window { streams, keys, is_paused: false, jump: 0, is_mute })
+        Ok(PlayerWindow { streams, keys, is_paused: false, jump: 0, is_mute })
     }
 }
 
 /// A video sink reports it as an error when its window is closed.
-fn blame(error: &gst::glib::Error) -> Failure {
+fn map_error(error: &gst::glib::Error) -> Failure {
     if error.matches(gst::ResourceError::NotFound) && error.message().contains("closed") {
         return Failure::ReaderLeft;
     }
@@ -97,13 +97,13 @@ fn key_presses(pad: &gst::Pad) -> Receiver<String> {
     keys
 }
 
-impl Window {
+impl PlayerWindow {
     /// Attends to keys until the next picture is nearly due.
     fn wait(&mut self) -> Result<()> {
         loop {
             interrupt::check()?;
-            self.streams.stage.check()?;
-            let pipeline = &self.streams.stage.pipeline;
+            self.streams.fed.check()?;
+            let pipeline = &self.streams.fed.pipeline;
             let now = pipeline.current_running_time().filter(|_| pipeline.current_state() == gst::State::Playing);
             let due = frame_time(self.streams.standard, self.streams.frames) + self.streams.delay;
             if let Some(late) = now.and_then(|now| now.checked_sub(due)) {
@@ -132,12 +132,12 @@ impl Window {
             _ => self.is_paused = was_paused,
         }
         let state = if self.is_paused { gst::State::Paused } else { gst::State::Playing };
-        let _ = self.streams.stage.pipeline.set_state(state);
+        let _ = self.streams.fed.pipeline.set_state(state);
         Ok(())
     }
 }
 
-impl Output for Window {
+impl Output for PlayerWindow {
     fn write(&mut self, picture: &Picture) -> Result<()> {
         self.wait()?;
         self.streams.write(picture)
@@ -156,7 +156,7 @@ impl Output for Window {
     }
 
     fn finish(&mut self, chapters: &[Chapter]) -> Result<()> {
-        let _ = self.streams.stage.pipeline.set_state(gst::State::Playing);
+        let _ = self.streams.fed.pipeline.set_state(gst::State::Playing);
         self.streams.finish(chapters)
     }
 }

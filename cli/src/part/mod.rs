@@ -12,10 +12,11 @@ use crate::args::{PartOptions, Place};
 use crate::failure::{Failure, Result};
 use crate::frame::Frame;
 use crate::input::Input;
+use crate::verbose::log;
 
 /// Frames on each side of a part that decoders look at, so that its pictures are those of a straight run.
 const NEIGHBORS: u64 = 6;
-/// A frame this near is sooner reached by reading than by seeking.
+/// A frame this near is reached by reading, not seeking. Chosen: a seek costs about as much as so many frames.
 const NEAR: u64 = 12;
 
 /// Where a frame lies.
@@ -64,6 +65,7 @@ impl Part {
         if part.length() == Some(0) || wanted.length == Some(Place::Pictures(0)) {
             return Err(Failure::Usage("--length is less than a frame".into()));
         }
+        log!("the part starts at frame {}", part.first_number());
         move_to_before(input, part.first_number().saturating_sub(NEIGHBORS))?;
         Ok(part)
     }
@@ -146,7 +148,7 @@ fn periods(place: Place, standard: Standard) -> f64 {
     }
 }
 
-/// Moves to a frame or, if the signal is lost there, to before the loss: its last picture is the one that stands still.
+/// Moves to a frame or, if the signal is lost there, to before the loss: the last picture is repeated through it.
 fn move_to_before(input: &mut Input, number: u64) -> Result<()> {
     let mut margin = 0;
     loop {

@@ -89,11 +89,11 @@ pub fn at_location(name: &str, path: &Path) -> Result<gst::Element> {
     }
 }
 
-/// Adds elements to a pipeline, which may be running, and links them in a row.
-pub fn add_row(pipeline: &gst::Pipeline, row: &[gst::Element]) -> Result<()> {
+/// Adds elements to a pipeline, which may be running, and links them in order.
+pub fn add_chain(pipeline: &gst::Pipeline, chain: &[gst::Element]) -> Result<()> {
     let unlinkable = |error: glib::BoolError| Failure::Usage(format!("these options do not go together: {error}"));
-    pipeline.add_many(row).map_err(unlinkable)?;
-    gst::Element::link_many(row).map_err(unlinkable)
+    pipeline.add_many(chain).map_err(unlinkable)?;
+    gst::Element::link_many(chain).map_err(unlinkable)
 }
 
 /// A pad that an element always has.
@@ -101,14 +101,14 @@ pub fn pad(element: &gst::Element, name: &str) -> gst::Pad {
     element.static_pad(name).expect("the element always has this pad")
 }
 
-/// The pad by which data enters a row of elements.
-pub fn row_sink(row: &[gst::Element]) -> gst::Pad {
-    pad(&row[0], "sink")
+/// The pad by which data enters a chain of elements.
+pub fn chain_sink(chain: &[gst::Element]) -> gst::Pad {
+    pad(&chain[0], "sink")
 }
 
-/// The pad by which data leaves a row of elements.
-pub fn row_source(row: &[gst::Element]) -> gst::Pad {
-    pad(&row[row.len() - 1], "src")
+/// The pad by which data leaves a chain of elements.
+pub fn chain_source(chain: &[gst::Element]) -> gst::Pad {
+    pad(&chain[chain.len() - 1], "src")
 }
 
 pub fn link(source: &gst::Pad, sink: &gst::Pad) -> Result<()> {

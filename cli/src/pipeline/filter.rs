@@ -1,34 +1,34 @@
-//! A row of elements used as a function.
+//! A chain of elements used as a function.
 
 use gst::ClockTime;
 use gst::prelude::*;
 
-use super::{Stage, elements};
+use super::{FedPipeline, elements};
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
 
 /// Elements without threads, whose results are there as soon as a push returns.
 pub struct Filter {
-    stage: Stage,
+    fed: FedPipeline,
     sink: gst_app::AppSink,
 }
 
 impl Filter {
-    pub fn new(mut row: Vec<gst::Element>) -> Result<Self> {
+    pub fn new(mut chain: Vec<gst::Element>) -> Result<Self> {
         let sink = elements::app_sink()?;
-        row.push(sink.clone().upcast());
-        let mut stage = Stage::new(Box::new(|error| Failure::Input(error.to_string())));
-        stage.add_fed_row(&row, None)?;
-        stage.start()?;
-        Ok(Self { stage, sink })
+        chain.push(sink.clone().upcast());
+        let mut fed = FedPipeline::new(Box::new(|error| Failure::Input(error.to_string())));
+        fed.add_fed_chain(&chain, None)?;
+        fed.start()?;
+        Ok(Self { fed, sink })
     }
 
     pub fn push(&mut self, buffer: gst::Buffer, caps: &gst::Caps) -> Result<Vec<Picture>> {
-        self.stage.push(0, buffer, caps).map(|()| self.results())
+        self.fed.push(0, buffer, caps).map(|()| self.results())
     }
 
     pub fn finish(mut self) -> Result<Vec<Picture>> {
-        self.stage.finish().map(|()| self.results())
+        self.fed.finish().map(|()| self.results())
     }
 
     fn results(&self) -> Vec<Picture> {

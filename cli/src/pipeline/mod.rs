@@ -1,9 +1,9 @@
 //! What the input and the outputs need of GStreamer.
 
 pub mod elements;
+mod fed;
 mod filter;
 pub mod property;
-mod stage;
 
+pub use fed::{ErrorMapper, FedPipeline};
 pub use filter::Filter;
-pub use stage::{Blame, Stage};

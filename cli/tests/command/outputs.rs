@@ -74,7 +74,7 @@ fn pictures_go_to_y4m_png_and_standard_output() {
 }
 
 #[test]
-fn input_07_a_path_never_becomes_syntax() {
+fn a_path_never_becomes_syntax() {
     let desk = Desk::new();
     let name = r#"N='a ! fakesink "b'\''s" 50%20 #1 円盤'"#;
     desk.run(&format!(r#"{name}; backporch encode -l 1 bars "$N.TBC"; backporch decode "$N.TBC" "$N.MKV""#));
@@ -83,7 +83,7 @@ fn input_07_a_path_never_becomes_syntax() {
 }
 
 #[test]
-fn input_07_a_name_need_not_be_utf_8() {
+fn a_name_need_not_be_utf_8() {
     let desk = Desk::new();
     let name = r"N=$'c\xe9sar'";
     desk.run(&format!("{name}; backporch encode -l 1 bars a.tbc; for f in a.*; do mv $f $N${{f#a}}; done"));

@@ -37,7 +37,7 @@ fn a_capture_is_cut_by_frame_or_picture_number() {
 }
 
 #[test]
-fn input_25_a_misread_picture_number_misleads_nothing() {
+fn a_misread_picture_number_misleads_nothing() {
     let desk = Desk::new();
     desk.run("backporch encode -l 12 --set laserdiscenc.first-picture=100 bars a.lds; backporch decode a.lds a.tbc");
     let intact: Value = serde_json::from_slice(&desk.read("a.tbc.json")).unwrap();

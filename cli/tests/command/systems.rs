@@ -37,7 +37,7 @@ fn look_spoils_the_picture_and_keeps_the_sound() {
 }
 
 #[test]
-fn input_22_colour_that_starts_late_decides_the_standard() {
+fn colour_that_starts_late_decides_the_standard() {
     let desk = Desk::new();
     // A frame's bytes at this rate, and the status of a pipe's decoding.
     for (standard, frame, status) in [("pal-m", 1_334_666, 1), ("pal-n", 1_600_000, 1), ("secam", 1_600_000, 0)] {
@@ -80,7 +80,7 @@ fn colour_at_the_start_is_not_overruled() {
 }
 
 #[test]
-fn input_18_a_recording_keeps_the_setup_that_it_was_given() {
+fn a_recording_keeps_the_setup_that_it_was_given() {
     let desk = Desk::new();
     desk.run("backporch encode -l 2 --standard ntsc --setup 0 --rate 20M bars 20msps.s16");
     desk.run("backporch decode 20msps.s16 usual.y4m");

@@ -50,3 +50,17 @@ fn a_job_ends_with_a_summary_and_quiet_leaves_only_warnings() {
         "backporch: warning: --hue has no effect on this input and output\n"
     );
 }
+
+#[test]
+fn verbose_shows_what_is_decided_and_leaves_the_output_alone() {
+    let desk = Desk::new();
+    let plain = desk.run("backporch encode -q -l 1 bars a.ldf; backporch decode -q --separation notch a.ldf -");
+    for line in ["--verbose decode", "decode -v"] {
+        let verbose = desk.run(&format!("backporch {line} --separation notch a.ldf -"));
+        let said = String::from_utf8_lossy(&verbose.stderr);
+        let lines =
+            ["[backporch] a.ldf is read by signalparse", "[backporch] using paldec separation=3d separation=notch"];
+        assert!(lines.iter().all(|line| said.contains(line)), "{said}");
+        assert!(verbose.stdout == plain.stdout && plain.stderr.is_empty());
+    }
+}

@@ -14,7 +14,7 @@ use crate::lock;
 const ERROR_DELAY: Duration = Duration::from_secs(2);
 
 /// Turns an element's error into the command's.
-pub type Blame = Box<dyn Fn(&gst::glib::Error) -> Failure + Send + Sync>;
+pub type ErrorMapper = Box<dyn Fn(&gst::glib::Error) -> Failure + Send + Sync>;
 
 /// How a pipeline ended, once it has.
 #[derive(Default)]
@@ -30,13 +30,13 @@ impl Outcome {
         self.known.notify_all();
     }
 
-    fn wait(&self, patience: Duration) -> Option<Result<()>> {
-        let waited = self.known.wait_timeout_while(lock(&self.result), patience, |result| result.is_none());
+    fn wait(&self, timeout: Duration) -> Option<Result<()>> {
+        let waited = self.known.wait_timeout_while(lock(&self.result), timeout, |result| result.is_none());
         waited.unwrap_or_else(PoisonError::into_inner).0.clone()
     }
 }
 
-pub struct Stage {
+pub struct FedPipeline {
     pub pipeline: gst::Pipeline,
     pub outcome: Arc<Outcome>,
     feeds: Vec<Feed>,
@@ -50,15 +50,15 @@ struct Feed {
     tags: Option<gst::TagList>,
 }
 
-impl Stage {
-    pub fn new(blame: Blame) -> Self {
+impl FedPipeline {
+    pub fn new(map_error: ErrorMapper) -> Self {
         let (pipeline, outcome) = (gst::Pipeline::new(), Arc::new(Outcome::default()));
         let (weak, reported) = (pipeline.downgrade(), outcome.clone());
         pipeline.bus().expect("a pipeline has a bus").set_sync_handler(move |_, message| {
             match message.view() {
                 gst::MessageView::Eos(_) => reported.set(Ok(())),
                 gst::MessageView::Error(error) => {
-                    reported.set(Err(blame(&error.error())));
+                    reported.set(Err(map_error(&error.error())));
                     // A push may be waiting on a full queue.
                     if let Some(pipeline) = weak.upgrade() {
                         pipeline.call_async(|pipeline| _ = pipeline.set_state(gst::State::Null));
@@ -71,11 +71,11 @@ impl Stage {
         Self { pipeline, outcome, feeds: Vec::new() }
     }
 
-    /// Adds a row of elements, and a feed into it. Feeds are numbered from 0 in the order in which they are added.
-    pub fn add_fed_row(&mut self, row: &[gst::Element], tags: Option<gst::TagList>) -> Result<gst::Pad> {
-        elements::add_row(&self.pipeline, row)?;
+    /// Adds a chain of elements, and a feed into it. Feeds are numbered from 0 in the order in which they are added.
+    pub fn add_fed_chain(&mut self, chain: &[gst::Element], tags: Option<gst::TagList>) -> Result<gst::Pad> {
+        elements::add_chain(&self.pipeline, chain)?;
         let pad = gst::Pad::builder(gst::PadDirection::Src).query_function(answer_latency).build();
-        elements::link(&pad, &elements::row_sink(row))?;
+        elements::link(&pad, &elements::chain_sink(chain))?;
         self.feeds.push(Feed { pad: pad.clone(), caps: None, tags });
         Ok(pad)
     }
@@ -125,7 +125,7 @@ impl Stage {
     }
 }
 
-impl Drop for Stage {
+impl Drop for FedPipeline {
     fn drop(&mut self) {
         let _ = self.pipeline.set_state(gst::State::Null);
     }

@@ -2,21 +2,22 @@
 
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use gst::prelude::*;
 use gst::{ClockTime, FlowError, FlowSuccess};
 
-use super::news::News;
-use super::track::{SoundFormat, Track};
+use super::bus::BusState;
+use super::sound_buffer::{SoundBuffer, Soundtrack};
 use crate::failure::{Failure, Result};
 use crate::frame::{Frame, frame_time};
 use crate::{interrupt, lock};
 
 /// Frames that wait here before the input is held up.
 const CAPACITY: usize = 6;
-/// Picture or sound that gives nothing for this long, while the other waits, is left behind.
-const STALL: Duration = Duration::from_secs(2);
+/// A frame goes without a track's sound if so many frames have come and the sound has not. Counting frames, not
+/// seconds of waiting, keeps the output the same on a busy machine. Chosen: files interleave within a second or two.
+const MOST_FRAMES_AWAITING_SOUND: usize = 75;
 /// Sound that is this far ahead of the picture waits for it, and sound this far behind is dropped.
 const GREATEST_LEAD: ClockTime = ClockTime::from_seconds(10);
 /// How often a wait looks for Ctrl-C.
@@ -25,18 +26,18 @@ const TICK: Duration = Duration::from_millis(50);
 type Flow = std::result::Result<FlowSuccess, FlowError>;
 
 #[derive(Default)]
-pub struct Inbox {
+pub struct InputQueue {
     state: Mutex<State>,
     changed: Condvar,
-    news: Mutex<News>,
+    bus_state: Mutex<BusState>,
 }
 
 #[derive(Default)]
 struct State {
     frames: VecDeque<Frame>,
-    /// When the latest frame came, and its time.
-    latest_frame: Option<(Instant, ClockTime)>,
-    tracks: Vec<Track>,
+    /// The time of the frame that came last.
+    latest_frame: ClockTime,
+    tracks: Vec<SoundBuffer>,
     /// Pads have no parent here to keep them alive.
     pads: Vec<gst::Pad>,
     failure: Option<Failure>,
@@ -46,7 +47,7 @@ struct State {
 }
 
 /// For the pipeline's threads.
-impl Inbox {
+impl InputQueue {
     pub fn keep(&self, pad: gst::Pad) -> gst::Pad {
         let _ = pad.set_active(true);
         self.update(|state| state.pads.push(pad.clone()));
@@ -56,8 +57,9 @@ impl Inbox {
     pub fn add_frame(&self, frame: Frame) -> Flow {
         let mut state = lock(&self.state);
         while !state.is_flushing && !state.is_closed {
-            if state.frames.len() < CAPACITY {
-                state.latest_frame = Some((Instant::now(), frame.time));
+            // The sound that the first frame lacks may lie behind this frame in the file.
+            if state.frames.len() < CAPACITY || state.awaits_sound() {
+                state.latest_frame = frame.time;
                 state.frames.push_back(frame);
                 self.changed.notify_all();
                 return Ok(FlowSuccess::Ok);
@@ -68,13 +70,13 @@ impl Inbox {
     }
 
     /// Gives the new track's index.
-    pub fn add_track(&self) -> usize {
+    pub fn add_track(&self, track: SoundBuffer) -> usize {
         let tracks = &mut lock(&self.state).tracks;
-        tracks.push(Track::default());
+        tracks.push(track);
         tracks.len() - 1
     }
 
-    pub fn update_track(&self, index: usize, change: impl FnOnce(&mut Track)) {
+    pub fn update_track(&self, index: usize, change: impl FnOnce(&mut SoundBuffer)) {
         self.update(|state| change(&mut state.tracks[index]));
     }
 
@@ -86,7 +88,7 @@ impl Inbox {
         state.tracks[index].reached = time;
         self.changed.notify_all();
         while !state.tracks[index].is_flushing && !state.is_flushing && !state.is_closed {
-            if state.has_room_for_sound(time) {
+            if state.has_room_for_sound(index, time) {
                 state.tracks[index].add(time, bytes);
                 self.changed.notify_all();
                 return Ok(FlowSuccess::Ok);
@@ -118,46 +120,38 @@ impl Inbox {
 }
 
 /// For the command.
-impl Inbox {
+impl InputQueue {
     /// Waits for a frame and its sound. With `looks_ahead` it waits for several, to learn what tracks there are.
     pub fn take_frame(&self, looks_ahead: bool) -> Result<Option<Frame>> {
         let mut state = lock(&self.state);
-        // When the slowest track last moved, or had the time to, and where it was.
-        let (mut moved, mut reached) = (Instant::now(), ClockTime::ZERO);
         loop {
             interrupt::check()?;
             let is_over = state.has_ended || state.failure.is_some();
-            let is_held_up = is_over || state.frames.len() == CAPACITY;
             if is_over && state.frames.is_empty() {
                 return state.failure.clone().map_or(Ok(None), Err);
             }
-            if !state.frames.is_empty() && (is_held_up || !looks_ahead) {
-                let Some(slowest) = state.lagging_track() else {
-                    self.changed.notify_all();
-                    return Ok(state.pop_frame());
-                };
-                if !is_held_up || slowest.reached != reached {
-                    (moved, reached) = (Instant::now(), slowest.reached);
-                }
-                slowest.is_idle = moved.elapsed() > STALL;
+            let has_enough = is_over || state.frames.len() >= if looks_ahead { CAPACITY } else { 1 };
+            if has_enough && !state.awaits_sound() {
+                self.changed.notify_all();
+                return Ok(state.pop_frame());
             }
             state = self.wait(state);
         }
     }
 
-    pub fn sound_formats(&self) -> Vec<SoundFormat> {
+    pub fn soundtracks(&self) -> Vec<Soundtrack> {
         lock(&self.state).tracks.iter().filter_map(|track| track.format.clone()).collect()
     }
 
-    pub fn take_sound(&self, format: &SoundFormat, time: ClockTime, seconds: f64) -> Vec<u8> {
+    pub fn take_sound(&self, format: &Soundtrack, time: ClockTime, seconds: f64) -> Vec<u8> {
         lock(&self.state).tracks[format.index].take(format, time, seconds)
     }
 
-    pub fn news(&self) -> MutexGuard<'_, News> {
-        lock(&self.news)
+    pub fn bus_state(&self) -> MutexGuard<'_, BusState> {
+        lock(&self.bus_state)
     }
 
-    /// Sends the pipeline's threads away.
+    /// Unblocks the pipeline's threads, so that it can be stopped.
     pub fn close(&self) {
         self.update(|state| {
             state.is_closed = true;
@@ -176,21 +170,18 @@ impl Inbox {
 }
 
 impl State {
-    fn has_room_for_sound(&mut self, time: ClockTime) -> bool {
-        let (arrival, latest) = *self.latest_frame.get_or_insert_with(|| (Instant::now(), ClockTime::ZERO));
-        // If no frames come, they may be stuck behind this sound in the file.
-        time < latest + GREATEST_LEAD || (self.frames.is_empty() && arrival.elapsed() > STALL)
+    fn has_room_for_sound(&self, index: usize, time: ClockTime) -> bool {
+        let may_block_frames = self.tracks[index].is_interleaved && self.frames.len() < CAPACITY && !self.has_ended;
+        time < self.latest_frame + GREATEST_LEAD || may_block_frames
     }
 
-    /// The slowest of the tracks that have not yet given the next frame's sound.
-    fn lagging_track(&mut self) -> Option<&mut Track> {
-        let frame = self.frames.front()?;
+    /// Whether the next frame must wait for a track to catch up with it.
+    fn awaits_sound(&self) -> bool {
+        let Some(frame) = self.frames.front() else { return false };
         // A frame's sound may end a few samples early, by rounding or because the disc runs fast.
         let needed = frame.time + frame_time(frame.standard, 1) * 15 / 16;
-        self.tracks
-            .iter_mut()
-            .filter(|track| !track.is_idle && track.reached < needed)
-            .min_by_key(|track| track.reached)
+        let may_wait = self.frames.len() < MOST_FRAMES_AWAITING_SOUND && self.failure.is_none();
+        may_wait && self.tracks.iter().any(|track| !track.has_ended && track.reached < needed)
     }
 
     fn pop_frame(&mut self) -> Option<Frame> {

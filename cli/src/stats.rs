@@ -31,7 +31,7 @@ impl<T: Into<f64>> Extend<T> for Mean {
 }
 
 #[derive(Default)]
-pub struct Tally {
+pub struct FrameStats {
     /// Frames that were found.
     pub frames: u64,
     /// Frames that were missing between those.
@@ -42,7 +42,7 @@ pub struct Tally {
     pub white_snr: Mean,
     pub pictures: Option<RangeInclusive<u32>>,
     pub times: Option<RangeInclusive<TimeCode>>,
-    /// The last that was said of the disc as a whole.
+    /// The latest status codes, and whether a CLV, lead-in or lead-out code has been seen.
     pub disc: Codes,
     chapters: Chapters,
     sequence: Sequence,
@@ -53,7 +53,7 @@ pub struct Tally {
     pub later_standard: Option<Standard>,
 }
 
-impl Tally {
+impl FrameStats {
     /// Adds the frame that has this number in the result, and gives its codes.
     pub fn add(&mut self, number: u64, frame: &Frame) -> Codes {
         if frame.is_repeat {

@@ -9,10 +9,10 @@ use super::gallery::Gallery;
 use super::series::Series;
 use crate::failure::Result;
 use crate::frame::Frame;
-use crate::input::{Input, SoundFormat};
-use crate::tally::Tally;
+use crate::input::{Input, Soundtrack};
+use crate::stats::FrameStats;
 
-pub struct Survey {
+pub struct FileFacts {
     pub name: String,
     pub first: Frame,
     /// What a capture holds; none for a file of frames.
@@ -21,18 +21,18 @@ pub struct Survey {
     pub frames: u64,
     /// Only some of the frames were read.
     pub is_sampled: bool,
-    pub tally: Tally,
+    pub stats: FrameStats,
     pub series: Series,
     /// Pictures are taken only for a report.
     pub gallery: Option<Gallery>,
     /// Each chapter's number and first frame.
     pub chapters: Vec<(u8, u64)>,
-    pub sound: Vec<SoundFormat>,
+    pub sound: Vec<Soundtrack>,
     pub efm: Option<EfmErrors>,
     pub warnings: Vec<String>,
 }
 
-impl Survey {
+impl FileFacts {
     pub fn new(input: &Input, first: Frame, gallery: Option<Gallery>) -> Self {
         Self {
             name: input.name.clone(),
@@ -40,7 +40,7 @@ impl Survey {
             signal: input.signal(),
             frames: 0,
             is_sampled: false,
-            tally: Tally::default(),
+            stats: FrameStats::default(),
             series: Series::new(input.length()),
             gallery,
             chapters: Vec::new(),
@@ -51,7 +51,7 @@ impl Survey {
     }
 
     pub fn add(&mut self, frame: &Frame) -> Result<()> {
-        let codes = self.tally.add(frame.number(), frame);
+        let codes = self.stats.add(frame.number(), frame);
         self.frames = frame.number() + 1;
         if frame.is_repeat {
             self.series.interrupt();
@@ -64,16 +64,16 @@ impl Survey {
     /// The next frame does not follow on from the last. Between them, so many were looked for and not found.
     pub fn skip(&mut self, lost_frames: u64) {
         self.is_sampled = true;
-        self.tally.skip();
-        self.tally.lost_frames += lost_frames;
+        self.stats.skip();
+        self.stats.lost_frames += lost_frames;
         if lost_frames > 0 {
             self.series.interrupt();
         }
     }
 
     /// Adds what the input's elements have said since the last seek, at which their counts start again.
-    pub fn add_news(&mut self, input: &Input) {
-        self.sound = input.sound_formats();
+    pub fn add_messages(&mut self, input: &Input) {
+        self.sound = input.soundtracks();
         if let Some(mut counts) = input.take_efm_counts() {
             let totals = self.efm.get_or_insert_default().named();
             totals.into_iter().zip(counts.named()).for_each(|((_, total), (_, count))| *total += *count);
@@ -86,7 +86,7 @@ impl Survey {
     }
 
     pub fn standard(&self) -> Standard {
-        self.tally.later_standard.unwrap_or(self.first.standard)
+        self.stats.later_standard.unwrap_or(self.first.standard)
     }
 
     pub fn seconds(&self, frames: u64) -> f64 {
@@ -110,11 +110,11 @@ impl Survey {
     }
 
     pub fn disc_format(&self) -> Option<&'static str> {
-        self.tally.disc.clv.then_some("CLV").or(self.tally.pictures.as_ref().map(|_| "CAV"))
+        self.stats.disc.clv.then_some("CLV").or(self.stats.pictures.as_ref().map(|_| "CAV"))
     }
 
     pub fn sound_mode(&self) -> Option<&'static str> {
-        self.tally.disc.sound.map(|mode| match mode {
+        self.stats.disc.sound.map(|mode| match mode {
             SoundMode::Stereo => "stereo",
             SoundMode::Bilingual => "bilingual",
             _ => "mono",
@@ -122,6 +122,6 @@ impl Survey {
     }
 
     pub fn dropouts_per_frame(&self) -> f64 {
-        self.tally.dropouts as f64 / self.tally.frames.max(1) as f64
+        self.stats.dropouts as f64 / self.stats.frames.max(1) as f64
     }
 }

@@ -7,14 +7,15 @@ use gst::ClockTime;
 
 use crate::words::count;
 
-/// Sound runs on without a break until it is this far, in seconds, from its picture.
+/// Seconds by which sound may drift from its picture before it is cut or padded. Chosen to pass the millisecond
+/// timestamps of Matroska.
 const GREATEST_SLIP: f64 = 0.002;
 /// Samples by which a frame's share of sound varies with rounding.
 const ROUNDING: usize = 2;
 
 /// Interleaved 16-bit sound.
 #[derive(Clone, Debug, PartialEq)]
-pub struct SoundFormat {
+pub struct Soundtrack {
     /// Its place among the input's tracks.
     pub index: usize,
     pub title: Option<String>,
@@ -23,7 +24,7 @@ pub struct SoundFormat {
     pub caps: gst::Caps,
 }
 
-impl SoundFormat {
+impl Soundtrack {
     pub fn new(index: usize, caps: gst::Caps) -> Option<Self> {
         let number = |name| caps.structure(0)?.get::<i32>(name).ok().filter(|&number| number > 0);
         Some(Self { index, title: None, rate: number("rate")? as u32, channels: number("channels")? as usize, caps })
@@ -35,7 +36,7 @@ impl SoundFormat {
     }
 }
 
-impl fmt::Display for SoundFormat {
+impl fmt::Display for Soundtrack {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sampling = format!("{} Hz, {}", self.rate, count(self.channels as u64, "channel"));
         match &self.title {
@@ -46,28 +47,32 @@ impl fmt::Display for SoundFormat {
 }
 
 #[derive(Default)]
-pub struct Track {
-    pub format: Option<SoundFormat>,
+pub struct SoundBuffer {
+    pub format: Option<Soundtrack>,
     /// Each run of bytes, with the time in seconds of its first.
     runs: VecDeque<(f64, VecDeque<u8>)>,
     /// The end of the latest sound or gap.
     pub reached: ClockTime,
-    /// No more is to be waited for: the track has ended or stalled.
-    pub is_idle: bool,
+    /// It comes out of the same file as the frames, so holding it up may hold them up too.
+    pub is_interleaved: bool,
+    pub has_ended: bool,
     pub is_flushing: bool,
 }
 
-impl Track {
+impl SoundBuffer {
+    pub fn new(is_interleaved: bool) -> Self {
+        Self { is_interleaved, ..Self::default() }
+    }
+
     pub fn add(&mut self, time: ClockTime, bytes: &[u8]) {
         let Some(format) = &self.format else { return };
         let samples = (bytes.len() / format.sample_size()) as u64;
         self.reached = time.saturating_add(ClockTime::SECOND * samples / u64::from(format.rate));
-        self.is_idle = false;
         self.runs.push_back((time.seconds_f64(), bytes[..samples as usize * format.sample_size()].to_vec().into()));
     }
 
     pub fn clear(&mut self) {
-        *self = Self { format: self.format.take(), ..Self::default() };
+        *self = Self { format: self.format.take(), is_interleaved: self.is_interleaved, ..Self::default() };
     }
 
     /// Drops runs that no frame at or after this time can want.
@@ -78,7 +83,7 @@ impl Track {
     }
 
     /// Removes about so many `seconds` from `time` on, as `format` has them.
-    pub fn take(&mut self, format: &SoundFormat, time: ClockTime, seconds: f64) -> Vec<u8> {
+    pub fn take(&mut self, format: &Soundtrack, time: ClockTime, seconds: f64) -> Vec<u8> {
         let (rate, size, time) = (f64::from(format.rate), format.sample_size(), time.seconds_f64());
         let wanted = (((time + seconds) * rate).round() - (time * rate).round()) as usize;
         let slip = GREATEST_SLIP * rate;
@@ -118,8 +123,8 @@ mod tests {
     #[test]
     fn sound_is_cut_at_frames_and_holes_are_silent() {
         gst::init().unwrap();
-        let format = SoundFormat { index: 0, title: None, rate: 10_000, channels: 1, caps: gst::Caps::new_any() };
-        let mut track = Track { format: Some(format.clone()), ..Track::default() };
+        let format = Soundtrack { index: 0, title: None, rate: 10_000, channels: 1, caps: gst::Caps::new_any() };
+        let mut track = SoundBuffer { format: Some(format.clone()), ..SoundBuffer::default() };
         let at = ClockTime::from_mseconds;
         for (time, value, samples) in [(0, 1, 401), (40, 2, 399), (81, 3, 200), (110, 4, 600)] {
             track.add(at(time), &vec![value; 2 * samples]);

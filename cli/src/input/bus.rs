@@ -1,17 +1,13 @@
 //! What the input's elements say on the bus.
 
-use std::sync::Arc;
-
 use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::SignalFormat;
-use gst::prelude::*;
 use gst::{ClockTime, MessageView, glib};
 
-use super::inbox::Inbox;
 use crate::failure::Failure;
 
 #[derive(Default)]
-pub struct News {
+pub struct BusState {
     pub warnings: Vec<String>,
     /// What a capture holds; none for a file of frames.
     pub signal: Option<SignalFormat>,
@@ -20,27 +16,24 @@ pub struct News {
     pub chapters: Vec<(u8, ClockTime)>,
 }
 
+impl BusState {
+    /// Takes in any message but an error.
+    pub fn note(&mut self, message: &gst::Message) {
+        match message.view() {
+            MessageView::Warning(warning) => self.warnings.push(warning.error().to_string()),
+            MessageView::Toc(toc) => self.chapters = chapters(&toc.toc().0),
+            MessageView::Element(element) if element.has_name("backporch-efm") => {
+                self.efm = element.structure().map(efm_errors);
+            }
+            _ => {}
+        }
+    }
+}
+
 fn efm_errors(report: &gst::StructureRef) -> EfmErrors {
     let mut errors = EfmErrors::default();
     errors.named().into_iter().for_each(|(name, count)| *count = report.get(name).unwrap_or(0));
     errors
-}
-
-/// Passes a pipeline's messages to an inbox. `name` is what errors call the input.
-pub fn listen(pipeline: &gst::Pipeline, inbox: &Arc<Inbox>, name: &str) {
-    let (inbox, name) = (inbox.clone(), name.to_owned());
-    pipeline.bus().expect("a pipeline has a bus").set_sync_handler(move |_, message| {
-        match message.view() {
-            MessageView::Error(error) => inbox.fail(explain(&error.error(), &name)),
-            MessageView::Warning(warning) => inbox.news().warnings.push(warning.error().to_string()),
-            MessageView::Toc(toc) => inbox.news().chapters = chapters(&toc.toc().0),
-            MessageView::Element(element) if element.has_name("backporch-efm") => {
-                inbox.news().efm = element.structure().map(efm_errors);
-            }
-            _ => {}
-        }
-        gst::BusSyncReply::Drop
-    });
 }
 
 /// Our elements give a chapter the title "Chapter 12".
@@ -52,7 +45,8 @@ fn chapters(toc: &gst::Toc) -> Vec<(u8, ClockTime)> {
     toc.entries().into_iter().flat_map(|edition| edition.sub_entries()).filter_map(chapter).collect()
 }
 
-fn explain(error: &glib::Error, name: &str) -> Failure {
+/// An element's error as the command's. `name` is what to call the input.
+pub fn failure(error: &glib::Error, name: &str) -> Failure {
     let file_name = name.rsplit('/').next().unwrap_or_default();
     let text = if error.message().contains(file_name) { error.to_string() } else { format!("{name}: {error}") };
     if error.matches(gst::CoreError::MissingPlugin) || error.matches(gst::StreamError::CodecNotFound) {

@@ -8,6 +8,7 @@ use backporch::standard::Standard;
 use crate::args::{PictureOptions, ReadingOptions, RecordingOptions, Setting, SignalOptions};
 use crate::failure::{Failure, Result};
 use crate::pipeline::{elements, property};
+use crate::verbose::log;
 use crate::{lock, system};
 
 const COLOR_DECODERS: &[&str] = &["paldec", "ntscdec", "secamdec"];
@@ -16,9 +17,9 @@ const FRAME_FINDERS: &[&str] = &["tbcdemux", "timebase", "laserdiscdec", "twocar
 const CHANNEL: &str = "signalchannel";
 
 #[derive(Clone, Default)]
-pub struct Tuning {
+pub struct ElementSettings {
     from_options: Vec<Setting>,
-    /// From `--set`, which has the last word.
+    /// From `--set`, which overrules the other options.
     explicit: Vec<Setting>,
     /// Options that the user gave, each with an element that it acts on.
     given: Vec<(String, String)>,
@@ -26,21 +27,25 @@ pub struct Tuning {
     made: Arc<Mutex<HashSet<String>>>,
 }
 
-impl Tuning {
+impl ElementSettings {
     pub fn new(signal: &SignalOptions) -> Result<Self> {
-        let mut tuning = Self { explicit: signal.set.clone(), ..Self::default() };
+        let mut settings = Self { explicit: signal.set.clone(), ..Self::default() };
         for Setting { element, property, value } in &signal.set {
             let unknown = |_| Failure::Usage(format!("--set: there is no element {element}"));
             property::set(&elements::make(element).map_err(unknown)?, property, value)?;
-            tuning.given.push((format!("--set {element}.{property}"), element.clone()));
+            settings.given.push((format!("--set {element}.{property}"), element.clone()));
         }
-        tuning.add_option(&["colorunderenc", "colorunderdec"], "plan", &signal.plan);
-        tuning.add(&["broadcastenc", "broadcastdec"], "system", signal.broadcast_system().map(|system| system.name()));
-        tuning.add(&["signalparse"], "format", signal.format);
-        tuning.add(&["signalparse"], "rate", signal.rate);
-        tuning.add(&["signalparse"], "modulation", signal.modulation());
-        tuning.add(FRAME_FINDERS, "standard", signal.named_standard());
-        Ok(tuning)
+        settings.add_option(&["colorunderenc", "colorunderdec"], "plan", &signal.plan);
+        settings.add(
+            &["broadcastenc", "broadcastdec"],
+            "system",
+            signal.broadcast_system().map(|system| system.name()),
+        );
+        settings.add(&["signalparse"], "format", signal.format);
+        settings.add(&["signalparse"], "rate", signal.rate);
+        settings.add(&["signalparse"], "modulation", signal.modulation());
+        settings.add(FRAME_FINDERS, "standard", signal.named_standard());
+        Ok(settings)
     }
 
     /// Sets a property on each of these elements, if there is a value for it.
@@ -89,11 +94,11 @@ impl Tuning {
         }
         self.add_option(&["tbcsink"], "setup", &picture.setup);
         // A bad value is refused before any work is done.
-        self.tune(COLOR_DECODERS[0], &elements::make(COLOR_DECODERS[0])?)
+        self.apply(COLOR_DECODERS[0], &elements::make(COLOR_DECODERS[0])?)
     }
 
     pub fn add_recording(&mut self, recording: &RecordingOptions, standard: Standard, setup: &Option<String>) {
-        let encoder = system::color_encoder(standard);
+        let encoder = system::color_codec(standard).encoder;
         self.add(&[encoder], "standard", Some(standard));
         self.add_option(&[encoder], "setup", setup);
         self.add_option(&["colorunderenc"], "recording", &recording.recording);
@@ -111,7 +116,7 @@ impl Tuning {
         }
     }
 
-    /// The element that spoils a signal, if any option asks for that.
+    /// The element that adds faults to a signal, if any option asks for that.
     pub fn channel(&self) -> Result<Option<gst::Element>> {
         self.settings_of(CHANNEL).next().map(|_| self.make(CHANNEL)).transpose()
     }
@@ -128,30 +133,33 @@ impl Tuning {
     pub fn make_with(&self, name: &str, properties: &[(&str, &str)]) -> Result<gst::Element> {
         let element = elements::make(name)?;
         properties.iter().try_for_each(|(property, value)| property::set(&element, property, value))?;
-        self.adopt(name, &element)?;
+        self.configure(name, &element)?;
         Ok(element)
     }
 
     /// Sets what the options ask of an element that is going to be used.
-    pub fn adopt(&self, name: &str, element: &gst::Element) -> Result<()> {
+    pub fn configure(&self, name: &str, element: &gst::Element) -> Result<()> {
         lock(&self.made).insert(name.into());
-        self.tune(name, element)
+        let properties = self.settings_of(name).map(|setting| format!(" {}={}", setting.property, setting.value));
+        log!("using {name}{}", properties.collect::<String>());
+        self.apply(name, element)
     }
 
     /// A warning for each option that none of the elements so far has taken.
-    pub fn idle_options(&self) -> Vec<String> {
+    pub fn unused_options(&self) -> Vec<String> {
         let made = lock(&self.made);
         let is_used =
             |option: &String| self.given.iter().any(|(name, element)| name == option && made.contains(element));
-        let idle: BTreeSet<_> = self.given.iter().map(|(option, _)| option).filter(|option| !is_used(option)).collect();
-        idle.into_iter().map(|option| format!("{option} has no effect on this input and output")).collect()
+        let unused: BTreeSet<_> =
+            self.given.iter().map(|(option, _)| option).filter(|option| !is_used(option)).collect();
+        unused.into_iter().map(|option| format!("{option} has no effect on this input and output")).collect()
     }
 
     fn settings_of(&self, name: &str) -> impl Iterator<Item = &Setting> {
         self.from_options.iter().chain(&self.explicit).filter(move |setting| setting.element == name)
     }
 
-    fn tune(&self, name: &str, element: &gst::Element) -> Result<()> {
+    fn apply(&self, name: &str, element: &gst::Element) -> Result<()> {
         self.settings_of(name).try_for_each(|setting| property::set(element, &setting.property, &setting.value))
     }
 }

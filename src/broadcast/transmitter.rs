@@ -12,7 +12,7 @@ use crate::dsp::modulator::BLOCK;
 use crate::dsp::response::skirt;
 use crate::dsp::simd::*;
 use crate::dsp::trig::oscillate;
-use crate::signal::{Clock, FrameTrack, Record};
+use crate::signal::{FrameTrack, Record, SampleClock};
 use crate::sound::SoundRecorder;
 
 /// The peak of the vision carrier. The rest of full scale is room for the sound and for overshoot.
@@ -22,7 +22,7 @@ const SOUND_GUARD: f64 = 60e3;
 
 /// Makes a television channel: vestigial-sideband vision, and one sound carrier.
 pub struct Transmitter {
-    clock: Clock,
+    clock: SampleClock,
     /// The two parts of the vision signal, less the carrier at blanking level.
     in_phase: FrameTrack,
     quadrature: FrameTrack,
@@ -60,7 +60,7 @@ impl Transmitter {
             FrameTrack::new(standard, rate * oversampling, Some(filter))
         };
         Ok(Self {
-            clock: Clock::new(standard, rate),
+            clock: SampleClock::new(standard, rate),
             in_phase: track(&|upper, lower| (upper + lower) / 2.0),
             quadrature: track(&|upper, lower| (upper - lower) / Complex64::new(0.0, 2.0)),
             oversampling: oversampling as usize,

@@ -119,12 +119,12 @@ fn unpack<S: Simd>(_: S, format: SampleFormat, bytes: &[u8], values: &mut [f32])
         S8 | Cs8 => each(bytes, values, |[byte]| f32::from(byte as i8) / 128.0),
         U16Le => each(bytes, values, |pair| f32::from(u16::from_le_bytes(pair)) / 32768.0 - 1.0),
         S16Le | Cs16Le => each(bytes, values, |pair| f32::from(i16::from_le_bytes(pair)) / 32768.0),
-        F32Le | Cf32Le => each(bytes, values, |word| sane(f32::from_le_bytes(word))),
+        F32Le | Cf32Le => each(bytes, values, |word| finite_or_zero(f32::from_le_bytes(word))),
     }
 }
 
 #[inline(always)]
-fn sane(value: f32) -> f32 {
+fn finite_or_zero(value: f32) -> f32 {
     if value.abs() < 1e10 { value } else { 0.0 }
 }
 

@@ -14,16 +14,16 @@ const MARGIN: usize = 512;
 /// Filtered samples that one thread makes at a time.
 const RUN: usize = 1024;
 
-/// Counts off the samples that each frame lets a recorder make.
+/// Says which output samples a recorder can make after each frame.
 #[derive(Clone, Debug)]
-pub(crate) struct Clock {
+pub(crate) struct SampleClock {
     standard: Standard,
     rate: u32,
     frames: u64,
     made: u64,
 }
 
-impl Clock {
+impl SampleClock {
     pub fn new(standard: Standard, rate: u32) -> Self {
         Self { standard, rate, frames: 0, made: 0 }
     }
@@ -49,10 +49,10 @@ enum Resampler {
     Down(Interpolator),
 }
 
-/// Holds as much of the waveform as the samples that the [`Clock`] last gave need.
+/// Holds as much of the waveform as the samples that the [`SampleClock`] last gave need.
 #[derive(Debug)]
 pub(crate) struct FrameTrack {
-    /// The filter's taps, dealt out to as many phases as there are frame samples in a filtered one.
+    /// The filter's taps, split into one polyphase branch for each step of decimation.
     phases: Vec<Vec<f32>>,
     reach: usize,
     resampler: Resampler,
@@ -142,7 +142,7 @@ impl FrameTrack {
     }
 }
 
-/// Filters and thins `input` into a run, one phase of the filter at a time.
+/// Filters and decimates `input` into a run, one phase of the filter at a time.
 fn decimate(phases: &[Vec<f32>], input: &[f32], output: &mut [f32]) {
     let (mut samples, mut part) = ([0.0; RUN + 2 * MARGIN], [0.0; RUN]);
     output.fill(0.0);
@@ -163,7 +163,7 @@ mod tests {
         let (standard, rate, length) = (Standard::Ntsc, 20_000_000, 525 * 910);
         let tone = |seconds: f64| (seconds * 0.41e6 * std::f64::consts::TAU).sin() as f32;
         let mut track = FrameTrack::narrow(standard, rate, Fir::low_pass(400, 0.04, 7.0), 0.6e6);
-        let (mut clock, mut signal) = (Clock::new(standard, rate), Vec::new());
+        let (mut clock, mut signal) = (SampleClock::new(standard, rate), Vec::new());
         for frame in [Some(0), Some(1), None] {
             let times =
                 frame.map(|frame| (frame * length..(frame + 1) * length).map(|i| i as f64 / standard.sample_rate()));

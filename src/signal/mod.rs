@@ -11,7 +11,7 @@ pub(crate) use backlog::Backlog;
 pub use channel::{Channel, Content, Faults};
 pub(crate) use format::USUAL_RATES;
 pub use format::{Modulation, SampleFormat, SignalFormat};
-pub(crate) use frame_track::{Clock, FrameTrack};
+pub(crate) use frame_track::{FrameTrack, SampleClock};
 pub use play::{Demodulated, Play};
 pub(crate) use record::HIGHEST_RATE;
 pub use record::{Record, Renderer};

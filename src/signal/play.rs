@@ -23,7 +23,7 @@ pub trait Play: Send {
     /// The next output, if enough has been pushed. It is an error if the signal proves to be one that cannot be played.
     fn pull(&mut self) -> Result<Option<Self::Output>, Error>;
 
-    /// An error that says why, if there has been no output.
+    /// To be called at the end. If there has been no output, it gives an error that says why.
     fn verdict(&self) -> Result<(), Error>;
 }
 

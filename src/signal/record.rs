@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Clock, FrameTrack, WHITE};
+use super::{FrameTrack, SampleClock, WHITE};
 use crate::Error;
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::modulator::BLOCK;
@@ -26,7 +26,7 @@ pub trait Record: Send {
 /// Samples frames as a baseband signal in volts: blanking is 0, and white 0.7. It has no sound.
 #[derive(Debug)]
 pub struct Renderer {
-    clock: Clock,
+    clock: SampleClock,
     track: FrameTrack,
     composite: Vec<f32>,
 }
@@ -40,7 +40,7 @@ impl Renderer {
         Error::check_rate("baseband video", rate, Self::LEAST_RATE..=HIGHEST_RATE)?;
         let standard = format.standard;
         Ok(Self {
-            clock: Clock::new(standard, rate),
+            clock: SampleClock::new(standard, rate),
             track: FrameTrack::new(standard, rate, None),
             composite: Vec::new(),
         })

@@ -1,6 +1,6 @@
 //! The corrector for sampled composite video.
 
-use super::{Diagnosis, Lock, Locked, Source};
+use super::{Diagnosis, Locked, SyncLock, VideoSource};
 use crate::Error;
 use crate::dsp::track::Track;
 use crate::signal::{Backlog, Play, SignalFormat};
@@ -19,7 +19,7 @@ pub struct Corrector {
     /// Samples not yet taken in.
     waiting: Backlog,
     video: Track,
-    lock: Lock,
+    lock: SyncLock,
     diagnosis: Diagnosis,
     finished: bool,
     has_played: bool,
@@ -32,7 +32,7 @@ impl Corrector {
         signal
             .check_playable(SYSTEM, if standard == Some(Standard::Buried) { LEAST_BURIED_RATE } else { LEAST_RATE })?;
         let video = Track::new(1.0, first_sample as i64);
-        let lock = Lock::new(&video, signal.rate, first_sample, Source::Baseband, standard);
+        let lock = SyncLock::new(&video, signal.rate, first_sample, VideoSource::Baseband, standard);
         let waiting = Backlog::new(signal.format, first_sample);
         Ok(Self { waiting, video, lock, diagnosis: Diagnosis::default(), finished: false, has_played: false })
     }

@@ -1,6 +1,6 @@
 //! Numbering the frames of a signal.
 
-/// Gives each frame its place in a player's own sequence. Frames are counted rather than timed, so that a source that
+/// Numbers the frames of a stream. Frames are counted rather than timed, so that a source that
 /// runs a little fast or slow neither skips a number nor repeats one.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FrameCounter {

@@ -8,13 +8,13 @@ use super::flywheel::Flywheel;
 use crate::standard::{LINES_525, LINES_625, Pulse, Scanning};
 
 /// How far a field's length may be from its standard's: consoles and home computers differ by several lines.
-const SLACK: i64 = 24;
+const LENGTH_TOLERANCE: i64 = 24;
 /// The longest field.
-const LONGEST: i64 = 625 + SLACK;
+const LONGEST: i64 = 625 + LENGTH_TOLERANCE;
 /// Half lines to each side of a field sync that take part in finding it, with the margin of a line map.
 const REACH: i64 = 48;
-/// Fields with neither field sync nor lines after which the cadence is given up.
-const PATIENCE: u32 = 3;
+/// Fields with neither field sync nor lines after which the rhythm is given up.
+const MOST_MISSED_FIELDS: u32 = 3;
 /// The score of three broad pulses and nothing else.
 const LEAST_SCORE: i32 = 7;
 
@@ -25,9 +25,9 @@ struct FieldSync {
     score: i32,
 }
 
-/// The rhythm of the fields, while there is one.
+/// Where the next field is expected, while fields follow each other regularly.
 #[derive(Clone, Copy, Debug)]
-struct Cadence {
+struct FieldRhythm {
     scanning: &'static Scanning,
     next: i64,
     spacing: i64,
@@ -37,7 +37,7 @@ struct Cadence {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Field {
+pub(super) struct FoundField {
     /// Numbers of its lines. The line in which a second field begins counts with the first.
     pub lines: Range<i64>,
     /// It lies inside the stream from its broad pulses on, most of its lines have sync, and no other field cuts it
@@ -47,45 +47,48 @@ pub(super) struct Field {
 
 /// The two fields of a frame.
 #[derive(Clone, Debug)]
-pub(super) struct Pair {
+pub(super) struct FieldPair {
     pub scanning: &'static Scanning,
-    pub fields: [Field; 2],
+    pub fields: [FoundField; 2],
     pub progressive: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Fields {
+pub(super) struct FieldFinder {
     syncs: VecDeque<FieldSync>,
     scanned: i64,
-    cadence: Option<Cadence>,
+    rhythm: Option<FieldRhythm>,
     /// The line after the last whole field.
     taken: i64,
-    first_field: Option<Field>,
+    first_field: Option<FoundField>,
     best_score: i32,
 }
 
-impl Fields {
-    /// How like the standard the best field sync so far has been.
+impl FieldFinder {
+    /// The highest [`score`] of any field sync so far.
     pub fn best_score(&self) -> i32 {
         self.best_score
     }
 
     /// No line before this one will be part of a pair.
     pub fn oldest_needed(&self) -> i64 {
-        let at = match self.cadence {
-            Some(cadence) => cadence.next - LONGEST,
+        let at = match self.rhythm {
+            Some(rhythm) => rhythm.next - LONGEST,
             None => self.syncs.front().map_or(self.scanned, |sync| sync.at) - 2 * LONGEST,
         };
         (at - REACH) / 2
     }
 
     /// The next pair with a whole field in it. `stream` is the time that the signal covers.
-    pub fn next_pair(&mut self, lines: &Flywheel, stream: &Range<f64>) -> Option<Pair> {
+    pub fn next_pair(&mut self, lines: &Flywheel, stream: &Range<f64>) -> Option<FieldPair> {
         self.scan(lines);
         loop {
-            let (Cadence { scanning, next: at, spacing, .. }, field) = self.next_field(lines, stream)?;
+            let (FieldRhythm { scanning, next: at, spacing, .. }, field) = self.next_field(lines, stream)?;
             let progressive = spacing % 2 == 0;
-            let first = self.first_field.take().filter(|first| (first.lines.end - field.lines.start).abs() < SLACK / 2);
+            let first = self
+                .first_field
+                .take()
+                .filter(|first| (first.lines.end - field.lines.start).abs() < LENGTH_TOLERANCE / 2);
             let is_second =
                 if progressive { first.is_some() } else { (at - scanning.first_broad_pulse as i64) % 2 != 0 };
             if !is_second {
@@ -93,9 +96,9 @@ impl Fields {
                 continue;
             }
             let before = field.lines.start - scanning.field_lines(0).len() as i64..field.lines.start;
-            let fields = [first.unwrap_or(Field { lines: before, is_whole: false }), field];
+            let fields = [first.unwrap_or(FoundField { lines: before, is_whole: false }), field];
             if fields.iter().any(|field| field.is_whole) {
-                return Some(Pair { scanning, fields, progressive });
+                return Some(FieldPair { scanning, fields, progressive });
             }
         }
     }
@@ -114,7 +117,7 @@ impl Fields {
             };
             self.best_score = self.best_score.max(score);
             match self.syncs.back_mut() {
-                Some(last) if at - last.at < SLACK => {
+                Some(last) if at - last.at < LENGTH_TOLERANCE => {
                     if score > last.score {
                         *last = FieldSync { at, score };
                     }
@@ -128,27 +131,30 @@ impl Fields {
         self.syncs.iter().find(|sync| sync.at == at).copied()
     }
 
-    /// The next field, and the cadence as it stood for it.
-    fn next_field(&mut self, lines: &Flywheel, stream: &Range<f64>) -> Option<(Cadence, Field)> {
+    /// The next field, and the rhythm as it stood for it.
+    fn next_field(&mut self, lines: &Flywheel, stream: &Range<f64>) -> Option<(FieldRhythm, FoundField)> {
         loop {
-            let Some(cadence) = self.cadence else {
-                self.cadence = Some(self.acquire(lines)?);
+            let Some(rhythm) = self.rhythm else {
+                self.rhythm = Some(self.acquire(lines)?);
                 continue;
             };
-            let Cadence { scanning, next: at, spacing, .. } = cadence;
+            let FieldRhythm { scanning, next: at, spacing, .. } = rhythm;
             if self.scanned < at + spacing + REACH {
                 return None;
             }
-            // One field sync is enough to vouch for the field before it too, whose own may be damaged or misplaced.
+            // A field counts if either its own sync or the next is in place, since one may be damaged.
             let (own, following) = (self.sync_at(at), self.sync_at(at + spacing));
             // A long dropout can pass for broad pulses, but not for equalizing ones.
-            let is_lost = own.is_none() && cadence.missed > 0;
-            let is_strong = |sync: &&FieldSync| 3 * sync.score >= 2 * cadence.score || is_lost;
-            let rival =
-                self.syncs.iter().filter(|sync| sync.at != at && sync.at < at + spacing - SLACK).find(is_strong);
+            let is_lost = own.is_none() && rhythm.missed > 0;
+            let is_credible = |sync: &&FieldSync| 3 * sync.score >= 2 * rhythm.score || is_lost;
+            let rival = self
+                .syncs
+                .iter()
+                .filter(|sync| sync.at != at && sync.at < at + spacing - LENGTH_TOLERANCE)
+                .find(is_credible);
             let is_broken = following.is_none() && rival.is_some();
             if is_broken && own.is_none() {
-                self.cadence = None;
+                self.rhythm = None;
                 continue;
             }
 
@@ -162,20 +168,21 @@ impl Fields {
             if is_whole {
                 self.taken = numbers.end;
             }
-            self.syncs.retain(|sync| sync.at > at + if is_broken { 0 } else { spacing - SLACK - 1 });
-            let missed = if own.is_some() { 0 } else { cadence.missed + 1 };
-            let score = own.map_or(cadence.score, |sync| sync.score);
-            let carries_on = !is_broken && (found >= 0.5 || missed < PATIENCE);
-            self.cadence = carries_on.then_some(Cadence { next: at + spacing, score, missed, ..cadence });
-            return Some((cadence, Field { lines: numbers, is_whole }));
+            self.syncs.retain(|sync| sync.at > at + if is_broken { 0 } else { spacing - LENGTH_TOLERANCE - 1 });
+            let missed = if own.is_some() { 0 } else { rhythm.missed + 1 };
+            let score = own.map_or(rhythm.score, |sync| sync.score);
+            let carries_on = !is_broken && (found >= 0.5 || missed < MOST_MISSED_FIELDS);
+            self.rhythm = carries_on.then_some(FieldRhythm { next: at + spacing, score, missed, ..rhythm });
+            return Some((rhythm, FoundField { lines: numbers, is_whole }));
         }
     }
 
     /// Looks for two field syncs a field apart, or two fields apart.
-    fn acquire(&mut self, lines: &Flywheel) -> Option<Cadence> {
+    fn acquire(&mut self, lines: &Flywheel) -> Option<FieldRhythm> {
         loop {
             let first = *self.syncs.front()?;
-            let has_scanned = |fields: i64| lines.has_ended() || self.scanned > first.at + fields * LONGEST + SLACK;
+            let has_scanned =
+                |fields: i64| lines.has_ended() || self.scanned > first.at + fields * LONGEST + LENGTH_TOLERANCE;
             if !has_scanned(1) {
                 return None;
             }
@@ -188,9 +195,10 @@ impl Fields {
                 if !has_scanned(3) {
                     return None;
                 }
-                // A field of odd length is believed only if no standard one follows: this sync may be damaged.
+                // Accept a non-standard field length only if no standard field follows: this sync may be damaged.
                 let odd = self.syncs.iter().find_map(|second| {
-                    let is_near = |scanning: &&Scanning| (second.at - first.at - scanning.lines as i64).abs() < SLACK;
+                    let is_near =
+                        |scanning: &&Scanning| (second.at - first.at - scanning.lines as i64).abs() < LENGTH_TOLERANCE;
                     let scanning = [&LINES_525, &LINES_625].into_iter().find(is_near)?;
                     standard(second.at, 1)
                         .or(standard(second.at, 2))
@@ -204,9 +212,9 @@ impl Fields {
                 continue;
             };
             let before = first_line(first.at - spacing, scanning)..first_line(first.at, scanning);
-            let lost_its_sync = before.start > self.taken - SLACK / 2 && share_found(lines, &before) > 0.9;
+            let lost_its_sync = before.start > self.taken - LENGTH_TOLERANCE / 2 && share_found(lines, &before) > 0.9;
             let next = first.at - if lost_its_sync { spacing } else { 0 };
-            return Some(Cadence { scanning, next, spacing, score: first.score, missed: 0 });
+            return Some(FieldRhythm { scanning, next, spacing, score: first.score, missed: 0 });
         }
     }
 }

@@ -11,15 +11,15 @@ const NOMINAL_PERIOD: f64 = 63.8e-6;
 pub(super) const PERIODS: RangeInclusive<f64> = 62.2e-6..=65.4e-6;
 /// How far from its expected time a pulse may be.
 const TOLERANCE: f64 = 1.2e-6;
-/// Lines that must bear out a pulse before the chain jumps to it: field sync, and as many again.
+/// Lines of sync that must follow a pulse before the chain jumps to it: twice the length of field sync.
 const RUN: usize = 18;
 /// Missing lines after which the expected time is no longer trusted.
-const PATIENCE: usize = 8;
+const MOST_MISSED_LINES: usize = 8;
 /// Lines that the chain reaches beyond each end of a stream: a field, and the margin of a line map.
 const RUN_OUT: usize = 340;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
+pub(super) struct FlywheelLine {
     /// The sync edge, to a fraction of a microsecond.
     pub start: f64,
     /// The start was seen, not coasted to.
@@ -31,7 +31,7 @@ pub(super) struct Line {
 pub(super) struct Flywheel {
     /// Pulses in time order, for the slicer to add to.
     pub pulses: VecDeque<Range<f64>>,
-    lines: VecDeque<Line>,
+    lines: VecDeque<FlywheelLine>,
     /// The number of `lines[0]`.
     first: i64,
     /// When the signal begins.
@@ -45,7 +45,7 @@ pub(super) struct Flywheel {
 impl Flywheel {
     /// A chain for a signal that starts at `time`.
     pub fn new(time: f64) -> Self {
-        let line = Line { start: time - RUN_OUT as f64 * NOMINAL_PERIOD, found: false, halves: [None; 2] };
+        let line = FlywheelLine { start: time - RUN_OUT as f64 * NOMINAL_PERIOD, found: false, halves: [None; 2] };
         let (pulses, lines) = (VecDeque::new(), VecDeque::from([line]));
         Self {
             pulses,
@@ -53,7 +53,7 @@ impl Flywheel {
             first: 0,
             begin: time,
             period: NOMINAL_PERIOD,
-            missing: PATIENCE + 1,
+            missing: MOST_MISSED_LINES + 1,
             ended: false,
             has_locked: false,
         }
@@ -73,7 +73,7 @@ impl Flywheel {
         self.has_locked
     }
 
-    pub fn line(&self, number: i64) -> Option<&Line> {
+    pub fn line(&self, number: i64) -> Option<&FlywheelLine> {
         self.lines.get(usize::try_from(number - self.first).ok()?)
     }
 
@@ -105,7 +105,8 @@ impl Flywheel {
     }
 
     fn step(&mut self, expected: f64) {
-        let on_time = self.nearest(expected, TOLERANCE).filter(|_| self.missing <= PATIENCE).map(|pulse| pulse.start);
+        let on_time =
+            self.nearest(expected, TOLERANCE).filter(|_| self.missing <= MOST_MISSED_LINES).map(|pulse| pulse.start);
         let start = on_time.or_else(|| self.jump(expected));
         if let Some(start) = on_time {
             let error = (start - expected).clamp(-0.3e-6, 0.3e-6);
@@ -113,12 +114,12 @@ impl Flywheel {
         }
         self.missing = if start.is_some() { 0 } else { self.missing + 1 };
         let time = start.unwrap_or(expected);
-        self.lines.push_back(Line { start: time, found: start.is_some(), halves: self.halves(time) });
+        self.lines.push_back(FlywheelLine { start: time, found: start.is_some(), halves: self.halves(time) });
     }
 
     /// Moves the chain to a run of line sync that starts within half a line of `expected`.
     fn jump(&mut self, expected: f64) -> Option<f64> {
-        let is_lost = self.missing > PATIENCE;
+        let is_lost = self.missing > MOST_MISSED_LINES;
         let still_on_time = |line: &usize| self.nearest(expected + *line as f64 * self.period, TOLERANCE).is_some();
         if !is_lost && (1..=4).filter(still_on_time).count() > 1 {
             return None;
@@ -131,7 +132,7 @@ impl Flywheel {
             for back in 1..=self.missing.min(self.lines.len()).min(RUN_OUT) {
                 let (start, index) = (start - back as f64 * period, self.lines.len() - back);
                 let halves = if back < RUN { self.halves(start) } else { [None; 2] };
-                self.lines[index] = Line { start, found: false, halves };
+                self.lines[index] = FlywheelLine { start, found: false, halves };
             }
         }
         Some(start)

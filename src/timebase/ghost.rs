@@ -8,14 +8,14 @@ use crate::standard::{Pulse, Standard};
 
 /// The share of a half line that is flat after any pulse and its ghost, and within a broad pulse: 13 to 26 µs.
 const FLAT: [f32; 2] = [0.41, 0.81];
-/// Field sync is not heeded while it is within this share of line sync's depth, and is heeded fully from twice that.
+/// The correction starts where the depths of field sync and line sync differ by this share, and is full at twice it.
 const TOLERANCE: f64 = 0.03;
 /// How far off, as a share, a ghost that still leaves a lock can make the depth. Beyond this, field sync is damaged.
 const ERRORS: Range<f64> = -0.75..6.0;
 /// Lines after field sync by which the fitted porch level is that of ordinary lines again.
 const SETTLING: usize = 3;
 
-/// What line sync has shown.
+/// The levels measured at line sync.
 pub(super) struct LineSync<'a> {
     pub depth: f64,
     /// The level of the back porch of a line of the frame.
@@ -38,7 +38,7 @@ pub(super) fn true_levels(standard: Standard, sync: &LineSync, read: impl Fn(usi
     });
     let errors = depths.map(|[blanking, tip]| {
         let error = (blanking.level - tip.level) / sync.depth - 1.0;
-        (error, TOLERANCE + 3.0 * blanking.doubt.hypot(tip.doubt) / sync.depth)
+        (error, TOLERANCE + 3.0 * blanking.standard_error.hypot(tip.standard_error) / sync.depth)
     });
     let [(one, one_tolerance), (other, other_tolerance)] = errors.collect::<Vec<_>>()[..] else {
         return (sync.depth, 0.0);
@@ -55,10 +55,10 @@ pub(super) fn true_levels(standard: Standard, sync: &LineSync, read: impl Fn(usi
     (sync.depth * (1.0 + share * error), share * heights / 2.0)
 }
 
-/// The level in the middle of a half line, and the deviation that noise gives it.
+/// The level in the middle of a half line, and its uncertainty from noise.
 struct Flat {
     level: f64,
-    doubt: f64,
+    standard_error: f64,
 }
 
 impl Flat {
@@ -66,6 +66,9 @@ impl Flat {
         const PIECES: usize = 8;
         let [from, to] = FLAT.map(|share| ((half as f32 + share) * line.len() as f32 / 2.0) as usize);
         let pieces: Vec<f32> = line[from..to].chunks_exact((to - from) / PIECES).map(mean).collect();
-        Self { level: mean(&pieces).into(), doubt: (f64::from(variance(&pieces)) / (PIECES - 1) as f64).sqrt() }
+        Self {
+            level: mean(&pieces).into(),
+            standard_error: (f64::from(variance(&pieces)) / (PIECES - 1) as f64).sqrt(),
+        }
     }
 }

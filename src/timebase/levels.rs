@@ -1,6 +1,6 @@
-//! The levels that sync does not tell: white, from the test lines and disc codes of the field blanking, and black.
+//! The white level, from the test lines and disc codes of the field blanking, and the black level.
 
-use super::Source;
+use super::VideoSource;
 use crate::composite::Frame;
 use crate::dsp::statistics::{checked_median, mean};
 use crate::standard::LINES_625;
@@ -29,7 +29,8 @@ pub(super) fn bars(frame: &Frame) -> impl Iterator<Item = (usize, &[f32])> {
     })
 }
 
-/// The high level of the disc codes: every bit is high for half its time, so it is twice their mean.
+/// The high level of the disc codes: every bit is high for half its time, so it is twice their mean. The word fills
+/// 48 µs of the 52 that are measured.
 fn code_level(frame: &Frame) -> Option<f64> {
     let levels = [0, 1].into_iter().flat_map(|field| {
         let first = codes::first_line(frame.standard(), field);
@@ -40,13 +41,14 @@ fn code_level(frame: &Frame) -> Option<f64> {
 }
 
 /// Rescales a frame whose white references are clearly not at 1. `depth` is that of its sync.
-pub(super) fn correct_white(frame: &mut Frame, depth: f32, source: Source) {
+pub(super) fn correct_white(frame: &mut Frame, depth: f32, source: VideoSource) {
     let sync = f64::from(-depth / frame.standard().scanning().sync_level);
     let by_bar = checked_median(bars(frame).map(|(_, top)| f64::from(mean(top)))).map(|bar| (bar, 0.008));
-    // Codes are less exact than a test line. On a disc, sync may bear them out, or vouch for the standard deviation.
+    // Codes give white less exactly than a test line does. On a disc, use the depth of sync if it agrees with them, and
+    // tolerate more error in them if sync shows that the FM deviation is nominal.
     let by_codes = |codes: f64| match source {
-        Source::Disc { .. } if (codes - sync).abs() < 0.03 => (sync, 0.008),
-        Source::Disc { .. } if (sync - 1.0).abs() < 0.08 => (codes, 0.12),
+        VideoSource::Disc { .. } if (codes - sync).abs() < 0.03 => (sync, 0.008),
+        VideoSource::Disc { .. } if (sync - 1.0).abs() < 0.08 => (codes, 0.12),
         _ => (codes, 0.05),
     };
     let Some((white, tolerance)) = by_bar.or_else(|| code_level(frame).map(by_codes)) else { return };

@@ -2,73 +2,60 @@
 
 use std::ops::Range;
 
-use super::fields::{Fields, Pair};
+use super::fields::{FieldFinder, FieldPair};
 use super::flywheel::Flywheel;
 use super::levels::{adopt_625_levels, lacks_setup};
-use super::raster::Raster;
-use super::slicer::{Coarse, Slicer};
-use super::{Diagnosis, Locked, measure_noise};
+use super::raster::FrameResampler;
+use super::slicer::{CoarseVideo, Slicer};
+use super::{Diagnosis, Locked, VideoSource, measure_noise};
 use crate::Error;
 use crate::composite::identify::identify;
 use crate::dsp::track::Track;
 use crate::standard::Standard;
 
 /// Seconds without a frame after which the other polarity is tried again.
-const POLARITY_PATIENCE: f64 = 0.1;
-
-/// Where a video signal comes from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Source {
-    /// Any polarity and gain.
-    Baseband,
-    /// An FM demodulator: white is about 1 above blanking.
-    Disc {
-        /// Cycles in a line of a pilot on the sync tips.
-        pilot: Option<f64>,
-        /// Equalize the video so that its burst has the standard amplitude.
-        level_burst: bool,
-    },
-}
+const POLARITY_TIMEOUT: f64 = 0.1;
 
 /// The search for lines and fields in one polarity.
-struct Follower {
+struct SyncTracker {
     slicer: Slicer,
     flywheel: Flywheel,
-    fields: Fields,
+    fields: FieldFinder,
 }
 
-impl Follower {
-    fn new(coarse: &Coarse, sign: f32, begin: f64) -> Self {
+impl SyncTracker {
+    fn new(coarse: &CoarseVideo, sign: f32, begin: f64) -> Self {
         let slicer = Slicer::new(coarse, sign);
-        Self { flywheel: Flywheel::new(slicer.reached().max(begin)), slicer, fields: Fields::default() }
+        Self { flywheel: Flywheel::new(slicer.reached().max(begin)), slicer, fields: FieldFinder::default() }
     }
 }
 
-pub(crate) struct Lock {
+/// Finds the frames in a track of video.
+pub(crate) struct SyncLock {
     rate: f64,
-    source: Source,
+    source: VideoSource,
     wanted: Option<Standard>,
     /// The colour standard last seen in the signal.
     identified: Option<Standard>,
     lacks_setup: bool,
     /// The time that the signal covers, as far as is known.
     stream: Range<f64>,
-    coarse: Coarse,
-    followers: Vec<Follower>,
-    raster: Option<Raster>,
+    coarse: CoarseVideo,
+    trackers: Vec<SyncTracker>,
+    raster: Option<FrameResampler>,
     /// The time of the latest frame.
     latest: Option<f64>,
     /// The line count of frames passed over for not being of the wanted standard.
     unwanted_lines: Option<usize>,
 }
 
-impl Lock {
+impl SyncLock {
     /// For a `video` track taken from an input of `rate` samples a second, whose first sample is at `first`.
-    pub fn new(video: &Track, rate: u32, first: u64, source: Source, wanted: Option<Standard>) -> Self {
+    pub fn new(video: &Track, rate: u32, first: u64, source: VideoSource, wanted: Option<Standard>) -> Self {
         let rate = f64::from(rate);
-        let coarse = Coarse::new(video, rate);
-        let signs: &[f32] = if source == Source::Baseband { &[1.0, -1.0] } else { &[1.0] };
-        let followers = signs.iter().map(|&sign| Follower::new(&coarse, sign, first as f64 / rate)).collect();
+        let coarse = CoarseVideo::new(video, rate);
+        let signs: &[f32] = if source == VideoSource::Baseband { &[1.0, -1.0] } else { &[1.0] };
+        let trackers = signs.iter().map(|&sign| SyncTracker::new(&coarse, sign, first as f64 / rate)).collect();
         let stream = first as f64 / rate..f64::INFINITY;
         Self {
             rate,
@@ -78,7 +65,7 @@ impl Lock {
             lacks_setup: false,
             stream,
             coarse,
-            followers,
+            trackers,
             raster: None,
             latest: None,
             unwanted_lines: None,
@@ -93,13 +80,13 @@ impl Lock {
     /// Takes in what is new in `video`. `end` is the position at which the input ended, once the track holds it all.
     pub fn advance(&mut self, video: &Track, end: Option<u64>) {
         self.stream.end = end.map_or(f64::INFINITY, |end| end as f64 / self.rate);
-        if let (Source::Baseband, [only], Some(latest)) = (self.source, self.followers.as_slice(), self.latest)
-            && only.slicer.reached() > latest + POLARITY_PATIENCE
+        if let (VideoSource::Baseband, [only], Some(latest)) = (self.source, self.trackers.as_slice(), self.latest)
+            && only.slicer.reached() > latest + POLARITY_TIMEOUT
         {
-            self.followers.push(Follower::new(&self.coarse, -only.slicer.sign(), self.stream.start));
+            self.trackers.push(SyncTracker::new(&self.coarse, -only.slicer.sign(), self.stream.start));
         }
         self.coarse.extend(video, end.is_some());
-        for Follower { slicer, flywheel, fields } in &mut self.followers {
+        for SyncTracker { slicer, flywheel, fields } in &mut self.trackers {
             flywheel.discard_before(fields.oldest_needed());
             slicer.advance(&self.coarse, end.is_some(), &mut flywheel.pulses);
             flywheel.advance(slicer.reached(), end.is_some());
@@ -114,7 +101,7 @@ impl Lock {
 
     /// No later frame needs the signal before this input position.
     pub fn oldest_needed(&self) -> f64 {
-        let oldest = self.followers.iter().map(|Follower { flywheel, fields, .. }| {
+        let oldest = self.trackers.iter().map(|SyncTracker { flywheel, fields, .. }| {
             flywheel.line(fields.oldest_needed()).map_or(f64::MIN, |line| line.start)
         });
         oldest.fold(f64::MAX, f64::min) * self.rate
@@ -127,10 +114,10 @@ impl Lock {
             if self.wanted.is_some_and(|wanted| wanted.scanning() != pair.scanning) {
                 self.unwanted_lines = Some(pair.scanning.lines);
             } else if let Some(mut locked) = self.identified_frame(video, &pair) {
-                // M/PAL without setup comes from 625-line equipment. NTSC is not guessed at: studios go below its
-                // black.
+                // M/PAL without setup comes from 625-line equipment. The same test would mislead on NTSC, where
+                // studios let the picture go below black.
                 let frame = &mut locked.frame;
-                if self.source == Source::Baseband && frame.standard() == Standard::PalM {
+                if self.source == VideoSource::Baseband && frame.standard() == Standard::PalM {
                     self.lacks_setup = self.lacks_setup || lacks_setup(frame);
                     if self.lacks_setup {
                         adopt_625_levels(frame);
@@ -149,33 +136,30 @@ impl Lock {
             Error::WrongLines { standard, found }
         } else if let Some(likely) = diagnosis.likely_rate(self.rate) {
             Error::WrongRate { system, stated: self.rate as u32, likely }
-        } else if self.followers.iter().any(|follower| follower.flywheel.has_locked()) {
+        } else if self.trackers.iter().any(|tracker| tracker.flywheel.has_locked()) {
             Error::NoWholeFrame { system }
         } else {
             Error::NoSync { system }
         }
     }
 
-    /// The next pair of fields, whose follower is then the only one.
-    fn next_pair(&mut self) -> Option<Pair> {
-        let mut pairs: Vec<Option<Pair>> = self
-            .followers
-            .iter_mut()
-            .map(|follower| follower.fields.next_pair(&follower.flywheel, &self.stream))
-            .collect();
+    /// The next pair of fields, whose tracker is then the only one.
+    fn next_pair(&mut self) -> Option<FieldPair> {
+        let mut pairs: Vec<Option<FieldPair>> =
+            self.trackers.iter_mut().map(|tracker| tracker.fields.next_pair(&tracker.flywheel, &self.stream)).collect();
         // White bars in a picture can pass for inverted sync, but not for its equalizing pulses.
-        let score = |index: usize| self.followers[index].fields.best_score();
+        let score = |index: usize| self.trackers[index].fields.best_score();
         let best = (0..pairs.len()).filter(|&index| pairs[index].is_some()).rev().max_by_key(|&index| score(index))?;
         if self.latest.is_none() && (0..pairs.len()).any(|index| 2 * score(index) > 3 * score(best)) {
             return None;
         }
-        self.followers.swap(0, best);
-        self.followers.truncate(1);
+        self.trackers.swap(0, best);
+        self.trackers.truncate(1);
         pairs.swap_remove(best)
     }
 
     /// Makes the frame in the standard last seen, and again if it proves to be in another.
-    fn identified_frame(&mut self, video: &Track, pair: &Pair) -> Option<Locked> {
+    fn identified_frame(&mut self, video: &Track, pair: &FieldPair) -> Option<Locked> {
         let known = self.wanted.or(self.identified).filter(|standard| standard.scanning() == pair.scanning);
         let assumed = known.unwrap_or(if pair.scanning.lines == 625 { Standard::Pal } else { Standard::Ntsc });
         let locked = self.frame(video, pair, assumed)?;
@@ -187,7 +171,7 @@ impl Lock {
             let lines = pair.scanning.field_lines(field);
             identify(&locked.frame.samples()[lines.start * width..lines.end * width], width, pair.scanning)
         });
-        // Changing one's mind takes the word of both fields.
+        // Switch standard only if both fields agree, so that one bad burst cannot.
         let Some(standard) = seen.next().flatten().filter(|&seen_first| {
             known.is_none_or(|known| known != seen_first && seen.next() == Some(Some(seen_first)))
         }) else {
@@ -197,17 +181,10 @@ impl Lock {
         if standard == assumed { Some(locked) } else { self.frame(video, pair, standard) }
     }
 
-    fn frame(&mut self, video: &Track, pair: &Pair, standard: Standard) -> Option<Locked> {
+    fn frame(&mut self, video: &Track, pair: &FieldPair, standard: Standard) -> Option<Locked> {
         self.raster.take_if(|raster| raster.standard != standard);
-        let raster = self.raster.get_or_insert_with(|| Raster::new(standard, self.source, video, self.rate));
-        let Follower { slicer, flywheel, .. } = &self.followers[0];
+        let raster = self.raster.get_or_insert_with(|| FrameResampler::new(standard, self.source, video, self.rate));
+        let SyncTracker { slicer, flywheel, .. } = &self.trackers[0];
         raster.frame(video, slicer.sign(), flywheel, pair)
-    }
-}
-
-impl Locked {
-    /// Whether both fields were there.
-    pub(crate) fn is_whole(&self) -> bool {
-        self.frame.info.fields.iter().all(|field| !field.filler)
     }
 }

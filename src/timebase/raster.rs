@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::fields::Pair;
-use super::flywheel::{Flywheel, Line};
+use super::blanking::BlankingMeter;
+use super::fields::FieldPair;
+use super::flywheel::{Flywheel, FlywheelLine};
 use super::ghost::{LineSync, true_levels};
-use super::probe::Probe;
-use super::timing::{Signal, Timing};
-use super::{LineMap, Locked, Source, levels};
+use super::timing::{Timing, VideoInput};
+use super::{LineMap, Locked, VideoSource, levels};
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
 use crate::dsp::interpolate::Interpolator;
@@ -24,42 +24,43 @@ const HIGHEST: f32 = 2.5;
 const LEAST_BURST: f64 = 0.85;
 
 /// Makes frames of one standard.
-pub(super) struct Raster {
+pub(super) struct FrameResampler {
     pub standard: Standard,
-    source: Source,
+    source: VideoSource,
     rate: f64,
     kernel: Interpolator,
-    probe: Probe,
+    meter: BlankingMeter,
 }
 
-impl Raster {
+impl FrameResampler {
     /// For a `video` track taken from an input of `rate` samples a second.
-    pub fn new(standard: Standard, source: Source, video: &Track, rate: f64) -> Self {
+    pub fn new(standard: Standard, source: VideoSource, video: &Track, rate: f64) -> Self {
         let video_rate = rate / video.step();
         // Flat to 5 MHz or more, which takes more taps the nearer that is to half of either rate.
         let taps = if video_rate < 16e6 { 32 } else { (video_rate / 21.5e6).ceil() as usize * LANES };
         let kernel = Interpolator::new(taps, 0.5 * (standard.sample_rate() / video_rate).min(1.0));
         let pilot = match source {
-            Source::Disc { pilot, .. } => pilot,
-            Source::Baseband => None,
+            VideoSource::Disc { pilot, .. } => pilot,
+            VideoSource::Baseband => None,
         };
-        Self { standard, source, rate, kernel, probe: Probe::new(standard, pilot) }
+        Self { standard, source, rate, kernel, meter: BlankingMeter::new(standard, pilot) }
     }
 
     /// The frame of a pair of fields, unless their lines prove to have no sync.
-    pub fn frame(&self, video: &Track, sign: f32, flywheel: &Flywheel, pair: &Pair) -> Option<Locked> {
+    pub fn frame(&self, video: &Track, sign: f32, flywheel: &Flywheel, pair: &FieldPair) -> Option<Locked> {
         let (scanning, [first, second]) = (pair.scanning, &pair.fields);
         let (margin, split) = (LineMap::MARGIN as i64, scanning.field_lines(1).start as i64);
         let numbers = first.lines.start - margin..=second.lines.start + (scanning.lines as i64 - split) + margin;
-        let absent = Line { start: 0.0, found: false, halves: [None; 2] };
-        let lines: Vec<Line> = numbers.clone().map(|number| flywheel.line(number).copied().unwrap_or(absent)).collect();
+        let absent = FlywheelLine { start: 0.0, found: false, halves: [None; 2] };
+        let lines: Vec<FlywheelLine> =
+            numbers.clone().map(|number| flywheel.line(number).copied().unwrap_or(absent)).collect();
         let index = |number: i64| (number - numbers.start()) as usize;
         // Fields that are not interlaced are a line longer or shorter than their place in the frame.
         let index_of_line =
             |line: i64| index(if line < split { first.lines.start + line } else { second.lines.start + line - split });
 
-        let signal = Signal { video, kernel: &self.kernel, rate: self.rate, sign };
-        let timing = Timing::measure(&signal, &self.probe, &lines, index(second.lines.start))?;
+        let signal = VideoInput { video, kernel: &self.kernel, rate: self.rate, sign };
+        let timing = Timing::measure(&signal, &self.meter, &lines, index(second.lines.start))?;
         let starts: Vec<f64> =
             (-margin..=scanning.lines as i64 + margin).map(|line| timing.starts[index_of_line(line)]).collect();
         let map = LineMap::new(&starts);
@@ -72,18 +73,18 @@ impl Raster {
         };
         let sync = LineSync { depth: timing.depth, porch: &|line| timing.blanking[index_of_line(line as i64)] };
         let (depth, above_porch) = match self.source {
-            Source::Baseband if !pair.progressive => true_levels(self.standard, &sync, read),
+            VideoSource::Baseband if !pair.progressive => true_levels(self.standard, &sync, read),
             _ => (timing.depth, 0.0),
         };
         let gain = match self.source {
-            Source::Baseband => f64::from(-scanning.sync_level) / depth,
+            VideoSource::Baseband => f64::from(-scanning.sync_level) / depth,
             // A disc that runs slow deviates less.
-            Source::Disc { .. } => timing.period / scanning.line_period(),
+            VideoSource::Disc { .. } => timing.period / scanning.line_period(),
         };
         let mut frame = Frame::new(FrameFormat::new(self.standard));
         let rows = frame.samples_mut().par_chunks_mut(self.standard.samples_per_line());
         let equalizer = match (self.source, timing.burst) {
-            (Source::Disc { level_burst: true, .. }, Some(burst)) => burst_equalizer(self.standard, burst * gain),
+            (VideoSource::Disc { level_burst: true, .. }, Some(burst)) => burst_equalizer(self.standard, burst * gain),
             _ => None,
         };
         rows.enumerate().with_min_len(16).for_each_init(Vec::new, |padded, (line, samples)| {
@@ -114,8 +115,8 @@ impl Raster {
 
 /// The filter that brings a burst of this relative amplitude to the standard's, if it needs one.
 ///
-/// A small error grows with about the cube of the video frequency, and a large one more evenly. Lifting costs noise,
-/// so a burst is lifted only to [`LEAST_BURST`], and by 3 dB at most.
+/// The shape is a model, not a measurement: a small error grows with about the cube of the video frequency, and a
+/// large one more evenly. Lifting costs noise, so a burst is lifted only to [`LEAST_BURST`], and by 3 dB at most.
 fn burst_equalizer(standard: Standard, burst: f64) -> Option<Fir> {
     let gain = match burst {
         ..0.25 | LEAST_BURST..1.01 => return None,

@@ -39,12 +39,12 @@ const LINE_SYNC: Range<f64> = 4.2e-6..5.4e-6;
 const CLEARANCE: f32 = 0.15;
 
 /// A copy of the signal without its subcarriers, in whole windows.
-pub(super) struct Coarse {
+pub(super) struct CoarseVideo {
     kernel: Interpolator,
     track: Track,
 }
 
-impl Coarse {
+impl CoarseVideo {
     /// For a `video` track taken from an input of `rate` samples a second.
     pub fn new(video: &Track, rate: f64) -> Self {
         let (video_rate, step) = (rate / video.step(), rate / RATE);
@@ -82,21 +82,21 @@ impl Coarse {
 }
 
 #[derive(Clone, Copy)]
-struct Levels {
+struct WindowLevels {
     tip: f32,
     depth: f32,
     /// The height of the porch above the tip. It exceeds the depth where a ghost of the picture lies on sync.
     porch: f32,
 }
 
-struct Pulse {
+struct SlicedPulse {
     /// The time below the slicing level.
     sliced: Range<f64>,
     /// The time clearly below the porch.
     shallow: Range<f64>,
 }
 
-impl Pulse {
+impl SlicedPulse {
     /// The ghost of a bright picture lifts the start of line sync, so that too little of it is sliced.
     fn extent(self) -> Range<f64> {
         let Self { sliced, shallow } = self;
@@ -112,22 +112,22 @@ pub(super) struct Slicer {
     /// 1 if sync is the lowest level, −1 if it is the highest.
     sign: f32,
     /// The levels of each window from `first_measured` on.
-    levels: VecDeque<Levels>,
+    levels: VecDeque<WindowLevels>,
     first_measured: i64,
     next_sliced: i64,
     /// The last sample's height above the slicing level.
     height: f32,
     /// The latest pulse, whose end may still move.
-    open: Pulse,
+    open: SlicedPulse,
     /// When the signal last fell clearly below the porch.
     sank: f64,
 }
 
 impl Slicer {
     /// A slicer that starts with the oldest window of `coarse`.
-    pub fn new(coarse: &Coarse, sign: f32) -> Self {
+    pub fn new(coarse: &CoarseVideo, sign: f32) -> Self {
         let first = coarse.windows().start;
-        let open = Pulse { sliced: f64::MIN..f64::MIN, shallow: f64::MIN..f64::MIN };
+        let open = SlicedPulse { sliced: f64::MIN..f64::MIN, shallow: f64::MIN..f64::MIN };
         Self {
             sign,
             levels: VecDeque::new(),
@@ -149,7 +149,7 @@ impl Slicer {
     }
 
     /// Appends the pulses in what is new in `coarse`.
-    pub fn advance(&mut self, coarse: &Coarse, ended: bool, pulses: &mut VecDeque<Range<f64>>) {
+    pub fn advance(&mut self, coarse: &CoarseVideo, ended: bool, pulses: &mut VecDeque<Range<f64>>) {
         let end = coarse.windows().end - 1;
         for window in self.first_measured + self.levels.len() as i64..end {
             self.levels.push_back(self.measure(coarse.window(window, OVERHANG)));
@@ -169,7 +169,7 @@ impl Slicer {
         }
     }
 
-    fn measure(&self, samples: &[f32]) -> Levels {
+    fn measure(&self, samples: &[f32]) -> WindowLevels {
         let mut means = [0.0; WINDOW];
         let lowest = |means: &[f32; WINDOW]| {
             // Eight running minima, so that the loop vectorises.
@@ -183,11 +183,11 @@ impl Slicer {
         let pulse = lowest(&means);
         let at = means.iter().position(|&level| level == pulse).unwrap_or(0);
         let porch = self.sign * mean(&samples[at..][PORCH]);
-        Levels { tip, depth: porch - pulse, porch: porch - tip }
+        WindowLevels { tip, depth: porch - pulse, porch: porch - tip }
     }
 
     /// The value that is above `share` of those within `reach` of the window being sliced.
-    fn ranked(&self, reach: i64, share: f32, value: impl Fn(&Levels) -> f32) -> f32 {
+    fn ranked(&self, reach: i64, share: f32, value: impl Fn(&WindowLevels) -> f32) -> f32 {
         let centre = self.next_sliced - self.first_measured;
         let near =
             self.levels.range((centre - reach).max(0) as usize..self.levels.len().min((centre + reach + 1) as usize));
@@ -209,7 +209,7 @@ impl Slicer {
                 if height >= 0.0 {
                     (self.open.sliced.end, self.open.shallow.end) = (time, f64::MAX);
                 } else if time - self.open.sliced.end > GLITCH {
-                    let next = Pulse { sliced: time..time, shallow: self.sank..f64::MAX };
+                    let next = SlicedPulse { sliced: time..time, shallow: self.sank..f64::MAX };
                     let done = std::mem::replace(&mut self.open, next);
                     pulses.extend((done.sliced.end - done.sliced.start > GLITCH).then(|| done.extent()));
                 }

@@ -8,15 +8,21 @@ use crate::dsp::statistics::{checked_median, quantile};
 /// Penalties to choose from. They average about 3, 7, 16 and 37 lines.
 const STIFFNESS: [f64; 4] = [1.0, 30.0, 1e3, 3e4];
 /// A penalty that only bridges gaps.
-const SLACK: f64 = 1e-3;
+const LEAST_STIFFNESS: f64 = 1e-3;
 /// Lines on each side against which a measurement is checked.
-const NEIGHBOURS: usize = 3;
+const NEIGHBORS: usize = 3;
 /// Lines that share one estimate of the slope.
 const BLOCK: usize = 32;
 
-/// The standard deviation of values that centre on zero, heedless of outliers.
+/// A Gaussian's standard deviation over its median absolute deviation.
+const SIGMA_PER_MAD: f64 = 1.483;
+/// A measurement's weight in its own point of the curve, times the fourth root of the stiffness. In theory it falls
+/// from 0.39 at a stiffness of 1 to 1/√8 at a large one.
+const LEVERAGE: f64 = 0.37;
+
+/// The standard deviation of values that centre on zero, ignoring outliers.
 fn spread(values: impl Iterator<Item = f64>) -> f64 {
-    1.483 * checked_median(values.map(f64::abs)).unwrap_or(0.0)
+    SIGMA_PER_MAD * checked_median(values.map(f64::abs)).unwrap_or(0.0)
 }
 
 fn differences(values: &[Option<f64>], lag: usize) -> impl Iterator<Item = Option<f64>> {
@@ -42,9 +48,8 @@ fn slopes(values: &[Option<f64>]) -> Vec<f64> {
 pub(super) fn reject_outliers(values: &mut [Option<f64>], floor: f64) {
     let slopes = slopes(values);
     let error = |line: usize| {
-        let (value, mut votes, mut count) = (values[line]?, [0.0; 2 * NEIGHBOURS + 1], 0);
-        for (other, vote) in values.iter().enumerate().take(line + NEIGHBOURS + 1).skip(line.saturating_sub(NEIGHBOURS))
-        {
+        let (value, mut votes, mut count) = (values[line]?, [0.0; 2 * NEIGHBORS + 1], 0);
+        for (other, vote) in values.iter().enumerate().take(line + NEIGHBORS + 1).skip(line.saturating_sub(NEIGHBORS)) {
             if let Some(vote) = vote {
                 votes[count] = vote + (line as f64 - other as f64) * slopes[line / BLOCK];
                 count += 1;
@@ -94,12 +99,12 @@ pub(super) fn fit(mut values: Vec<Option<f64>>, noise: f64, floor: f64) -> Optio
         let squares = values.iter().zip(&curve).filter_map(|(value, curve)| Some(((*value)? - curve).powi(2)));
         let variance = squares.sum::<f64>() / count;
         // Generalised cross-validation. A curve that removes more than the noise has removed true jitter.
-        let own_share = 0.37 / stiffness.powf(0.25);
+        let own_share = LEVERAGE / stiffness.powf(0.25);
         let is_plausible = variance < 4.0 * noise * noise + (floor / 10.0).powi(2);
         is_plausible.then(|| (variance / (1.0 - own_share).powi(2), curve))
     });
     let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0));
-    Some(best.map_or_else(|| solve(&values, &filled, &jumps, SLACK), |(_, curve)| curve))
+    Some(best.map_or_else(|| solve(&values, &filled, &jumps, LEAST_STIFFNESS), |(_, curve)| curve))
 }
 
 /// Solves the five-diagonal normal equations for the curve's distance from `filled`, which keeps the numbers small.

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::flywheel::Line;
-use super::probe::{Probe, Reading};
+use super::blanking::{BlankingMeter, BlankingReading};
+use super::flywheel::FlywheelLine;
 use super::smooth::{fill, fit, noise_in, reject_outliers};
 use super::tone;
 use crate::dsp::interpolate::Interpolator;
@@ -16,7 +16,7 @@ use crate::standard::Pulse;
 
 /// A line this many seconds out of step with its neighbours is suspect, however clean the signal.
 const TIME_FLOOR: f64 = 15e-9;
-/// The same for the slicer's times, which the picture pulls about.
+/// The same for the slicer's times, which shift with the picture's brightness.
 const COARSE_FLOOR: f64 = 300e-9;
 /// The same for blanking, as a share of the sync depth.
 const LEVEL_FLOOR: f64 = 0.04;
@@ -26,7 +26,7 @@ const LEAST_TONE: f64 = 0.08;
 const BRIDGE: usize = 6;
 
 /// A signal, and how to read it.
-pub(super) struct Signal<'a> {
+pub(super) struct VideoInput<'a> {
     pub video: &'a Track,
     pub kernel: &'a Interpolator,
     /// Input samples a second.
@@ -52,7 +52,7 @@ pub(super) struct Timing {
 
 impl Timing {
     /// Measures a run of `lines` whose second field begins at the index `split`.
-    pub fn measure(signal: &Signal, probe: &Probe, lines: &[Line], split: usize) -> Option<Self> {
+    pub fn measure(signal: &VideoInput, meter: &BlankingMeter, lines: &[FlywheelLine], split: usize) -> Option<Self> {
         // Times count from the first line found, as a coasted one depends on what came before.
         let origin = lines.iter().find(|line| line.found)?.start;
         let mut coarse: Vec<Option<f64>> = lines.iter().map(|line| line.found.then_some(line.start - origin)).collect();
@@ -61,8 +61,8 @@ impl Timing {
         let period = checked_median(coarse.windows(17).step_by(8).map(|run| (run[16] - run[0]) / 16.0))?;
         let position = |time: f64| (origin + time) * signal.rate;
         let read =
-            |&time: &f64| probe.read(signal.video, signal.kernel, signal.sign, position(time), period * signal.rate);
-        let readings: Vec<Reading> = coarse.par_iter().with_min_len(64).map(read).collect();
+            |&time: &f64| meter.read(signal.video, signal.kernel, signal.sign, position(time), period * signal.rate);
+        let readings: Vec<BlankingReading> = coarse.par_iter().with_min_len(64).map(read).collect();
 
         let (edges, noise) = edges(&coarse, &readings)?;
         let has_edge: Vec<bool> = edges.iter().map(Option::is_some).collect();
@@ -70,38 +70,38 @@ impl Timing {
         let (by_sync, (blanking, depth)) = (by_sync?, levels?);
 
         let measured =
-            Measured { coarse: &coarse, readings: &readings, by_sync: &by_sync, has_edge: &has_edge, period };
-        let by_tone = (0..probe.tones.len()).find_map(|index| {
-            let (times, tone_noise) = measured.by_tone(probe, index, split, LEAST_TONE * depth)?;
+            SyncTiming { coarse: &coarse, readings: &readings, by_sync: &by_sync, has_edge: &has_edge, period };
+        let by_tone = (0..meter.tones.len()).find_map(|index| {
+            let (times, tone_noise) = measured.by_tone(meter, index, split, LEAST_TONE * depth)?;
             (tone_noise < noise.max(TIME_FLOOR / 5.0)).then(|| fit(times, tone_noise, TIME_FLOOR))?
         });
         let starts = by_tone.unwrap_or(by_sync).into_iter().map(position).collect();
-        let burst = checked_median(readings.iter().filter_map(|reading| probe.burst(reading)));
+        let burst = checked_median(readings.iter().filter_map(|reading| meter.burst(reading)));
         Some(Self { starts, has_edge, blanking, depth, burst, period })
     }
 }
 
 /// The times of the edges that have the usual height, and the noise in them.
-fn edges(coarse: &[f64], readings: &[Reading]) -> Option<(Vec<Option<f64>>, f64)> {
+fn edges(coarse: &[f64], readings: &[BlankingReading]) -> Option<(Vec<Option<f64>>, f64)> {
     let heights: Vec<Option<f64>> = readings.iter().map(|reading| Some(reading.edge?.height)).collect();
     let (usual, noise) =
         (checked_median(heights.iter().flatten().copied()).filter(|&usual| usual > 0.0)?, noise_in(&heights));
     let limit = (4.0 * noise).clamp(0.35 * usual, 0.7 * usual);
-    let time = |(coarse, reading): (&f64, &Reading)| {
+    let time = |(coarse, reading): (&f64, &BlankingReading)| {
         reading.edge.filter(|edge| (edge.height - usual).abs() < limit).map(|edge| coarse + edge.offset)
     };
-    Some((coarse.iter().zip(readings).map(time).collect(), Probe::EDGE_NOISE * noise / usual))
+    Some((coarse.iter().zip(readings).map(time).collect(), BlankingMeter::EDGE_NOISE * noise / usual))
 }
 
 /// Blanking on each line, and the depth of sync.
-fn levels(lines: &[Line], readings: &[Reading]) -> Option<(Vec<f64>, f64)> {
-    let depth_of = |(line, reading): (&Line, &Reading)| {
+fn levels(lines: &[FlywheelLine], readings: &[BlankingReading]) -> Option<(Vec<f64>, f64)> {
+    let depth_of = |(line, reading): (&FlywheelLine, &BlankingReading)| {
         (line.halves[0] == Some(Pulse::Line)).then_some(reading.porch - reading.tip)
     };
     let depths: Vec<Option<f64>> = lines.iter().zip(readings).map(depth_of).collect();
     let (depth, noise) =
         (checked_median(depths.iter().flatten().copied()).filter(|&depth| depth > 0.0)?, noise_in(&depths));
-    let level = |(line, reading): (&Line, &Reading)| match line.halves[0]? {
+    let level = |(line, reading): (&FlywheelLine, &BlankingReading)| match line.halves[0]? {
         // A porch at the wrong height above its tip holds a dropout or a copy-protection pulse.
         Pulse::Line => {
             ((reading.porch - reading.tip - depth).abs() < 0.2 * depth + 4.0 * noise).then_some(reading.porch)
@@ -114,19 +114,25 @@ fn levels(lines: &[Line], readings: &[Reading]) -> Option<(Vec<f64>, f64)> {
 }
 
 /// What is known of the lines once sync has placed them.
-struct Measured<'a> {
+struct SyncTiming<'a> {
     coarse: &'a [f64],
-    readings: &'a [Reading],
+    readings: &'a [BlankingReading],
     by_sync: &'a [f64],
     has_edge: &'a [bool],
     period: f64,
 }
 
-impl Measured<'_> {
-    /// Line starts by one of the probe's tones, and the noise in them. Each field is taken alone, since an edit
+impl SyncTiming<'_> {
+    /// Line starts by one of the meter's tones, and the noise in them. Each field is taken alone, since an edit
     /// breaks the colour sequence.
-    fn by_tone(&self, probe: &Probe, index: usize, split: usize, least: f64) -> Option<(Vec<Option<f64>>, f64)> {
-        let (tone, count) = (&probe.tones[index], self.by_sync.len());
+    fn by_tone(
+        &self,
+        meter: &BlankingMeter,
+        index: usize,
+        split: usize,
+        least: f64,
+    ) -> Option<(Vec<Option<f64>>, f64)> {
+        let (tone, count) = (&meter.tones[index], self.by_sync.len());
         let phasor = |line: usize| {
             let length = |line: usize| self.by_sync[line.min(count - 2) + 1] - self.by_sync[line.min(count - 2)];
             let stretch = (length(line) / self.period - 1.0).clamp(-2e-3, 2e-3);

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::probe::Tone;
+use super::blanking::ReferenceTone;
 use super::smooth::noise_in;
 use crate::dsp::statistics::checked_median;
 
@@ -24,7 +24,7 @@ pub(super) struct Corrections {
 
 /// How much later each line of a field starts than sync says. `phasors` hold the tone, with phase 0 at those starts.
 /// Amplitudes under `least` are no tone at all.
-pub(super) fn corrections(tone: &Tone, phasors: &[Complex64], least: f64) -> Option<Corrections> {
+pub(super) fn corrections(tone: &ReferenceTone, phasors: &[Complex64], least: f64) -> Option<Corrections> {
     let amplitudes: Vec<Option<f64>> = phasors.iter().map(|phasor| Some(phasor.norm_sqr().sqrt())).collect();
     let usual = checked_median(amplitudes.iter().flatten().copied()).filter(|&usual| usual > least)?;
     let unit = |(phasor, amplitude): (&Complex64, &Option<f64>)| {

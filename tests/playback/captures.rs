@@ -97,7 +97,7 @@ fn the_pal_disc_agrees_with_ld_decode() {
 
 #[test]
 #[cfg_attr(not(all(has_test_data, has_ffmpeg)), ignore = "needs the test captures and ffmpeg")]
-fn input_13_the_ntsc_disc_agrees_with_ld_decode_through_its_dropouts() {
+fn the_ntsc_disc_agrees_with_ld_decode_through_its_dropouts() {
     let (ours, peer) = (disc("ntsc-disc.ldf"), peer("ntsc-disc.tbc", Standard::Ntsc, [15165.0, 51200.0]));
     let times =
         ours.iter().map(|frame| Codes::of(&frame.info).time.map(|time| (time.minutes, time.second_and_picture)));
@@ -112,7 +112,7 @@ fn input_13_the_ntsc_disc_agrees_with_ld_decode_through_its_dropouts() {
 
 #[test]
 #[cfg_attr(not(all(has_test_data, has_ffmpeg)), ignore = "needs the test captures and ffmpeg")]
-fn input_11_digital_sound_plays_from_a_weak_capture_on_a_large_offset() {
+fn digital_sound_plays_from_a_weak_capture_on_a_large_offset() {
     // Ten unsigned bits at the bottom of sixteen.
     let (bytes, signal) = capture("ntsc-disc.ldf");
     let lower = |pair: &[u8; 2]| ((i16::from_le_bytes(*pair) >> 6) + 512).to_le_bytes();
@@ -141,7 +141,7 @@ fn the_eight_bit_captures_give_every_whole_frame() {
 
 #[test]
 #[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
-fn input_11_the_inverted_test_cards_lock_with_white_in_place() {
+fn the_inverted_test_cards_lock_with_white_in_place() {
     for (name, standard, count) in [("ntsc", Standard::Ntsc, 2), ("secam", Standard::Secam, 1)] {
         let bytes = std::fs::read(data(&format!("baseband/{name}-philips.u16"))).unwrap();
         let signal = SignalFormat { format: SampleFormat::U16Le, rate: 13_500_000, modulation: Modulation::Baseband };

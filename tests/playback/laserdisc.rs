@@ -150,7 +150,7 @@ fn frames_do_not_depend_on_buffer_size_threads_or_starting_point() {
 }
 
 #[test]
-fn input_10_a_disc_is_found_after_noise_and_noise_alone_is_an_error() {
+fn a_disc_is_found_after_noise_and_noise_alone_is_an_error() {
     let hiss: Vec<f32> = noise(3).take(7_000_000).map(|noise| 0.1 * noise).collect();
     let frames = decode(&[&hiss[..], &disc(&Model::PAL_DISC, 2.0), &[0.0; 900_000]].concat(), RATE).unwrap();
     assert_eq!(frames.len(), 2);
@@ -160,14 +160,14 @@ fn input_10_a_disc_is_found_after_noise_and_noise_alone_is_an_error() {
 }
 
 #[test]
-fn input_10_silence_before_a_disc_causes_no_dropouts() {
+fn silence_before_a_disc_causes_no_dropouts() {
     let frames = decode(&[&[0.0; 700_000], &disc(&Model::PAL_DISC, 2.0)[..]].concat(), RATE).unwrap();
     assert_eq!(frames.len(), 2);
     assert!(frames[0].frame.info.dropouts.iter().all(|dropout| dropout.line == 0));
 }
 
 #[test]
-fn input_12_an_offset_carrier_and_a_wrong_deviation_give_the_right_levels() {
+fn an_offset_carrier_and_a_wrong_deviation_give_the_right_levels() {
     let inserted = |field: usize, line, time| code(if field.is_multiple_of(2) { 0xF0_0001 } else { 0 }, line, time);
     for (model, offset, sync, scale) in
         [(Model::PAL_DISC, 200e3, 0.75, 1.0), (Model::NTSC, -200e3, 0.75, 1.0), (Model::NTSC, 200e3, 1.0, 0.75)]
@@ -180,7 +180,7 @@ fn input_12_an_offset_carrier_and_a_wrong_deviation_give_the_right_levels() {
 }
 
 #[test]
-fn input_17_a_slightly_wrong_rate_locks_and_a_far_one_is_named() {
+fn a_slightly_wrong_rate_locks_and_a_far_one_is_named() {
     let rf = Model::NTSC.modulate(&Model::NTSC.sampled(28_636_363.0, 1.5), 28_636_363.0, 0.0);
     assert!(Model::NTSC.worst_line(&decode(&rf, 28.78e6).unwrap()[0], 0) < 0.02);
     let error = decode(&rf, 40e6).unwrap_err();
@@ -189,7 +189,7 @@ fn input_17_a_slightly_wrong_rate_locks_and_a_far_one_is_named() {
 }
 
 #[test]
-fn input_25_a_wrong_picture_number_changes_neither_label_nor_time() {
+fn a_wrong_picture_number_changes_neither_label_nor_time() {
     let inserted = |field: usize, line, time| match (field, line) {
         (2, 16) => code(0xF8_7777, line, time),
         (0 | 2 | 4, _) => code(0xF8_0101 + field as u32 / 2, line, time),
@@ -203,7 +203,7 @@ fn input_25_a_wrong_picture_number_changes_neither_label_nor_time() {
 }
 
 #[test]
-fn input_26_fields_are_paired_by_picture_number_unless_told_otherwise() {
+fn fields_are_paired_by_picture_number_unless_told_otherwise() {
     // Picture n is fields 2n − 1 and 2n, at a level of n tenths. The signal starts on field 1.
     let inserted =
         |field: usize, line, time| code(if field % 2 == 1 { 0xF0_0001 + field as u32 / 2 } else { 0 }, line, time);
@@ -227,7 +227,7 @@ fn input_26_fields_are_paired_by_picture_number_unless_told_otherwise() {
 }
 
 #[test]
-fn input_26_film_at_three_two_keeps_every_field() {
+fn film_at_three_two_keeps_every_field() {
     let inserted =
         |field: usize, line, time| code(if [0, 3].contains(&(field % 5)) { 0xF0_0001 } else { 0 }, line, time);
     let model = Model { inserted, ..Model::NTSC };

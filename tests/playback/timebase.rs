@@ -125,7 +125,7 @@ fn frames_do_not_depend_on_buffer_size_threads_or_starting_point() {
 }
 
 #[test]
-fn input_10_noise_and_silence_leave_gaps_in_time() {
+fn noise_and_silence_leave_gaps_in_time() {
     let model = Model::PAL;
     let burst = model.sampled(RATE, 2.0);
     let hiss = |length: usize| noise(5).take(length).map(|noise| 0.3 * noise).collect::<Vec<f32>>();
@@ -144,7 +144,7 @@ fn input_10_noise_and_silence_leave_gaps_in_time() {
 }
 
 #[test]
-fn input_10_a_cut_to_another_source_costs_only_the_broken_frame() {
+fn a_cut_to_another_source_costs_only_the_broken_frame() {
     let (pal, ntsc) = (Model::PAL.sampled(RATE, 2.3), Model::NTSC.sampled(RATE, 2.0));
     let frames = correct(&[&pal[..], &pal[..1_280_000], &ntsc].concat(), RATE).unwrap();
     assert_eq!(frames.len(), 6);
@@ -154,7 +154,7 @@ fn input_10_a_cut_to_another_source_costs_only_the_broken_frame() {
 }
 
 #[test]
-fn input_11_polarity_gain_offset_coupling_and_hum_change_nothing() {
+fn polarity_gain_offset_coupling_and_hum_change_nothing() {
     for model in BOTH {
         let mut charge = 0.2;
         let spoil = |(i, level): (usize, &f32)| {
@@ -167,7 +167,7 @@ fn input_11_polarity_gain_offset_coupling_and_hum_change_nothing() {
 }
 
 #[test]
-fn input_12_a_test_line_shows_white_when_sync_is_shallow() {
+fn a_test_line_shows_white_when_sync_is_shallow() {
     let inserted = |_, line, time| if line == 16 { pulse(time, 12.0, 22.0) } else { 0.0 };
     let model = Model { sync: 0.75 * 3.0 / 7.0, inserted, ..Model::PAL };
     assert_frames(&model, &correct(&model.sampled(RATE, 2.0), RATE).unwrap(), 2, 0.01);
@@ -180,7 +180,7 @@ fn picture_on_the_test_lines_is_not_taken_for_white() {
 }
 
 #[test]
-fn input_13_wiped_field_sync_and_porches_are_coasted_over() {
+fn wiped_field_sync_and_porches_are_coasted_over() {
     for (model, level) in [(Model::PAL, 0.3), (Model::NTSC, -0.5), (Model::NTSC, 0.9)] {
         let mut signal = model.warped(RATE, 4.01, wow);
         let mut wipe = |from: f64, to: f64| {
@@ -202,7 +202,7 @@ fn input_13_wiped_field_sync_and_porches_are_coasted_over() {
 }
 
 #[test]
-fn input_14_ghosts_ringing_and_bright_edges_do_not_move_lines() {
+fn ghosts_ringing_and_bright_edges_do_not_move_lines() {
     let picture = |field, line, time| match (field, line / 30 % 2) {
         (2, _) if time > 40.0 => 1.1,
         (_, 1) if time > 40.0 => 1.0,
@@ -224,7 +224,7 @@ fn input_14_ghosts_ringing_and_bright_edges_do_not_move_lines() {
 }
 
 #[test]
-fn input_14_a_late_ghost_shifts_neither_the_picture_nor_its_levels() {
+fn a_late_ghost_shifts_neither_the_picture_nor_its_levels() {
     let picture = |field, line, time| if time > 40.0 { 0.5 } else { crate::model::stripes(field, line, time) };
     for model in BOTH {
         let signal = Model { picture, ..model }.sampled(RATE, 2.0);
@@ -244,7 +244,7 @@ fn input_14_a_late_ghost_shifts_neither_the_picture_nor_its_levels() {
 }
 
 #[test]
-fn input_15_pseudo_sync_and_data_in_the_blanking_change_nothing() {
+fn pseudo_sync_and_data_in_the_blanking_change_nothing() {
     let inserted = |_, line: usize, time: f64| {
         let cell = (time - 8.9).rem_euclid(5.9);
         match line {
@@ -259,7 +259,7 @@ fn input_15_pseudo_sync_and_data_in_the_blanking_change_nothing() {
 }
 
 #[test]
-fn input_16_progressive_signals_lock_field_by_field() {
+fn progressive_signals_lock_field_by_field() {
     for (model, field, crude) in
         [(Model::NTSC, 524, false), (Model::NTSC, 526, true), (Model::PAL, 624, true), (Model::PAL, 628, false)]
     {
@@ -272,7 +272,7 @@ fn input_16_progressive_signals_lock_field_by_field() {
 }
 
 #[test]
-fn input_17_a_slightly_wrong_rate_locks_and_a_far_one_is_named() {
+fn a_slightly_wrong_rate_locks_and_a_far_one_is_named() {
     for model in BOTH {
         let signal = model.sampled(20e6, 2.0);
         for stated in [19.9e6, 20.1e6] {
@@ -286,7 +286,7 @@ fn input_17_a_slightly_wrong_rate_locks_and_a_far_one_is_named() {
 }
 
 #[test]
-fn input_22_the_colour_system_comes_from_the_burst() {
+fn the_colour_system_comes_from_the_burst() {
     let cases = [
         (Standard::PalM, Model { is_pal: true, subcarrier: 3_575_611.49, ..Model::NTSC }),
         (Standard::PalN, Model { subcarrier: 3_582_056.25, ..Model::PAL }),
@@ -302,7 +302,7 @@ fn input_22_the_colour_system_comes_from_the_burst() {
 }
 
 #[test]
-fn input_22_pal_m_has_its_own_levels_or_those_of_625_lines() {
+fn pal_m_has_its_own_levels_or_those_of_625_lines() {
     let pal_m = Model { is_pal: true, subcarrier: 3_575_611.49, ..Model::NTSC };
     let with_setup = Model { picture: |_, _, time| 0.075 + 0.9 * pulse(time, 20.0, 30.0), ..pal_m };
     let without = Model { picture: |_, _, time| pulse(time, 20.0, 30.0), sync: 3.0 / 7.0, ..pal_m };
@@ -326,7 +326,7 @@ fn an_unfit_format_or_standard_is_named() {
 
 #[test]
 #[cfg_attr(not(all(has_hacktv, has_ffmpeg)), ignore = "needs hacktv and ffmpeg")]
-fn input_15_hacktv_gives_the_same_picture_with_copy_protection_and_test_lines() {
+fn hacktv_gives_the_same_picture_with_copy_protection_and_test_lines() {
     for (mode, standard) in [("pal", Standard::Pal), ("ntsc", Standard::Ntsc)] {
         let [plain, laden] = ["", "--acp --vits"].map(|options| {
             let bytes = support::hacktv_bars(&format!("-m {mode} -s 20000000 {options}"), 4_900_000);

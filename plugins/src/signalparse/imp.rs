@@ -6,6 +6,7 @@ use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError, glib};
 
+use super::context::Context;
 use super::settings::Settings;
 use super::stream::Stream;
 use crate::common::context::Margins;
@@ -17,12 +18,18 @@ use crate::common::window::{TimeSegment, Window};
 use crate::common::{caps, lock};
 
 pub struct SignalParse {
-    pub(super) parser: Parser,
-    pub(super) settings: Mutex<Settings>,
+    parser: Parser,
+    settings: Mutex<Settings>,
     /// Held while pushing downstream.
     stream: Mutex<Stream>,
     /// What the file is, for seeks while the stream is busy.
-    pub(super) capture: Mutex<Option<Capture>>,
+    capture: Mutex<Option<Capture>>,
+}
+
+impl SignalParse {
+    fn context(&self) -> Context<'_> {
+        Context { parser: &self.parser, settings: &self.settings, capture: &self.capture }
+    }
 }
 
 #[glib::object_subclass]
@@ -76,11 +83,11 @@ impl Parse for SignalParse {
     }
 
     fn pull(&self) -> Result<(), FlowError> {
-        lock(&self.stream).pull(self)
+        lock(&self.stream).pull(&self.context())
     }
 
     fn chain(&self, buffer: Option<gst::Buffer>) -> Result<(), FlowError> {
-        lock(&self.stream).chain(self, buffer)
+        lock(&self.stream).chain(&self.context(), buffer)
     }
 
     fn offset(&self) -> u64 {
@@ -94,7 +101,7 @@ impl Parse for SignalParse {
     fn finish(&self) {
         let window = self.parser.window();
         if !lock(&self.stream).has_samples && window.start().is_zero() && window.segment.stop().is_none() {
-            let _ = self.parser.pads.fail(&format!("{} holds no samples", self.name()));
+            let _ = self.parser.pads.fail(&format!("{} holds no samples", self.context().name()));
         }
     }
 

@@ -8,9 +8,9 @@
 //! It reads FLAC (bare or in Ogg), WAV, `.lds`, `.r30` and raw samples. Format, rate and modulation are found from the
 //! file's header, its name and the signal itself unless they are set.
 
+mod context;
 mod imp;
-mod open;
-mod plan;
+mod schedule;
 mod settings;
 mod stream;
 

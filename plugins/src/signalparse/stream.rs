@@ -3,15 +3,14 @@
 use std::io;
 use std::ops::Range;
 
-use backporch::format::Source;
+use backporch::format::ByteSource;
 use backporch::format::capture::{Capture, Error, Unpacker};
 use backporch::signal::SignalFormat;
+use gst::FlowError;
 use gst::prelude::*;
-use gst::subclass::prelude::*;
-use gst::{ClockTime, FlowError};
 
-use super::imp::SignalParse;
-use super::plan::Plan;
+use super::context::Context;
+use super::schedule::Schedule;
 use crate::common::context::Margins;
 use crate::common::parser::{Pulled, Pushed};
 use crate::common::time::{sample_time, stamp_samples};
@@ -29,7 +28,7 @@ pub struct Stream {
     /// Pushed bytes, until there are enough to tell what they are.
     head: Pushed,
     /// Absent until the segment has been sent.
-    plan: Option<Plan>,
+    schedule: Option<Schedule>,
     stretch: Option<Stretch>,
     /// The offset of the next byte from upstream.
     offset: u64,
@@ -48,7 +47,7 @@ struct Stretch {
 impl Stream {
     /// Begins a new segment, with upstream at this offset if it pushes.
     pub fn restart(&mut self, offset: u64) {
-        (self.plan, self.stretch, self.head, self.offset) = (None, None, Pushed::default(), offset);
+        (self.schedule, self.stretch, self.head, self.offset) = (None, None, Pushed::default(), offset);
     }
 
     pub fn offset(&self) -> u64 {
@@ -56,7 +55,7 @@ impl Stream {
     }
 
     /// One turn of the task.
-    pub fn pull(&mut self, parse: &SignalParse) -> Result<(), FlowError> {
+    pub fn pull(&mut self, parse: &Context) -> Result<(), FlowError> {
         let mut source = Pulled::new(&parse.parser.pads.sink);
         let refuse = |source: &Pulled, error: Error| source.refusal.unwrap_or_else(|| parse.refuse(&error));
         if self.capture.is_none() {
@@ -81,7 +80,7 @@ impl Stream {
     }
 
     /// Takes pushed bytes, or `None` at their end.
-    pub fn chain(&mut self, parse: &SignalParse, mut buffer: Option<gst::Buffer>) -> Result<(), FlowError> {
+    pub fn chain(&mut self, parse: &Context, mut buffer: Option<gst::Buffer>) -> Result<(), FlowError> {
         let is_last = buffer.is_none();
         if self.capture.is_none() {
             self.head.has_ended = is_last;
@@ -111,15 +110,15 @@ impl Stream {
         if is_done { Err(FlowError::Eos) } else { Ok(()) }
     }
 
-    fn begin(&mut self, parse: &SignalParse, capture: Capture, length: Option<u64>) -> Result<(), FlowError> {
+    fn begin(&mut self, parse: &Context, capture: Capture, length: Option<u64>) -> Result<(), FlowError> {
         let (signal, caps) = (capture.signal(), caps::signal(capture.signal()));
-        *lock(&parse.capture) = Some(capture.clone());
+        *lock(parse.capture) = Some(capture.clone());
         let mut shared = lock(&parse.parser.shared);
         (shared.rate, shared.duration) =
             (Some((signal.rate.into(), 1)), length.map(|length| sample_time(length, signal.rate)));
         drop(shared);
         self.capture = Some(capture);
-        let id = parse.parser.pads.src.create_stream_id(&*parse.obj(), None);
+        let id = parse.parser.pads.src.create_stream_id(&parse.parser.pads.element(), None);
         parse.parser.pads.src.push_event(gst::event::StreamStart::builder(&id).group_id(gst::GroupId::next()).build());
         if parse.parser.pads.src.is_linked() && !parse.parser.pads.src.peer_query_accept_caps(&caps) {
             let SignalFormat { format, rate, modulation } = signal;
@@ -131,9 +130,9 @@ impl Stream {
         Ok(())
     }
 
-    fn next_stretch(&mut self, parse: &SignalParse) -> Result<(Range<u64>, Capture), FlowError> {
+    fn next_stretch(&mut self, parse: &Context) -> Result<(Range<u64>, Capture), FlowError> {
         let capture = self.capture.clone().ok_or(FlowError::Error)?;
-        let plan = self.plan.get_or_insert_with(|| {
+        let schedule = self.schedule.get_or_insert_with(|| {
             let (window, duration) = {
                 let shared = lock(&parse.parser.shared);
                 (shared.window.clone(), shared.duration)
@@ -141,16 +140,16 @@ impl Stream {
             parse.parser.pads.src.push_event(window.event());
             let (margins, rate) = (Margins::wanted(&parse.parser.pads.src), capture.signal().rate);
             if parse.parser.is_pulling() {
-                Plan::new(&window.segment, duration, margins, rate)
+                Schedule::new(&window.segment, duration, margins, rate)
             } else {
-                Plan::straight(&window.segment, margins, rate)
+                Schedule::straight(&window.segment, margins, rate)
             }
         });
-        Ok((plan.next().ok_or(FlowError::Eos)?, capture))
+        Ok((schedule.next().ok_or(FlowError::Eos)?, capture))
     }
 
     /// Pushes the samples in the next bytes, or with `None` all that are left. Gives whether the stretch is complete.
-    fn take(&mut self, parse: &SignalParse, buffer: Option<gst::Buffer>) -> Result<bool, FlowError> {
+    fn take(&mut self, parse: &Context, buffer: Option<gst::Buffer>) -> Result<bool, FlowError> {
         let Some(stretch) = &mut self.stretch else { return Ok(true) };
         parse.parser.send_pending();
         if let Some(buffer) = buffer {
@@ -188,7 +187,7 @@ impl Stretch {
     }
 
     /// Pushes the wanted part of a run. Gives whether the stretch is complete.
-    fn push(&mut self, parse: &SignalParse, first: u64, run: &gst::Buffer) -> Result<bool, FlowError> {
+    fn push(&mut self, parse: &Context, first: u64, run: &gst::Buffer) -> Result<bool, FlowError> {
         let size = self.signal.format.size();
         let run_end = first + (run.size() / size) as u64;
         let (start, end) = (first.max(self.wanted.start), run_end.min(self.wanted.end));
@@ -200,21 +199,5 @@ impl Stretch {
             parse.parser.pads.push(buffer)?;
         }
         Ok(run_end >= self.wanted.end)
-    }
-}
-
-impl SignalParse {
-    fn refuse(&self, error: &Error) -> FlowError {
-        self.parser.pads.fail(&format!("{} cannot be read as a capture: {error}", self.name()))
-    }
-
-    /// A live source stamps its first bytes with the running time at which they came.
-    fn start_at(&self, stamp: Option<ClockTime>) {
-        let segment = self.parser.pads.sink.sticky_event::<gst::event::Segment>(0);
-        let running_time =
-            segment.and_then(|event| event.segment().downcast_ref::<ClockTime>()?.to_running_time(stamp));
-        if running_time.is_some() {
-            lock(&self.parser.shared).window.segment.set_base(running_time);
-        }
     }
 }

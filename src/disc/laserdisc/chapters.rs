@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::{Decoder, DecoderOptions};
 use crate::composite::FieldOrder;
+use crate::format::ByteSource;
 use crate::format::FileSource;
-use crate::format::Source;
 use crate::format::capture::{self, Capture};
 use crate::signal::{Play, SignalFormat};
 use crate::standard::Standard;
@@ -14,25 +14,25 @@ use crate::timebase::Locked;
 use crate::vbi::codes::{Chapter, Codes, Search};
 
 /// Seconds of signal read before the place where a frame should start, so that a small error does not miss it.
-const LEAD_IN: f64 = 0.004;
+const PRE_ROLL: f64 = 0.004;
 
 /// Seconds after which a look gives up: the rest of one frame, a whole one and the start of a third.
 const LONGEST_LOOK: f64 = 0.1;
 
 /// Bytes in one read.
-const PIECE: usize = 1 << 17;
+const READ_SIZE: usize = 1 << 17;
 
 /// Places, as shares of the length, at which the standard is sought: a capture may start before the disc has spun up.
 const FIRST_TRIES: [f64; 4] = [0.5, 0.0, 0.25, 0.75];
 
 /// Finds where each chapter of a capture starts, to the frame, by decoding about a dozen frames for each.
 pub struct ChapterSearch {
-    sampler: Sampler,
+    sampler: FrameSampler,
     search: Search,
 }
 
 /// Decodes single frames from anywhere in a file.
-struct Sampler {
+struct FrameSampler {
     file: FileSource,
     capture: Capture,
     options: DecoderOptions,
@@ -52,7 +52,7 @@ impl ChapterSearch {
         let Some(length) = capture.length(&mut file)?.filter(|_| capture.signal() == signal) else { return Ok(None) };
         // Pairing fields by their codes would take three frames to decide.
         let options = DecoderOptions { field_order: FieldOrder::First, ..Default::default() };
-        let mut sampler = Sampler { file, capture, options };
+        let mut sampler = FrameSampler { file, capture, options };
         let Some(standard) = sampler.find_standard(length)? else { return Ok(None) };
         let frame_length = (standard.scanning().frame_period() * f64::from(signal.rate)).round() as u64;
         // The last frame that is sure to be whole, wherever the first one starts.
@@ -74,7 +74,7 @@ impl ChapterSearch {
     }
 }
 
-impl Sampler {
+impl FrameSampler {
     fn find_standard(&mut self, length: u64) -> io::Result<Option<Standard>> {
         for share in FIRST_TRIES {
             if self.options.standard.is_none() {
@@ -89,12 +89,12 @@ impl Sampler {
     fn frame_at(&mut self, place: u64) -> io::Result<Option<Locked>> {
         let signal = self.capture.signal();
         let samples_in = |seconds: f64| (seconds * f64::from(signal.rate)) as u64;
-        let (mut next, end) = (place.saturating_sub(samples_in(LEAD_IN)), place + samples_in(LONGEST_LOOK));
+        let (mut next, end) = (place.saturating_sub(samples_in(PRE_ROLL)), place + samples_in(LONGEST_LOOK));
         let Ok(mut decoder) = Decoder::new(signal, self.options, next) else { return Ok(None) };
         let mut offset = self.capture.locate(&mut self.file, next)?;
         let mut unpacker = self.capture.unpacker(offset);
         loop {
-            let bytes = self.file.read(offset, PIECE)?;
+            let bytes = self.file.read(offset, READ_SIZE)?;
             offset += bytes.len() as u64;
             let is_last = bytes.is_empty() || next >= end;
             unpacker.push(bytes);

@@ -1,5 +1,5 @@
-//! Which two fields make a picture. A disc marks the first of them with its picture number or time code (10.1.3,
-//! 10.1.6), and that may be the second field of a frame.
+//! Which two fields make a picture. A disc marks the first of them with its picture number or time code (IEC
+//! 60856 and 60857, 10.1.3 and 10.1.6), and that may be the second field of a frame.
 
 use std::collections::VecDeque;
 

@@ -21,12 +21,12 @@ pub(crate) use sound::SoundPlayer;
 use crate::Error;
 use crate::signal::SignalFormat;
 use crate::standard::Standard;
-use crate::timebase::{Lock, Locked, Source};
+use crate::timebase::{Locked, SyncLock, VideoSource};
 
 /// From RF to locked frames with their dropouts. It is driven as [`Play`](crate::signal::Play) describes.
 pub(crate) struct Player {
     demodulator: Demodulator,
-    lock: Lock,
+    lock: SyncLock,
     has_played: bool,
 }
 
@@ -39,9 +39,9 @@ impl Player {
         standard: Option<Standard>,
         first_sample: u64,
     ) -> Result<Self, Error> {
-        let source = Source::Disc { pilot: plan.pilot, level_burst: plan.equalizer.is_some() };
+        let source = VideoSource::Disc { pilot: plan.pilot, level_burst: plan.equalizer.is_some() };
         let demodulator = Demodulator::new(signal, plan, first_sample)?;
-        let lock = Lock::new(demodulator.video(), signal.rate, first_sample, source, standard);
+        let lock = SyncLock::new(demodulator.video(), signal.rate, first_sample, source, standard);
         Ok(Self { demodulator, lock, has_played: false })
     }
 

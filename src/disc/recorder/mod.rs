@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::dsp::limiter::{Limiter, Shift};
 use crate::dsp::modulator::BLOCK;
-use crate::signal::Clock;
+use crate::signal::SampleClock;
 use crate::sound::{self, SoundRecorder};
 use crate::standard::Standard;
 
@@ -35,7 +35,7 @@ pub(crate) type AddLowerCarriers<'a> = &'a (dyn Fn(u64, &mut [f32]) + Sync);
 
 /// For each frame: [`advance`](Self::advance), prepare the lower carriers for those samples, [`write`](Self::write).
 pub(crate) struct Recorder {
-    clock: Clock,
+    clock: SampleClock,
     main: FmCarrier,
     sound: SoundRecorder,
     limiter: Option<Limiter>,
@@ -57,7 +57,7 @@ impl Recorder {
             Recording::Delay => Some(limiter(Shift::Proportional)),
         };
         Self {
-            clock: Clock::new(standard, rate),
+            clock: SampleClock::new(standard, rate),
             main: FmCarrier::new(plan, standard, rate),
             sound: SoundRecorder::new(sound, rate.into()),
             limiter,

@@ -1,4 +1,4 @@
-//! When the medium loses the signal.
+//! The times of simulated dropouts.
 
 use std::ops::Range;
 
@@ -13,14 +13,14 @@ const SLOT: f64 = 50e-6;
 
 /// Dropouts at random times, each known from the seed alone.
 #[derive(Clone, Debug)]
-pub(super) struct Dropouts {
+pub(super) struct RandomDropouts {
     pub seed: u64,
     pub per_second: f64,
     /// Samples a second.
     pub rate: f64,
 }
 
-impl Dropouts {
+impl RandomDropouts {
     /// Calls `lose` with each sample of the block at `start` that a dropout touches, and the share of it that is lost.
     pub fn for_each(&self, start: u64, length: usize, mut lose: impl FnMut(usize, f32)) {
         let time = |offset: usize| (start + offset as u64) as f64 / self.rate;

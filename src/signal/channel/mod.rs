@@ -4,7 +4,7 @@ mod dropouts;
 
 use std::f64::consts::TAU;
 
-use dropouts::Dropouts;
+use dropouts::RandomDropouts;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -21,7 +21,7 @@ const TILT_REACH: usize = 32;
 const TAPS: usize = 32;
 /// Samples over which a modulated signal's level is measured.
 const LEVEL_SAMPLES: usize = 1 << 16;
-/// What is left of a carrier in a dropout, and the noise there, as shares of the signal's rms.
+/// What is left of a carrier in a dropout, and the noise there, as shares of the signal's rms. Chosen, not measured.
 const REMNANT: f32 = 0.02;
 
 /// What a medium does to a signal. The default is nothing.
@@ -99,7 +99,7 @@ pub struct Channel {
     interpolator: Interpolator,
     /// The even part of the tilt, and for a complex signal its odd part.
     tilt: Option<[Fir; 2]>,
-    dropouts: Dropouts,
+    dropouts: RandomDropouts,
     margin: u64,
     /// The real part of the input, and any imaginary part, from the sample `first`.
     parts: Vec<Vec<f32>>,
@@ -126,7 +126,7 @@ impl Channel {
             rate,
             interpolator: Interpolator::new(TAPS, 0.5),
             tilt,
-            dropouts: Dropouts { seed: noise::bits(faults.seed, 0), per_second: faults.dropout_rate, rate },
+            dropouts: RandomDropouts { seed: noise::bits(faults.seed, 0), per_second: faults.dropout_rate, rate },
             margin: faults.margin(rate),
             parts: vec![Vec::new(); if is_complex { 2 } else { 1 }],
             first: position,
@@ -167,8 +167,12 @@ impl Channel {
         output.resize((end - start) as usize * count, 0.0);
         output.par_chunks_mut(BLOCK * count).enumerate().for_each(|(index, block)| {
             let offset = (index * BLOCK) as u64;
-            self.distort(start + offset, block);
-            self.disturb(start + offset, self.level.filter(|_| offset >= silent).unwrap_or_default(), block);
+            self.apply_linear_faults(start + offset, block);
+            self.add_dropouts_and_noise(
+                start + offset,
+                self.level.filter(|_| offset >= silent).unwrap_or_default(),
+                block,
+            );
         });
         self.made = end;
         let spent = end.saturating_sub(self.first + self.margin);
@@ -186,7 +190,7 @@ impl Channel {
     }
 
     /// Fills a block with the input after the linear faults.
-    fn distort(&self, start: u64, block: &mut [f32]) {
+    fn apply_linear_faults(&self, start: u64, block: &mut [f32]) {
         let (count, length) = (self.parts.len(), block.len() / self.parts.len());
         let mut padded = [[0.0; BLOCK + 2 * TILT_REACH]; 2];
         let mut filtered = [0.0; BLOCK + 2 * TILT_REACH];
@@ -231,8 +235,7 @@ impl Channel {
         self.interpolator.read_curve(&input[..input.len().min(BLOCK + 2 * self.margin as usize)], curve, output);
     }
 
-    /// Adds dropouts and noise to a block.
-    fn disturb(&self, start: u64, (mean, rms): (f32, f32), block: &mut [f32]) {
+    fn add_dropouts_and_noise(&self, start: u64, (mean, rms): (f32, f32), block: &mut [f32]) {
         let count = self.parts.len();
         let seed = |stream| noise::bits(self.faults.seed, stream);
         let (remnant, noise_rms) =

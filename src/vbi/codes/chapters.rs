@@ -11,27 +11,27 @@ pub struct Chapter {
 }
 
 /// Lists chapters from the numbers on frames. One line of a CLV disc has the number, and it may be misread, so a new
-/// number counts only once the next frame that has one bears it out.
+/// number counts only once the next frame that has one confirms it.
 #[derive(Clone, Debug, Default)]
 pub struct Chapters {
-    borne_out: Vec<Chapter>,
-    doubted: Option<Chapter>,
+    confirmed: Vec<Chapter>,
+    unconfirmed: Option<Chapter>,
 }
 
 impl Chapters {
     /// Takes the [number](super::Codes::chapter) on the next frame, and its start: in frames, samples or any unit.
     pub fn note(&mut self, start: u64, number: Option<u8>) {
         let Some(number) = number else { return };
-        let doubted = self.doubted.take().filter(|doubted| doubted.number == number);
-        if self.borne_out.last().is_none_or(|current| current.number != number) {
-            self.borne_out.extend(doubted);
-            self.doubted = doubted.is_none().then_some(Chapter { number, start });
+        let unconfirmed = self.unconfirmed.take().filter(|unconfirmed| unconfirmed.number == number);
+        if self.confirmed.last().is_none_or(|current| current.number != number) {
+            self.confirmed.extend(unconfirmed);
+            self.unconfirmed = unconfirmed.is_none().then_some(Chapter { number, start });
         }
     }
 
-    /// The chapters so far. Until one has been borne out, this is the number seen last.
+    /// The chapters so far. Until one has been confirmed, this is the number seen last.
     pub fn list(&self) -> &[Chapter] {
-        if self.borne_out.is_empty() { self.doubted.as_slice() } else { &self.borne_out }
+        if self.confirmed.is_empty() { self.unconfirmed.as_slice() } else { &self.confirmed }
     }
 }
 
@@ -46,7 +46,7 @@ mod tests {
     }
 
     #[test]
-    fn input_25_a_misread_number_makes_no_chapter() {
+    fn a_misread_number_makes_no_chapter() {
         let numbers = [Some(9), Some(1), Some(1), Some(7), Some(1), Some(7), Some(2), None, Some(2), Some(3)];
         assert_eq!(listed(&numbers), [(1, 1), (2, 6)]);
     }

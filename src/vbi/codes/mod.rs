@@ -170,7 +170,7 @@ mod tests {
     }
 
     #[test]
-    fn input_25_stop_flag_minutes_only_and_one_wrong_line() {
+    fn stop_flag_minutes_only_and_one_wrong_line() {
         assert_eq!(Codes::from_words(&[0, 0xF8_1684, 0xF0_1684]).picture, Some(1684));
         assert_eq!(Codes::from_words(&[0, 0xF0_16C4, 0xF0_1684]).picture, Some(1684));
         assert_eq!(Codes::from_words(&[0, 0xF0_1694, 0xF0_1684]).picture, None);

@@ -77,7 +77,7 @@ mod tests {
     }
 
     #[test]
-    fn input_25_any_one_misread_frame_is_mended_on_video_and_on_film() {
+    fn any_one_misread_frame_is_mended_on_video_and_on_film() {
         for disc in [[100, 101, 102, 103, 104, 105, 106, 107], [100, 101, 102, 0, 103, 104, 105, 106]] {
             for (at, &right) in disc.iter().enumerate().filter(|&(_, &right)| right != 0) {
                 for wrong in [right + 7000, right + 1, right - 1] {

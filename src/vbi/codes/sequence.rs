@@ -75,7 +75,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn input_25_a_wrong_line_gives_way_to_the_count() {
+    fn a_wrong_line_gives_way_to_the_count() {
         let frames = [
             ([0xF0_0099, 0xF0_0099], Some(99)),
             ([0xF0_0900, 0xF0_0100], Some(100)),

@@ -19,7 +19,7 @@ const EXCERPT_INTERVAL: f64 = 0.25;
 
 /// Gives the indices of the samples in each stretch, in the order of play, with the margins that downstream wants.
 #[derive(Default)]
-pub struct Plan {
+pub struct Schedule {
     /// What is left of the segment.
     left: Range<ClockTime>,
     is_reverse: bool,
@@ -29,7 +29,7 @@ pub struct Plan {
     rate: u32,
 }
 
-impl Plan {
+impl Schedule {
     /// The whole segment in one stretch, for input that cannot jump.
     pub fn straight(segment: &TimeSegment, margins: Margins, rate: u32) -> Self {
         let left = segment.start().unwrap_or_default()..segment.stop().unwrap_or(ClockTime::MAX);
@@ -37,21 +37,22 @@ impl Plan {
     }
 
     pub fn new(segment: &TimeSegment, duration: Option<ClockTime>, margins: Margins, rate: u32) -> Self {
-        let (mut plan, speed) = (Self::straight(segment, margins, rate), segment.rate().abs());
-        plan.is_reverse = segment.rate() < 0.0;
+        let (mut schedule, speed) = (Self::straight(segment, margins, rate), segment.rate().abs());
+        schedule.is_reverse = segment.rate() < 0.0;
         if speed > FASTEST_IN_FULL && segment.flags().contains(gst::SegmentFlags::TRICKMODE) {
-            (plan.length, plan.stride) = (EXCERPT, ClockTime::from_seconds_f64((speed * EXCERPT_INTERVAL).min(1e6)));
-        } else if plan.is_reverse {
-            (plan.length, plan.stride) = (REVERSE_STEP, REVERSE_STEP);
+            (schedule.length, schedule.stride) =
+                (EXCERPT, ClockTime::from_seconds_f64((speed * EXCERPT_INTERVAL).min(1e6)));
+        } else if schedule.is_reverse {
+            (schedule.length, schedule.stride) = (REVERSE_STEP, REVERSE_STEP);
         } else {
-            return plan;
+            return schedule;
         }
-        plan.left.end = plan.left.end.min(duration.unwrap_or_default());
-        plan
+        schedule.left.end = schedule.left.end.min(duration.unwrap_or_default());
+        schedule
     }
 }
 
-impl Iterator for Plan {
+impl Iterator for Schedule {
     type Item = Range<u64>;
 
     fn next(&mut self) -> Option<Range<u64>> {

@@ -1,16 +1,27 @@
-//! Finding what the input holds, with the help of its name and of what downstream takes.
+//! What the streaming thread needs of the element, and finding with it what the input holds.
 
-use backporch::format::Source;
+use std::sync::Mutex;
+
+use backporch::format::ByteSource;
 use backporch::format::capture::{Capture, Error, Options};
 use backporch::signal::Modulation;
 use gst::prelude::*;
+use gst::{ClockTime, FlowError};
 
-use super::imp::SignalParse;
+use super::settings::Settings;
+use crate::common::parser::Parser;
 use crate::common::{caps, lock};
 
-impl SignalParse {
-    pub(super) fn open(&self, source: &mut dyn Source) -> Result<Capture, Error> {
-        let (settings, downstream) = (*lock(&self.settings), self.parser.pads.src.peer_query_caps(None));
+pub struct Context<'a> {
+    pub parser: &'a Parser,
+    pub settings: &'a Mutex<Settings>,
+    pub capture: &'a Mutex<Option<Capture>>,
+}
+
+impl Context<'_> {
+    /// Finds the format, with the help of the input's name and of what downstream takes.
+    pub fn open(&self, source: &mut dyn ByteSource) -> Result<Capture, Error> {
+        let (settings, downstream) = (*lock(self.settings), self.parser.pads.src.peer_query_caps(None));
         let takes = |modulation: &Modulation| downstream.can_intersect(&caps::signal_template(&[*modulation]));
         let taken: Vec<Modulation> = Modulation::ALL.iter().copied().filter(takes).collect();
         let filtered_rate = downstream.structure(0).and_then(|first| first.get::<i32>("rate").ok());
@@ -43,7 +54,21 @@ impl SignalParse {
     }
 
     /// What messages call the input.
-    pub(super) fn name(&self) -> String {
+    pub fn name(&self) -> String {
         self.parser.pads.path().map_or("The input".into(), |path| path.display().to_string())
+    }
+
+    pub fn refuse(&self, error: &Error) -> FlowError {
+        self.parser.pads.fail(&format!("{} cannot be read as a capture: {error}", self.name()))
+    }
+
+    /// A live source stamps its first bytes with the running time at which they came.
+    pub fn start_at(&self, stamp: Option<ClockTime>) {
+        let segment = self.parser.pads.sink.sticky_event::<gst::event::Segment>(0);
+        let running_time =
+            segment.and_then(|event| event.segment().downcast_ref::<ClockTime>()?.to_running_time(stamp));
+        if running_time.is_some() {
+            lock(&self.parser.shared).window.segment.set_base(running_time);
+        }
     }
 }

@@ -65,4 +65,6 @@ pub struct FrameInfo {
     /// The second field is the earlier of the two, because the source's pictures start on it. Its lines are still the
     /// bottom field of the picture.
     pub second_field_first: bool,
+    /// A disc's lines jump in time within the frame, because the player skipped or the capture lost samples.
+    pub spliced: bool,
 }

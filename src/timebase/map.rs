@@ -35,6 +35,19 @@ impl LineMap {
         Self { lines: starts.len() - 1 - 2 * Self::MARGIN, curves: (0..=last).map(curve).collect() }
     }
 
+    /// Whether the lines of the frame jump in time.
+    pub fn has_jump(&self) -> bool {
+        /// Lines compared on each side: a jump inside a dropout is spread over its lines.
+        const RUN: usize = 8;
+        /// In lines: 1.5 µs, twice what a disc gives that comes up to speed in a third of a second.
+        const LEAST_JUMP: f64 = 0.024;
+        let starts = &self.curves[Self::MARGIN..=Self::MARGIN + self.lines];
+        starts.windows(2 * RUN + 1).any(|run| {
+            let [first, middle, last] = [0, RUN, 2 * RUN].map(|line| run[line][0]);
+            (first + last - 2.0 * middle).abs() > LEAST_JUMP * (last - first) / (2 * RUN) as f64
+        })
+    }
+
     /// Lines in the frame.
     pub fn lines(&self) -> usize {
         self.lines

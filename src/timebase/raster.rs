@@ -102,6 +102,8 @@ impl FrameResampler {
         levels::correct_white(&mut frame, (depth * gain) as f32, self.source);
 
         frame.info.progressive = pair.progressive;
+        // A tape's head switch is a jump too, but in every field.
+        frame.info.spliced = self.source != VideoSource::Baseband && map.has_jump();
         for (info, field) in frame.info.fields.iter_mut().zip(&pair.fields) {
             let seen = &timing.has_edge[index(field.lines.start)..index(field.lines.end)];
             info.sync_confidence = Some(seen.iter().filter(|&&seen| seen).count() as f32 / seen.len() as f32);

@@ -4,6 +4,7 @@
 mod support;
 
 mod captures;
+mod codes;
 mod laserdisc;
 mod model;
 mod timebase;

@@ -80,6 +80,7 @@ fn join(mut earlier: Locked, later: &Locked) -> Option<Locked> {
 
     let (info, later) = (&mut earlier.frame.info, &later.frame.info);
     info.second_field_first = true;
+    info.spliced |= later.spliced;
     info.dropouts.retain(|dropout| dropout.line >= split);
     info.dropouts.splice(..0, later.dropouts.iter().filter(|dropout| dropout.line < split).cloned());
     let [first, second] = &mut info.fields;

@@ -1,24 +1,26 @@
 //! The 24-bit codes on lines 16 to 18 of each field of a LaserDisc (IEC 60856 and 60857, clause 10.1).
 //!
-//! [`slice()`] reads the words from a field, [`Codes`] says what they mean, and [`Sequence`] checks that meaning
-//! against the frames before. For a reader that can look ahead, [`picture_number`] checks against both sides.
-//! [`Chapters`] lists the chapters. Codes are labels: no timestamp comes from them.
+//! [`slice()`] reads the words from a field, and [`Codes`] says what they mean. [`CrossCheck`] checks that against the
+//! frames on both sides, and gives each frame its [`Address`]. [`Chapters`] lists the chapters. Codes are labels: no
+//! timestamp comes from them.
 
+mod address;
 mod biphase;
 mod chapters;
-mod neighbors;
+mod claims;
+mod cross_check;
 mod search;
-mod sequence;
+mod vote;
 mod words;
 
 use std::fmt;
 
+pub use address::Address;
 pub use biphase::slice;
 pub(crate) use biphase::{first_line, write};
 pub use chapters::{Chapter, Chapters};
-pub use neighbors::picture_number;
+pub use cross_check::{Checked, CrossCheck, Sequence, picture_number};
 pub(crate) use search::Search;
-pub use sequence::Sequence;
 use words::Word;
 
 use crate::composite::FrameInfo;
@@ -74,7 +76,7 @@ pub struct Codes {
 
 impl Codes {
     /// The meaning of the words of one field or more, 0 standing for none. A number on which two lines disagree is
-    /// left out; [`Sequence`] can settle it.
+    /// left out; [`CrossCheck`] can settle it.
     pub(crate) fn from_words(words: &[u32]) -> Self {
         let words = || words.iter().filter_map(|&word| Word::parse(word));
         let second_and_picture = agreed(words().filter_map(Word::second_and_picture));

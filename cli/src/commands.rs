@@ -10,9 +10,9 @@ use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
 use crate::job::Job;
 use crate::output::{OutputPlan, modulation_to_make};
-use crate::part;
+use crate::part::{self, Preview};
 use crate::progress::Progress;
-use crate::settings::ElementSettings;
+use crate::settings::{DISC_READERS, ElementSettings};
 use crate::system;
 
 /// How much is made of a picture or of bars, unless `--length` says.
@@ -37,13 +37,19 @@ pub fn decode(args: &Decode) -> Result<()> {
     let open =
         |settings: &ElementSettings| Input::capture(&args.input, &args.signal, &args.reading, settings, plan.wanted());
     let mut input = open(&settings)?;
+    let mut preview = Preview::default();
     if plan.holds_one_standard() && may_gain_color(&mut input, args)? {
         settings.add(&["timebase"], "standard", part::later_standard(&mut input, args.part)?);
         drop(input);
         input = open(&settings)?;
+    } else if plan.is_fixed_at_start() && Preview::is_worthwhile(&mut input)? {
+        preview = Preview::of(&mut input, args.part)?;
+        settings.add(DISC_READERS, "field-order", preview.field_order);
+        drop(input);
+        input = open(&settings)?;
     }
     let color = color_decoder(&plan, &settings, &args.picture);
-    Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(args.part)
+    Job::new(input, plan, color, Progress::new(args.output.common.quiet)).expecting(preview).run(args.part)
 }
 
 /// Whether the colour standard is left to the signal, may not show at once, and can be looked for further on.
@@ -61,6 +67,7 @@ pub fn encode(args: &Encode) -> Result<()> {
     let standard = args.signal.standard_to_make(modulation)?;
     let mut settings = ElementSettings::new(&args.signal)?;
     settings.add_recording(&args.recording, standard, &args.setup);
+    settings.aspect = args.aspect;
     let plan = OutputPlan::signal(args, modulation, &settings)?;
     let input = Input::video(&args.input, &settings, standard, modulation)?;
     Job::new(input, plan, None, Progress::new(args.common.quiet)).run(part)

@@ -10,6 +10,8 @@ use gst::prelude::*;
 use gst_video::prelude::*;
 use gst_video::{VideoBufferFlags, VideoFieldOrder};
 
+use crate::args::Aspect;
+
 /// A picture or a composite frame, as GStreamer has it.
 #[derive(Clone)]
 pub struct Picture {
@@ -28,10 +30,11 @@ impl Picture {
         buffer
     }
 
-    /// The same picture, tagged as having its bottom field first if it is interlaced.
-    pub fn bottom_field_first(&self) -> Self {
+    /// The decoders call every picture top field first, even where a disc's pictures start on a second field.
+    pub fn with_true_field_order(&self) -> Self {
         let mut picture = self.clone();
-        if self.field("interlace-mode") == Some("interleaved") {
+        let is_second_first = gstbackporch::frame_info(&self.buffer).is_some_and(|info| info.second_field_first);
+        if is_second_first && self.field("interlace-mode") == Some("interleaved") {
             picture.caps.make_mut().set("field-order", VideoFieldOrder::BottomFieldFirst.to_str());
             picture.buffer.make_mut().unset_video_flags(VideoBufferFlags::TFF);
         }
@@ -75,6 +78,20 @@ impl Frame {
         let mut frame = composite::Frame::new(FrameFormat::new(self.standard));
         SampleFormat::F32Le.unpack(&bytes, frame.samples_mut());
         frame.has_color()
+    }
+
+    pub fn aspect(&self) -> Aspect {
+        let is_wide = self.content.field("widescreen") == Some(true)
+            || self.content.field("pixel-aspect-ratio") == Some(Aspect::Wide.pixel_aspect(self.standard));
+        if is_wide { Aspect::Wide } else { Aspect::Normal }
+    }
+
+    pub fn set_aspect(&mut self, aspect: Aspect) {
+        if self.content.is_decoded() {
+            self.content.caps.make_mut().set("pixel-aspect-ratio", aspect.pixel_aspect(self.standard));
+        } else {
+            self.content.caps.make_mut().set("widescreen", aspect == Aspect::Wide);
+        }
     }
 
     pub fn info(&self) -> Arc<FrameInfo> {

@@ -5,14 +5,18 @@ use backporch::standard::Standard;
 use crate::args::PartOptions;
 use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
-use crate::frame::{Frame, Picture};
+use crate::frame::{Frame, Picture, frame_time};
 use crate::input::{Input, Soundtrack};
-use crate::output::{Opening, Output, OutputPlan};
-use crate::part::{Part, Relation};
+use crate::output::{Closing, Opening, Output, OutputPlan};
+use crate::part::{Part, Preview, Relation};
 use crate::progress::Progress;
 use crate::stats::FrameStats;
 use crate::summary;
+use crate::tracks::OutputTracks;
 use crate::verbose::log;
+
+/// An output is opened with the soundtracks that begin within so many frames. The input reads further ahead than that.
+const OPENING_FRAMES: u64 = 5;
 
 pub struct Job {
     input: Input,
@@ -23,29 +27,30 @@ pub struct Job {
     /// Absent until the part's first frame, so that no file is touched before there is something to put in it.
     open: Option<OpenOutput>,
     stats: FrameStats,
+    preview: Preview,
 }
 
 /// The output, and what it was opened for.
 struct OpenOutput {
     output: Box<dyn Output>,
     standard: Standard,
-    sound: Vec<Soundtrack>,
-    /// The disc's pictures start on a second field, which the decoders still call top field first.
-    second_field_first: bool,
+    tracks: OutputTracks,
 }
 
 impl OpenOutput {
     fn write_all(&mut self, pictures: &[Picture]) -> Result<()> {
-        pictures.iter().try_for_each(|picture| match self.second_field_first {
-            true => self.output.write(&picture.bottom_field_first()),
-            false => self.output.write(picture),
-        })
+        pictures.iter().try_for_each(|picture| self.output.write(&picture.with_true_field_order()))
     }
 }
 
 impl Job {
     pub fn new(input: Input, plan: OutputPlan, color: Option<ColorDecoder>, progress: Progress) -> Self {
-        Self { input, plan, color, progress, open: None, stats: FrameStats::default() }
+        Self { input, plan, color, progress, open: None, stats: FrameStats::default(), preview: Preview::default() }
+    }
+
+    /// Opens the output for what is known to lie further along the input.
+    pub fn expecting(self, preview: Preview) -> Self {
+        Self { preview, ..self }
     }
 
     /// However the work ends, what has been written is closed properly.
@@ -69,10 +74,16 @@ impl Job {
             part = part.first_frame();
         }
         self.progress.expect(part.expected_frames(&self.input));
-        let mut last = None;
-        while let Some(frame) = self.input.next_after(last.as_ref())? {
+        let aspect = self.plan.aspect().or(self.preview.aspect);
+        let (mut last, mut is_last_within) = (None, false);
+        while let Some(mut frame) = self.input.next_after(last.as_ref().filter(|_| self.plan.keeps_time()))? {
             self.progress.warn(self.input.take_warnings());
-            match part.relation_of(&frame) {
+            if let Some(aspect) = aspect {
+                frame.set_aspect(aspect);
+            }
+            let relation = part.relation_of(&frame);
+            is_last_within = relation == Relation::Within;
+            match relation {
                 Relation::Within => self.write(&frame)?,
                 Relation::JustBefore | Relation::JustAfter if self.color.is_some() => self.push_neighbor(&frame)?,
                 Relation::Before | Relation::JustBefore => {}
@@ -82,7 +93,10 @@ impl Job {
             if jump != 0 && self.input.seek(frame.number().saturating_add_signed(jump), None) {
                 part = Part::WHOLE;
             }
-            last = self.plan.keeps_time().then_some(frame);
+            last = Some(frame);
+        }
+        if let Some(last) = last.filter(|_| is_last_within) {
+            self.write_rest(&last)?;
         }
         if self.open.is_none() { Err(part.why_empty(&self.input)) } else { Ok(()) }
     }
@@ -93,61 +107,67 @@ impl Job {
         self.open.as_mut().map_or(Ok(()), |open| open.write_all(&pictures))
     }
 
+    fn open_output(&self, first: &Frame) -> Result<OpenOutput> {
+        let mut sound = self.input.soundtracks_by(first.time + frame_time(first.standard, OPENING_FRAMES));
+        sound.retain(|track| !self.preview.sound.iter().any(|expected| expected.pad == track.pad));
+        sound.extend(self.preview.sound.iter().cloned());
+        sound.sort_by_key(Soundtrack::rank);
+        log!("opening {} at frame {}, for {}", self.plan.name(), first.number(), first.content.caps);
+        let (mut output, mut tracks) = (self.plan.open(&Opening { first, sound: &sound })?, OutputTracks::default());
+        tracks.offer(sound, output.as_mut(), 0, 0.0)?;
+        Ok(OpenOutput { output, standard: first.standard, tracks })
+    }
+
     fn write(&mut self, frame: &Frame) -> Result<()> {
-        let second_field_first = frame.info().second_field_first;
-        let open = match &mut self.open {
-            Some(open) => open,
-            closed => {
-                let sound = self.input.soundtracks();
-                log!("opening {} at frame {}, for {}", self.plan.name(), frame.number(), frame.content.caps);
-                sound.iter().for_each(|track| log!("soundtrack: {track}"));
-                let output = self.plan.open(&Opening { first: frame, sound: &sound })?;
-                self.progress.warn(output.warning());
-                closed.insert(OpenOutput { output, standard: frame.standard, sound, second_field_first })
-            }
+        let open = match self.open.take() {
+            Some(open) => self.open.insert(open),
+            None => self.open.insert(self.open_output(frame)?),
         };
         if frame.standard != open.standard {
             self.progress.warn(check_change(&self.input.name, open.standard, frame, &self.plan)?);
         }
-        if second_field_first != open.second_field_first && self.color.is_some() {
-            let advice = "the output keeps that of its first frame; --start or --field-order chooses";
-            self.progress.warn([format!("the field order changes along {}: {advice}", self.input.name)]);
-        }
-        self.stats.add(self.stats.length(), frame);
-        for (track, format) in open.sound.iter().enumerate() {
-            open.output.write_sound(track, self.input.take_sound(format, frame))?;
-        }
+        let (written, period) = (self.stats.length(), open.standard.scanning().frame_period());
+        let begun = self.input.soundtracks_by(frame.time + frame_time(frame.standard, 1));
+        open.tracks.offer(begun, open.output.as_mut(), written, period)?;
+        open.tracks.write(&self.input, frame, written as f64 * period, open.output.as_mut())?;
+        self.stats.add(written, frame);
         match &mut self.color {
             Some(color) => open.write_all(&color.push(frame, true)?)?,
             None => open.output.write(&frame.content)?,
         }
         if self.stats.length() == 1 {
             self.progress.warn(self.plan.unused_options());
+            self.progress.warn(open.output.take_warnings());
         }
         self.progress.advance(frame.standard);
         Ok(())
     }
 
+    /// Writes what follows the input's last frame.
+    fn write_rest(&mut self, last: &Frame) -> Result<()> {
+        let Some(OpenOutput { output, standard, tracks }) = &mut self.open else { return Ok(()) };
+        let (written, period) = (self.stats.length(), standard.scanning().frame_period());
+        self.input.wait_for_coded_sound()?;
+        tracks.offer(self.input.soundtracks(), output.as_mut(), written, period)?;
+        tracks.write_rest(&self.input, last, (written - 1) as f64 * period, output.as_mut())
+    }
+
     fn close(&mut self, open: &mut OpenOutput) -> Result<()> {
         let held = self.color.as_mut().map_or(Ok(Vec::new()), ColorDecoder::drain);
         let drained = held.and_then(|pictures| open.write_all(&pictures));
-        let finished = open.output.finish(self.stats.chapters());
+        let finished = open.output.finish(&Closing { input: &self.input.name, chapters: self.stats.chapters() });
+        self.progress.warn(open.output.take_warnings());
+        self.progress.warn(self.plan.left_out_warning(&open.tracks.left_out));
         drained.and(finished)
     }
 
     fn print_summary(&mut self, open: &OpenOutput) {
-        let (mut sound, mut efm) = (&[][..], None);
-        if self.plan.has_sound() {
-            (sound, efm) = (&open.sound, self.input.take_efm_counts());
-            if self.input.soundtracks().len() > sound.len() && self.plan.keeps_time() {
-                let late = "a soundtrack began after the first frames and is left out: a later --start keeps it";
-                self.progress.warn([late.into()]);
-            }
-        }
+        let sound = open.tracks.kept();
+        let efm = self.input.take_efm_counts().filter(|_| !sound.is_empty());
         self.progress.finish();
         let standard = self.stats.later_standard.unwrap_or(open.standard);
         self.progress.say(&summary::headline(&self.plan.name(), self.stats.length(), standard, &self.progress));
-        for line in summary::details(&self.stats, sound, efm) {
+        for line in summary::details(&self.stats, &sound, efm) {
             self.progress.say(&line);
         }
     }

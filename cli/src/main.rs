@@ -20,7 +20,9 @@ mod settings;
 mod stats;
 mod summary;
 mod system;
+mod tracks;
 mod verbose;
+mod votes;
 mod words;
 
 use std::io::{self, Write};

@@ -3,32 +3,38 @@
 use std::collections::{BTreeSet, HashSet};
 use std::sync::{Arc, Mutex};
 
+use backporch::signal::Modulation;
 use backporch::standard::Standard;
 
-use crate::args::{PictureOptions, ReadingOptions, RecordingOptions, Setting, SignalOptions};
+use crate::args::{Aspect, PictureOptions, ReadingOptions, RecordingOptions, Setting, SignalOptions};
 use crate::failure::{Failure, Result};
 use crate::pipeline::{elements, property};
 use crate::verbose::log;
 use crate::{lock, system};
 
 const COLOR_DECODERS: &[&str] = &["paldec", "ntscdec", "secamdec"];
-const DISC_READERS: &[&str] = &["tbcdemux", "laserdiscdec"];
+pub const DISC_READERS: &[&str] = &["tbcdemux", "laserdiscdec"];
 const FRAME_FINDERS: &[&str] = &["tbcdemux", "timebase", "laserdiscdec", "twocarrierdec", "colorunderdec"];
 const CHANNEL: &str = "signalchannel";
 
 #[derive(Clone, Default)]
 pub struct ElementSettings {
+    /// From `--aspect`.
+    pub aspect: Option<Aspect>,
     from_options: Vec<Setting>,
     /// From `--set`, which overrules the other options.
     explicit: Vec<Setting>,
     /// Options that the user gave, each with an element that it acts on.
     given: Vec<(String, String)>,
-    /// The elements that any copy of this has made.
+    /// The elements that any copy of this has made, and the options whose [values](Self::value) it has given.
     made: Arc<Mutex<HashSet<String>>>,
 }
 
 impl ElementSettings {
     pub fn new(signal: &SignalOptions) -> Result<Self> {
+        if let Some(standard) = signal.named_standard().filter(|_| signal.modulation() == Some(Modulation::Broadcast)) {
+            signal.check_broadcast(standard)?;
+        }
         let mut settings = Self { explicit: signal.set.clone(), ..Self::default() };
         for Setting { element, property, value } in &signal.set {
             let unknown = |_| Failure::Usage(format!("--set: there is no element {element}"));
@@ -80,6 +86,7 @@ impl ElementSettings {
     }
 
     pub fn add_picture(&mut self, picture: &PictureOptions, usual_separation: &str) -> Result<()> {
+        self.aspect = picture.aspect;
         self.add(COLOR_DECODERS, "separation", Some(usual_separation));
         let controls = [
             ("separation", &picture.separation),
@@ -145,11 +152,18 @@ impl ElementSettings {
         self.apply(name, element)
     }
 
+    /// What `--set` gives for a property of an element whose work the command does itself.
+    pub fn value(&self, element: &str, property: &str) -> Option<String> {
+        lock(&self.made).insert(format!("--set {element}.{property}"));
+        self.settings_of(element).filter(|setting| setting.property == property).last().map(|last| last.value.clone())
+    }
+
     /// A warning for each option that none of the elements so far has taken.
     pub fn unused_options(&self) -> Vec<String> {
         let made = lock(&self.made);
-        let is_used =
-            |option: &String| self.given.iter().any(|(name, element)| name == option && made.contains(element));
+        let is_used = |option: &String| {
+            made.contains(option) || self.given.iter().any(|(name, element)| name == option && made.contains(element))
+        };
         let unused: BTreeSet<_> =
             self.given.iter().map(|(option, _)| option).filter(|option| !is_used(option)).collect();
         unused.into_iter().map(|option| format!("{option} has no effect on this input and output")).collect()

@@ -135,6 +135,11 @@ impl System {
         }
     }
 
+    /// Whether a standard has this system's lines, and a subcarrier within its video band.
+    pub fn carries(self, standard: Standard) -> bool {
+        standard.scanning().lines == self.spec().lines && standard.subcarrier() <= self.spec().sideband
+    }
+
     /// The least rate that holds the channel, with its vision carrier at `offset`.
     pub fn least_rate(self, offset: f64) -> u32 {
         let spec = self.spec();

@@ -42,7 +42,7 @@ impl Transmitter {
         let standard = format.standard;
         let system = options.system.unwrap_or(System::usual_for(standard));
         let spec = system.spec();
-        if standard.scanning().lines != spec.lines || standard.subcarrier() > spec.sideband {
+        if !system.carries(standard) {
             return Err(Error::Standard { system: format!("system {system}"), standard });
         }
         system.check_rate(rate, options.offset)?;

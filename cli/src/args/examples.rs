@@ -17,6 +17,8 @@ Examples:
   backporch decode side1.ldf side1.tbc                     for ld-analyse and the other .tbc tools
   backporch decode --start p1684 side1.tbc still.png       the disc's picture 1684
   backporch decode --start 5:00 --length 30s tape.tbc -    30 seconds as y4m on standard output
+  backporch decode --container mkv side1.ldf - | mpv -     picture and sound, with no file between
+  backporch decode side1.ldf side1.flac                    the sound alone
   backporch decode --rate 28.636363M cvbs.u8 out.mkv       sampled composite video";
 
 pub const ENCODE: &str = "\

@@ -1,5 +1,6 @@
 //! The command line: each command here, and the groups of options that they share in [`options`] and [`signal`].
 
+mod aspect;
 mod examples;
 mod options;
 mod place;
@@ -10,6 +11,7 @@ mod signal;
 
 use std::path::{Path, PathBuf};
 
+pub use aspect::Aspect;
 use clap::{Parser, Subcommand, ValueHint};
 pub use options::*;
 pub use place::Place;
@@ -101,6 +103,9 @@ pub struct Encode {
     /// Black above blanking on 525 lines: 7.5, or 0 for NTSC-J
     #[arg(long, value_name = "IRE")]
     pub setup: Option<String>,
+    /// The shape of the picture, whatever the video says; it then fills the frame
+    #[arg(long)]
+    pub aspect: Option<Aspect>,
     #[command(flatten)]
     pub common: CommonOptions,
     #[command(flatten)]

@@ -6,15 +6,20 @@ use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
 
-use super::Place;
+use super::{Aspect, Place};
 
 /// Where pictures go.
 #[derive(clap::Args)]
 pub struct OutputOptions {
-    /// A .mkv, .mp4, .y4m, .png (or name%04d.png), .tbc or .cvbs, or - for y4m on standard output
+    /// A .mkv, .mp4, .y4m, .png (or name%04d.png), .tbc or .cvbs; a .wav, .flac, .ac3 or .dts for the sound alone;
+    /// or - for standard output
     #[arg(value_name = "OUTPUT", value_hint = ValueHint::FilePath)]
     pub path: PathBuf,
-    /// ffv1 is lossless, with FLAC sound; h264 is small, with AAC [default: ffv1 in .mkv, h264 in .mp4]
+    /// What to write, whatever the output is called [default: by its name; y4m on standard output]
+    #[arg(long)]
+    pub container: Option<Container>,
+    /// ffv1 is lossless, with FLAC sound; h264 is small, with AAC; raw takes no time [default: ffv1 in .mkv, h264 in
+    /// .mp4, raw in a stream with --container mkv]
     #[arg(long)]
     pub codec: Option<Codec>,
     /// How pictures are stored [default: yuv422p10, or yuv420p for H.264]
@@ -28,6 +33,21 @@ pub struct OutputOptions {
 pub enum Codec {
     Ffv1,
     H264,
+    Raw,
+}
+
+/// The outputs that are one file, by their extensions.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Container {
+    Mkv,
+    #[value(alias = "m4v")]
+    Mp4,
+    Y4m,
+    Png,
+    Wav,
+    Flac,
+    Ac3,
+    Dts,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -91,6 +111,9 @@ pub struct PictureOptions {
     /// How luma and chroma are parted, from a period receiver's to the cleanest [default: 3d; play: 2d; look: notch]
     #[arg(long, value_parser = ["notch", "comb", "2d", "3d"])]
     pub separation: Option<String>,
+    /// The shape of the picture, whatever the signal or the file says
+    #[arg(long)]
+    pub aspect: Option<Aspect>,
     /// Leave dropouts in the picture
     #[arg(long)]
     pub keep_dropouts: bool,

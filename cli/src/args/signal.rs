@@ -100,11 +100,28 @@ impl SignalOptions {
         let usual = carrier.recorded_from.or(broadcast.map(broadcast::System::usual_standard));
         let standard = self.named_standard().or(usual).unwrap_or(Standard::Pal);
         if !carrier.standards.contains(&standard) {
-            let names = carrier.standards.iter().map(|standard| standard.name()).collect::<Vec<_>>().join(" or ");
-            return Err(Failure::Usage(format!("{modulation} cannot carry {standard}: use --standard {names}")));
+            return Err(cannot_carry(modulation.name(), standard, carrier.standards.iter().copied()));
+        }
+        if modulation == Modulation::Broadcast {
+            self.check_broadcast(standard)?;
         }
         Ok(carrier.recorded_from.unwrap_or(standard))
     }
+
+    /// Refuses a standard whose lines or subcarrier do not suit the broadcast system.
+    pub fn check_broadcast(&self, standard: Standard) -> Result<()> {
+        let system = self.broadcast_system().unwrap_or(broadcast::System::usual_for(standard));
+        if system.carries(standard) {
+            return Ok(());
+        }
+        let possible = Standard::ALL.iter().copied().filter(|&standard| system.carries(standard));
+        Err(cannot_carry(&format!("system {system}"), standard, possible))
+    }
+}
+
+fn cannot_carry(system: &str, standard: Standard, possible: impl Iterator<Item = Standard>) -> Failure {
+    let names = possible.map(Standard::name).collect::<Vec<_>>().join(" or ");
+    Failure::Usage(format!("{system} cannot carry {standard}: use --standard {names}"))
 }
 
 /// Parses the name of any of these values, and offers them in help and completions.

@@ -95,7 +95,7 @@ fn signal_format(caps: &gst::Caps) -> Option<SignalFormat> {
 /// Makes a track of each sound pad that an element adds.
 fn take_sound(element: &gst::Element, queue: Arc<InputQueue>) {
     element.connect_pad_added(move |_, pad| {
-        elements::link(pad, &pads::for_sound(&queue, true)).unwrap_or_else(|failure| queue.fail(failure));
+        elements::link(pad, &pads::for_sound(&queue, &pad.name(), true)).unwrap_or_else(|failure| queue.fail(failure));
     });
 }
 

@@ -2,11 +2,14 @@
 
 mod bus;
 mod capture;
+mod end_guard;
+mod framing;
 mod kind;
 mod numbering;
 mod pads;
 mod queue;
 mod sound_buffer;
+mod soundtrack;
 mod stdin;
 mod video;
 
@@ -22,7 +25,7 @@ use gst::{ClockTime, SeekFlags, SeekType};
 use gst_video::{VideoCapsBuilder, VideoFormat};
 use numbering::Numbering;
 use queue::InputQueue;
-pub use sound_buffer::Soundtrack;
+pub use soundtrack::{Coding, Sound, Soundtrack};
 
 use crate::args::{SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
@@ -175,14 +178,43 @@ impl Input {
         Some((periods_in(standard, duration.saturating_sub(start)) + ROUNDING) as u64)
     }
 
-    /// The soundtracks that have begun so far.
+    /// The soundtracks that have begun so far, with the preferred one first.
     pub fn soundtracks(&self) -> Vec<Soundtrack> {
-        self.queue.soundtracks()
+        self.soundtracks_by(ClockTime::MAX)
     }
 
-    /// Removes a track's sound for a frame, with silence for any that is missing.
-    pub fn take_sound(&self, track: &Soundtrack, frame: &Frame) -> Vec<u8> {
-        self.queue.take_sound(track, frame.time, frame.standard.scanning().frame_period())
+    /// Those of them that begin before a time. The input reads ahead, by an amount that varies.
+    pub fn soundtracks_by(&self, time: ClockTime) -> Vec<Soundtrack> {
+        self.queue.soundtracks_by(time)
+    }
+
+    /// Removes a track's sound for a frame that starts so many seconds into the output. Missing samples are silence.
+    pub fn take_sound(&self, track: &Soundtrack, frame: &Frame, start: f64) -> Sound {
+        let (time, period) = (frame.time.seconds_f64(), frame.standard.scanning().frame_period());
+        if !track.is_pcm() {
+            return self.take_coded(track, frame, start, time + period);
+        }
+        let samples = self.queue.take_from(track, |buffer| buffer.take(track, frame.time, period));
+        samples.map_or_else(|| track.silence(time, period), Sound::Samples)
+    }
+
+    pub fn wait_for_coded_sound(&self) -> Result<()> {
+        self.queue.wait_for_coded_sound()
+    }
+
+    /// Removes all that is left of a coded track after the last frame.
+    pub fn take_last_coded(&self, track: &Soundtrack, last: &Frame, start: f64) -> Sound {
+        self.take_coded(track, last, start, f64::INFINITY)
+    }
+
+    /// The coded frames up to a time in the input, timed for the output. Those from before the output's start belong
+    /// to the part before, if there is one.
+    fn take_coded(&self, track: &Soundtrack, frame: &Frame, start: f64, end: f64) -> Sound {
+        let mut coded = self.queue.take_from(track, |buffer| buffer.take_coded(end)).unwrap_or_default();
+        coded.iter_mut().for_each(|coded| coded.time += start - frame.time.seconds_f64());
+        let is_first_part = frame.position < start / frame.standard.scanning().frame_period() + 0.5;
+        coded.retain(|coded| coded.time >= 0.0 || is_first_part);
+        Sound::Coded(coded)
     }
 
     /// What a capture holds; none for a file of frames.

@@ -7,16 +7,14 @@ use gst::prelude::*;
 use gst::{ClockTime, EventView, FlowError};
 
 use super::queue::InputQueue;
-use super::sound_buffer::{SoundBuffer, Soundtrack};
+use super::sound_buffer::SoundBuffer;
+use super::soundtrack::Soundtrack;
 use crate::frame::{Frame, Picture};
 
 /// The pad that takes frames, or pictures with PAL's scanning.
 pub fn for_frames(queue: &Arc<InputQueue>) -> gst::Pad {
     let (for_buffers, for_events) = (queue.clone(), queue.clone());
-    // Without a template a pad takes only the caps that it has, and the standard may change.
-    let template =
-        gst::PadTemplate::new("sink", gst::PadDirection::Sink, gst::PadPresence::Always, &gst::Caps::new_any());
-    let pad = gst::Pad::builder_from_template(&template.expect("a fixed pad name suits an always-pad"))
+    let pad = sink_pad(&gst::Caps::new_any())
         .chain_function(move |pad, _, buffer| {
             let time = stream_time(pad, buffer.pts().unwrap_or_default());
             let content = Picture { buffer, caps: pad.current_caps().ok_or(FlowError::NotNegotiated)? };
@@ -36,25 +34,39 @@ pub fn for_frames(queue: &Arc<InputQueue>) -> gst::Pad {
     queue.keep(pad.build())
 }
 
-/// A pad that takes one more track of 16-bit sound.
-pub fn for_sound(queue: &Arc<InputQueue>, is_interleaved: bool) -> gst::Pad {
+/// Without a template a pad takes only the caps that it has, and the standard may change.
+fn sink_pad(caps: &gst::Caps) -> gst::PadBuilder<gst::Pad> {
+    let template = gst::PadTemplate::new("sink", gst::PadDirection::Sink, gst::PadPresence::Always, caps);
+    gst::Pad::builder_from_template(&template.expect("a fixed pad name suits an always-pad"))
+}
+
+/// A pad that takes one more soundtrack, which is known by the `name` of its source pad.
+pub fn for_sound(queue: &Arc<InputQueue>, name: &str, is_interleaved: bool) -> gst::Pad {
     let (index, for_buffers, for_events) =
         (queue.add_track(SoundBuffer::new(is_interleaved)), queue.clone(), queue.clone());
-    let pad = gst::Pad::builder(gst::PadDirection::Sink)
+    let pad = sink_pad(&Soundtrack::template())
+        .name(name)
         .chain_function(move |pad, _, buffer| {
             let bytes = buffer.map_readable().map_err(|_| FlowError::Error)?;
-            for_buffers.add_sound(index, buffer.pts().map(|time| stream_time(pad, time)), &bytes)
+            for_buffers.add_sound(
+                index,
+                buffer.pts().map(|time| stream_time(pad, time)),
+                buffer.duration().unwrap_or_default(),
+                &bytes,
+            )
         })
         .event_function(move |pad, _, event| {
-            for_events.update_track(index, |track| note_sound_event(track, index, pad, &event));
+            for_events.update_track(index, |track| note_sound_event(track, pad, &event));
             true
         });
     queue.keep(pad.build())
 }
 
-fn note_sound_event(track: &mut SoundBuffer, index: usize, pad: &gst::Pad, event: &gst::Event) {
+fn note_sound_event(track: &mut SoundBuffer, pad: &gst::Pad, event: &gst::Event) {
     match event.view() {
-        EventView::Caps(caps) if track.format.is_none() => track.format = Soundtrack::new(index, caps.caps_owned()),
+        EventView::Caps(caps) if track.format.is_none() => {
+            track.format = Soundtrack::new(pad.name().into(), caps.caps_owned())
+        }
         EventView::Tag(tags) if tags.tag().scope() == gst::TagScope::Stream => {
             if let Some((format, title)) = track.format.as_mut().zip(tags.tag().get::<gst::tags::Title>()) {
                 format.title = Some(title.get().into());
@@ -62,7 +74,8 @@ fn note_sound_event(track: &mut SoundBuffer, index: usize, pad: &gst::Pad, event
         }
         EventView::Gap(gap) => {
             let (start, duration) = gap.get();
-            track.reached = track.reached.max(stream_time(pad, start.saturating_add(duration.unwrap_or_default())));
+            track
+                .add_gap(stream_time(pad, start), stream_time(pad, start.saturating_add(duration.unwrap_or_default())));
         }
         EventView::Eos(_) => track.has_ended = true,
         EventView::FlushStart(_) => track.is_flushing = true,

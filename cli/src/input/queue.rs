@@ -8,7 +8,8 @@ use gst::prelude::*;
 use gst::{ClockTime, FlowError, FlowSuccess};
 
 use super::bus::BusState;
-use super::sound_buffer::{SoundBuffer, Soundtrack};
+use super::sound_buffer::SoundBuffer;
+use super::soundtrack::Soundtrack;
 use crate::failure::{Failure, Result};
 use crate::frame::{Frame, frame_time};
 use crate::{interrupt, lock};
@@ -81,7 +82,7 @@ impl InputQueue {
     }
 
     /// Sound without a time follows on from the last.
-    pub fn add_sound(&self, index: usize, time: Option<ClockTime>, bytes: &[u8]) -> Flow {
+    pub fn add_sound(&self, index: usize, time: Option<ClockTime>, duration: ClockTime, bytes: &[u8]) -> Flow {
         let mut state = lock(&self.state);
         let time = time.unwrap_or(state.tracks[index].reached);
         // While this waits, no earlier frame need wait for it.
@@ -89,7 +90,7 @@ impl InputQueue {
         self.changed.notify_all();
         while !state.tracks[index].is_flushing && !state.is_flushing && !state.is_closed {
             if state.has_room_for_sound(index, time) {
-                state.tracks[index].add(time, bytes);
+                state.tracks[index].add(time, duration, bytes);
                 self.changed.notify_all();
                 return Ok(FlowSuccess::Ok);
             }
@@ -139,12 +140,31 @@ impl InputQueue {
         }
     }
 
-    pub fn soundtracks(&self) -> Vec<Soundtrack> {
-        lock(&self.state).tracks.iter().filter_map(|track| track.format.clone()).collect()
+    /// After the last frame, waits for the end of every track of AC-3 or DTS, which comes a little behind the picture.
+    pub fn wait_for_coded_sound(&self) -> Result<()> {
+        let mut state = lock(&self.state);
+        let is_open =
+            |track: &SoundBuffer| !track.has_ended && track.format.as_ref().is_some_and(|format| !format.is_pcm());
+        while state.failure.is_none() && state.tracks.iter().any(is_open) {
+            interrupt::check()?;
+            state = self.wait(state);
+        }
+        Ok(())
     }
 
-    pub fn take_sound(&self, format: &Soundtrack, time: ClockTime, seconds: f64) -> Vec<u8> {
-        lock(&self.state).tracks[format.index].take(format, time, seconds)
+    /// Those that begin before a time, with the preferred one first.
+    pub fn soundtracks_by(&self, time: ClockTime) -> Vec<Soundtrack> {
+        let state = lock(&self.state);
+        let begun = state.tracks.iter().filter(|track| track.start.is_some_and(|start| start < time));
+        let mut tracks: Vec<_> = begun.filter_map(|track| track.format.clone()).collect();
+        tracks.sort_by_key(Soundtrack::rank);
+        tracks
+    }
+
+    /// Takes something from a track's buffer, unless the track has yet to appear.
+    pub fn take_from<T>(&self, track: &Soundtrack, take: impl FnOnce(&mut SoundBuffer) -> T) -> Option<T> {
+        let is_own = |buffer: &&mut SoundBuffer| buffer.format.as_ref().is_some_and(|format| format.pad == track.pad);
+        lock(&self.state).tracks.iter_mut().find(is_own).map(take)
     }
 
     pub fn bus_state(&self) -> MutexGuard<'_, BusState> {

@@ -1,11 +1,10 @@
 //! One soundtrack, kept until the frames that it goes with are taken.
 
 use std::collections::VecDeque;
-use std::fmt;
 
 use gst::ClockTime;
 
-use crate::words::count;
+use super::soundtrack::{CodedFrame, Soundtrack};
 
 /// Seconds by which sound may drift from its picture before it is cut or padded. Chosen to pass the millisecond
 /// timestamps of Matroska.
@@ -13,44 +12,14 @@ const GREATEST_SLIP: f64 = 0.002;
 /// Samples by which a frame's share of sound varies with rounding.
 const ROUNDING: usize = 2;
 
-/// Interleaved 16-bit sound.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Soundtrack {
-    /// Its place among the input's tracks.
-    pub index: usize,
-    pub title: Option<String>,
-    pub rate: u32,
-    pub channels: usize,
-    pub caps: gst::Caps,
-}
-
-impl Soundtrack {
-    pub fn new(index: usize, caps: gst::Caps) -> Option<Self> {
-        let number = |name| caps.structure(0)?.get::<i32>(name).ok().filter(|&number| number > 0);
-        Some(Self { index, title: None, rate: number("rate")? as u32, channels: number("channels")? as usize, caps })
-    }
-
-    /// Bytes in one sample of every channel.
-    pub fn sample_size(&self) -> usize {
-        size_of::<i16>() * self.channels
-    }
-}
-
-impl fmt::Display for Soundtrack {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let sampling = format!("{} Hz, {}", self.rate, count(self.channels as u64, "channel"));
-        match &self.title {
-            Some(title) => write!(f, "{title} ({sampling})"),
-            None => f.write_str(&sampling),
-        }
-    }
-}
-
 #[derive(Default)]
 pub struct SoundBuffer {
     pub format: Option<Soundtrack>,
-    /// Each run of bytes, with the time in seconds of its first.
+    /// The time of the first sound or gap that it ever had.
+    pub start: Option<ClockTime>,
+    /// Each run of samples, with the time in seconds of its first.
     runs: VecDeque<(f64, VecDeque<u8>)>,
+    coded: VecDeque<CodedFrame>,
     /// The end of the latest sound or gap.
     pub reached: ClockTime,
     /// It comes out of the same file as the frames, so holding it up may hold them up too.
@@ -64,19 +33,41 @@ impl SoundBuffer {
         Self { is_interleaved, ..Self::default() }
     }
 
-    pub fn add(&mut self, time: ClockTime, bytes: &[u8]) {
+    /// Only a coded frame needs its `duration`.
+    pub fn add(&mut self, time: ClockTime, duration: ClockTime, bytes: &[u8]) {
         let Some(format) = &self.format else { return };
-        let samples = (bytes.len() / format.sample_size()) as u64;
-        self.reached = time.saturating_add(ClockTime::SECOND * samples / u64::from(format.rate));
-        self.runs.push_back((time.seconds_f64(), bytes[..samples as usize * format.sample_size()].to_vec().into()));
+        let duration = if let Some(samples) = bytes.len().checked_div(format.sample_size()) {
+            self.runs.push_back((time.seconds_f64(), bytes[..samples * format.sample_size()].to_vec().into()));
+            ClockTime::SECOND * samples as u64 / u64::from(format.rate)
+        } else {
+            self.coded.push_back(CodedFrame {
+                time: time.seconds_f64(),
+                duration: duration.seconds_f64(),
+                bytes: bytes.into(),
+            });
+            duration
+        };
+        self.start.get_or_insert(time);
+        self.reached = time.saturating_add(duration);
+    }
+
+    pub fn add_gap(&mut self, start: ClockTime, end: ClockTime) {
+        self.start.get_or_insert(start);
+        self.reached = self.reached.max(end);
     }
 
     pub fn clear(&mut self) {
-        *self = Self { format: self.format.take(), is_interleaved: self.is_interleaved, ..Self::default() };
+        *self = Self { format: self.format.take(), start: self.start, ..Self::new(self.is_interleaved) };
+    }
+
+    /// Removes the coded frames that start before a time, in seconds.
+    pub fn take_coded(&mut self, end: f64) -> Vec<CodedFrame> {
+        self.coded.drain(..self.coded.partition_point(|frame| frame.time < end)).collect()
     }
 
     /// Drops runs that no frame at or after this time can want.
     pub fn discard_before(&mut self, time: ClockTime) {
+        self.take_coded(time.seconds_f64());
         while self.runs.get(1).is_some_and(|(start, _)| *start < time.seconds_f64()) {
             self.runs.pop_front();
         }
@@ -85,7 +76,7 @@ impl SoundBuffer {
     /// Removes about so many `seconds` from `time` on, as `format` has them.
     pub fn take(&mut self, format: &Soundtrack, time: ClockTime, seconds: f64) -> Vec<u8> {
         let (rate, size, time) = (f64::from(format.rate), format.sample_size(), time.seconds_f64());
-        let wanted = (((time + seconds) * rate).round() - (time * rate).round()) as usize;
+        let wanted = format.samples_in(time, seconds);
         let slip = GREATEST_SLIP * rate;
         let mut bytes = Vec::with_capacity((wanted + ROUNDING) * size);
         while let Some((start, run)) = self.runs.front_mut().filter(|_| bytes.len() / size + ROUNDING < wanted) {
@@ -123,11 +114,12 @@ mod tests {
     #[test]
     fn sound_is_cut_at_frames_and_holes_are_silent() {
         gst::init().unwrap();
-        let format = Soundtrack { index: 0, title: None, rate: 10_000, channels: 1, caps: gst::Caps::new_any() };
+        let caps = "audio/x-raw,format=S16LE,rate=10000,channels=1".parse().unwrap();
+        let format = Soundtrack::new("audio".into(), caps).unwrap();
         let mut track = SoundBuffer { format: Some(format.clone()), ..SoundBuffer::default() };
         let at = ClockTime::from_mseconds;
         for (time, value, samples) in [(0, 1, 401), (40, 2, 399), (81, 3, 200), (110, 4, 600)] {
-            track.add(at(time), &vec![value; 2 * samples]);
+            track.add(at(time), ClockTime::ZERO, &vec![value; 2 * samples]);
         }
         assert_eq!(track.take(&format, at(40), 0.04), [2; 798]);
         assert_eq!(track.take(&format, at(80), 0.04), [vec![3; 400], vec![0; 200], vec![4; 200]].concat());

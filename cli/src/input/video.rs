@@ -8,8 +8,8 @@ use backporch::standard::{PICTURE_WIDTH, Standard};
 use gst::prelude::*;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
-use super::{Input, Seeking, Wanted, file_source, pads, splice};
-use crate::args::{SignalOptions, is_standard_stream};
+use super::{Input, Seeking, Wanted, end_guard, file_source, framing, pads, splice};
+use crate::args::{Aspect, SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
@@ -26,7 +26,7 @@ impl Input {
 
     /// What a system's recorder takes: frames of this standard, or pictures.
     pub fn video(path: &Path, settings: &ElementSettings, standard: Standard, modulation: Modulation) -> Result<Self> {
-        Self::through(path, settings, standard, encoders(settings, standard, modulation)?)
+        Self::through(path, settings, standard, modulation, encoders(settings, standard, modulation)?)
     }
 
     /// The frames that come back from a system, with the video's own sound.
@@ -45,18 +45,23 @@ impl Input {
             chain.extend(channel);
             chain.extend(wanted.given(signal).players(settings, modulation)?);
         }
-        Self::through(path, settings, standard, chain)
+        Self::through(path, settings, standard, modulation, chain)
     }
 
     fn through(
         path: &Path,
         settings: &ElementSettings,
         standard: Standard,
+        modulation: Modulation,
         encoders: Vec<gst::Element>,
     ) -> Result<Self> {
         let is_endless = Self::is_endless(path);
         let mut picture_chain = vec![elements::queue(2)?, settings.make("videoconvert")?];
         picture_chain.push(elements::caps_filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
+        // The two-carrier disc is cut from pictures, and has no line on which to say that they are wide.
+        let shapes: &[_] =
+            if modulation == Modulation::TwoCarrier { &[Aspect::Normal] } else { &[Aspect::Normal, Aspect::Wide] };
+        picture_chain.extend(framing::chain(settings, standard, shapes)?);
         if is_endless {
             let rate = VideoCapsBuilder::new().framerate(standard.scanning().frame_rate.into()).build();
             picture_chain.extend([elements::make("imagefreeze")?, elements::caps_filter(&rate)?]);
@@ -93,15 +98,22 @@ impl Input {
         elements::add_chain(&self.pipeline, &bars)?;
         elements::add_chain(&self.pipeline, &tone)?;
         splice(&self.pipeline, &elements::chain_source(&bars), picture_chain, &self.frame_pad)?;
-        splice(&self.pipeline, &elements::chain_source(&tone), sound_chain, &pads::for_sound(&self.queue, false))
+        splice(
+            &self.pipeline,
+            &elements::chain_source(&tone),
+            sound_chain,
+            &pads::for_sound(&self.queue, "audio", false),
+        )
     }
 
     /// Takes the first picture stream and the first sound stream that are found.
     fn add_decoder(&self, path: &Path, picture_chain: Vec<gst::Element>, sound_chain: Vec<gst::Element>) -> Result<()> {
-        let source = if is_standard_stream(path) { elements::make("fdsrc")? } else { file_source(path)? };
+        let source =
+            if is_standard_stream(path) { elements::make("fdsrc")? } else { end_guard::guarded(&file_source(path)?)? };
         let decoder = elements::make("decodebin")?;
         elements::add_chain(&self.pipeline, &[source, decoder.clone()])?;
         let (pipeline, queue, frame_pad) = (self.pipeline.downgrade(), self.queue.clone(), self.frame_pad.clone());
+        mend_timestamps(&elements::chain_sink(&picture_chain));
         let (picture_chain, sound_chain) = (Mutex::new(Some(picture_chain)), Mutex::new(Some(sound_chain)));
         decoder.connect_pad_added(move |_, pad| {
             let Some(pipeline) = pipeline.upgrade() else { return };
@@ -112,7 +124,7 @@ impl Input {
                 }
                 Some("audio/x-raw") => lock(&sound_chain)
                     .take()
-                    .map(|chain| splice(&pipeline, pad, &chain, &pads::for_sound(&queue, true))),
+                    .map(|chain| splice(&pipeline, pad, &chain, &pads::for_sound(&queue, "audio", true))),
                 _ => None,
             };
             if let Some(Err(failure)) = added {
@@ -127,6 +139,24 @@ impl Input {
         });
         Ok(())
     }
+}
+
+/// Makes a picture follow on from the last if it has the same timestamp, as all of a GIF's do in GStreamer 1.22.
+fn mend_timestamps(pad: &gst::Pad) {
+    // The last picture's timestamp as it came, and its end as mended.
+    let last = Mutex::new((None, None));
+    pad.add_probe(gst::PadProbeType::BUFFER | gst::PadProbeType::EVENT_FLUSH, move |_, probed| {
+        let mut last = lock(&last);
+        let (stamped, end) = std::mem::take(&mut *last);
+        if let Some(buffer) = probed.buffer_mut() {
+            let own = buffer.pts();
+            if own == stamped && end.is_some() {
+                buffer.make_mut().set_pts(end);
+            }
+            *last = (own, buffer.pts().opt_add(buffer.duration()));
+        }
+        gst::PadProbeReturn::Ok
+    });
 }
 
 /// A file of this name comes first.

@@ -5,6 +5,7 @@ use gst::prelude::*;
 use super::streams::{Streams, file_errors};
 use super::{Destination, Opening};
 use crate::failure::Result;
+use crate::input::Soundtrack;
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
 
@@ -14,9 +15,10 @@ pub fn open(file: &Destination, opening: &Opening, settings: &ElementSettings) -
     sink.set_properties(&[("overwrite", &file.force), ("async", &false)]);
     let mut streams = Streams::new(file_errors(&file.path), opening, std::slice::from_ref(&sink))?;
     // A disc's frames carry its sound as it was recorded, EFM and all.
-    let is_carried = opening.first.info().fields.iter().any(|field| !field.sound.is_empty() || !field.efm.is_empty());
-    if let Some(track) = opening.sound.first().filter(|_| !is_carried) {
-        streams.add_track_to(track, &[elements::make("audioconvert")?], &sink, "audio")?;
+    let has_sound = opening.first.info().fields.iter().any(|field| !field.sound.is_empty() || !field.efm.is_empty());
+    streams.is_sound_in_frames = has_sound || opening.sound.iter().all(Soundtrack::is_from_disc);
+    if let Some(track) = opening.sound.first().filter(|_| !streams.is_sound_in_frames) {
+        streams.link_sound(track, &[elements::make("audioconvert")?], &sink)?;
     }
     streams.fed.start()?;
     Ok(streams)

@@ -1,15 +1,18 @@
 //! The writing side. An [`OutputPlan`] is what a file's name asks for, checked before any work; at the first frame it opens an
 //! [`Output`].
 
-mod chapter;
+mod clock;
 mod destination;
+mod file;
 mod frames;
-mod matroska;
+mod labels;
 mod movie;
-mod mp4;
 mod plan;
+mod planar;
 mod png;
 mod signal;
+mod sound;
+mod sound_feed;
 mod streams;
 mod window;
 mod y4m;
@@ -21,14 +24,19 @@ pub use signal::modulation_to_make;
 
 use crate::failure::Result;
 use crate::frame::{Frame, Picture};
-use crate::input::Soundtrack;
+use crate::input::{Sound, Soundtrack};
 
 pub trait Output {
     /// Takes the next picture or frame.
     fn write(&mut self, picture: &Picture) -> Result<()>;
 
-    /// Takes a track's next sound, which comes ahead of its picture.
-    fn write_sound(&mut self, _track: usize, _bytes: Vec<u8>) -> Result<()> {
+    /// Is offered each soundtrack once, perhaps long after the start. Gives whether it takes it.
+    fn add_track(&mut self, _track: &Soundtrack) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Takes a frame's sound, ahead of its picture. Tracks are numbered from 0 in the order in which it took them.
+    fn write_sound(&mut self, _track: usize, _sound: Sound) -> Result<()> {
         Ok(())
     }
 
@@ -37,13 +45,12 @@ pub trait Output {
         0
     }
 
-    /// Anything that the user should know once it is open.
-    fn warning(&self) -> Option<String> {
-        None
+    /// Anything that the user should know once it is open, or finished.
+    fn take_warnings(&mut self) -> Vec<String> {
+        Vec::new()
     }
 
-    /// The chapters' starts count the pictures that were written.
-    fn finish(&mut self, _chapters: &[Chapter]) -> Result<()> {
+    fn finish(&mut self, _closing: &Closing) -> Result<()> {
         Ok(())
     }
 }
@@ -51,5 +58,14 @@ pub trait Output {
 /// What an output is opened for.
 pub struct Opening<'a> {
     pub first: &'a Frame,
+    /// The tracks that are known so far, with the preferred one first.
     pub sound: &'a [Soundtrack],
+}
+
+/// What is known only once all has been read.
+pub struct Closing<'a> {
+    /// What to call the input.
+    pub input: &'a str,
+    /// Their starts count the pictures that were written.
+    pub chapters: &'a [Chapter],
 }

@@ -5,17 +5,20 @@ use std::path::Path;
 use backporch::format::capture;
 use backporch::format::frames::{Container as FrameContainer, Writer as FrameWriter};
 use backporch::signal::Modulation;
+use clap::ValueEnum;
 use gst_video::VideoFormat;
 
-use super::movie::{Container, Movie};
+use super::movie::{MovieContainer, MovieFormat, PictureCodec};
 use super::signal::SignalPlan;
+use super::sound::{SoundContainer, SoundFile};
 use super::window::Sinks;
-use super::{Destination, Opening, Output, frames, png, y4m};
-use crate::args::{Codec, Encode, OutputOptions, PartOptions, PixelFormat, Place};
+use super::{Destination, Opening, Output, frames, planar, png, y4m};
+use crate::args::{Aspect, Codec, Container, Encode, OutputOptions, PartOptions, PixelFormat, Place};
 use crate::failure::{Failure, Result};
-use crate::input::Wanted;
+use crate::input::{Soundtrack, Wanted};
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
+use crate::words::list;
 
 pub struct OutputPlan {
     kind: OutputKind,
@@ -23,9 +26,10 @@ pub struct OutputPlan {
 }
 
 enum OutputKind {
-    Movie(Destination, Movie),
+    Movie(Destination, MovieFormat),
     Y4m(Destination, VideoFormat),
     Png(Destination),
+    Sound(Destination, SoundContainer),
     Frames(Destination),
     Signal(Destination, SignalPlan),
     Window(Sinks),
@@ -40,21 +44,35 @@ impl OutputPlan {
         settings: &ElementSettings,
     ) -> Result<Self> {
         let file = Destination { path: output.path.clone(), force: output.common.force };
-        let format = |usual| video_format(output.pixel_format.unwrap_or(usual));
+        let format = |usual| planar::video_format(output.pixel_format.unwrap_or(usual));
         let movie = |container, usual_codec| {
-            let codec = output.codec.unwrap_or(usual_codec);
-            let format = format(if codec == Codec::H264 { PixelFormat::Yuv420p } else { PixelFormat::Yuv422p10 });
-            Movie { container, codec, format }.checked(settings)
+            let (codec, usual_format) = match output.codec.unwrap_or(usual_codec) {
+                Codec::Ffv1 => (PictureCodec::Ffv1, PixelFormat::Yuv422p10),
+                Codec::H264 => (PictureCodec::H264, PixelFormat::Yuv420p),
+                Codec::Raw => (PictureCodec::Raw, PixelFormat::Yuv422p10),
+            };
+            MovieFormat { container, codec, format: format(usual_format) }.checked(settings)
         };
-        let kind = match file.path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().as_str() {
-            "mkv" => OutputKind::Movie(file, movie(Container::Matroska, Codec::Ffv1)?),
-            "mp4" | "m4v" => OutputKind::Movie(file, movie(Container::Mp4, Codec::H264)?),
-            "png" => OutputKind::Png(file),
-            _ if FrameContainer::from_path(&file.path).is_some() => OutputKind::Frames(file),
-            extension if extension == "y4m" || file.is_stream() => {
-                OutputKind::Y4m(file, format(PixelFormat::Yuv422p10))
+        let sound = |container: SoundContainer| container.encoders(settings).map(|_| container);
+        let named = Container::from_str(&file.path.extension().unwrap_or_default().to_string_lossy(), true).ok();
+        let kind = match output.container.or(named) {
+            Some(Container::Mkv) => {
+                let is_piped = output.container.is_some() && file.is_stream();
+                OutputKind::Movie(
+                    file,
+                    movie(MovieContainer::Matroska, if is_piped { Codec::Raw } else { Codec::Ffv1 })?,
+                )
             }
-            _ => return Err(unknown_kind(&file, ".mkv, .mp4, .y4m, .png, .tbc or .cvbs")),
+            Some(Container::Mp4) => OutputKind::Movie(file, movie(MovieContainer::Mp4, Codec::H264)?),
+            Some(Container::Y4m) => OutputKind::Y4m(file, format(PixelFormat::Yuv422p10)),
+            Some(Container::Png) => OutputKind::Png(file),
+            Some(Container::Wav) => OutputKind::Sound(file, sound(SoundContainer::Wav)?),
+            Some(Container::Flac) => OutputKind::Sound(file, sound(SoundContainer::Flac)?),
+            Some(Container::Ac3) => OutputKind::Sound(file, SoundContainer::Ac3),
+            Some(Container::Dts) => OutputKind::Sound(file, SoundContainer::Dts),
+            None if FrameContainer::from_path(&file.path).is_some() => OutputKind::Frames(file),
+            None if file.is_stream() => OutputKind::Y4m(file, format(PixelFormat::Yuv422p10)),
+            None => return Err(unknown_kind(&file, ".mkv, .mp4, .y4m, .png, .tbc, .cvbs, .wav, .flac, .ac3 or .dts")),
         };
         if output.codec.is_some() && !matches!(kind, OutputKind::Movie(..)) {
             return Err(Failure::Usage("--codec is for .mkv and .mp4".into()));
@@ -119,20 +137,39 @@ impl OutputPlan {
 
     pub fn wanted(&self) -> Wanted {
         match self.kind {
-            OutputKind::Movie(_, Movie { format, .. }) | OutputKind::Y4m(_, format) => Wanted::Pictures(format),
+            OutputKind::Movie(_, MovieFormat { format, .. }) | OutputKind::Y4m(_, format) => Wanted::Pictures(format),
             OutputKind::Png(_) => Wanted::Pictures(VideoFormat::Y44416le),
             OutputKind::Window(_) => Wanted::Pictures(VideoFormat::Y42b),
             OutputKind::Frames(_) => Wanted::FramesWithSound,
-            OutputKind::Signal(..) => Wanted::Frames,
+            OutputKind::Signal(..) | OutputKind::Sound(..) => Wanted::Frames,
         }
     }
 
-    pub fn has_sound(&self) -> bool {
+    pub fn aspect(&self) -> Option<Aspect> {
+        self.settings.aspect
+    }
+
+    /// Whether its labels or its soundtracks cannot be changed once it has begun.
+    pub fn is_fixed_at_start(&self) -> bool {
         match &self.kind {
-            OutputKind::Movie(..) | OutputKind::Frames(_) | OutputKind::Window(_) => true,
-            OutputKind::Y4m(..) | OutputKind::Png(_) => false,
-            OutputKind::Signal(_, recording) => recording.has_sound(),
+            OutputKind::Movie(file, _) | OutputKind::Y4m(file, _) => file.is_stream(),
+            OutputKind::Sound(_, container) => container.takes_pcm(),
+            OutputKind::Png(_) | OutputKind::Frames(_) | OutputKind::Signal(..) | OutputKind::Window(_) => false,
         }
+    }
+
+    /// What to say of the soundtracks that it did not take, unless nobody would expect it to.
+    pub fn left_out_warning(&self, tracks: &[Soundtrack]) -> Option<String> {
+        let reason = match &self.kind {
+            OutputKind::Movie(..) => "a stream cannot gain a track once it has begun, but a file can",
+            OutputKind::Sound(_, container) if container.takes_pcm() => "--sound chooses a track, and a .mkv keeps all",
+            OutputKind::Window(_) => "--sound chooses the track",
+            OutputKind::Frames(_) => "it began too late for this output, but a .mkv keeps it",
+            OutputKind::Signal(_, signal) if signal.has_sound() => "it began too late for this output",
+            OutputKind::Y4m(..) | OutputKind::Png(_) | OutputKind::Sound(..) | OutputKind::Signal(..) => return None,
+        };
+        let names = list(tracks.iter().map(|track| Some(track.to_string())));
+        (!names.is_empty()).then(|| format!("this sound is left out: {names}; {reason}"))
     }
 
     /// Whether a stretch without frames is to be filled. A `.tbc` holds only what was found, and a viewer may jump.
@@ -156,8 +193,9 @@ impl OutputPlan {
 
     pub fn open(&self, opening: &Opening) -> Result<Box<dyn Output>> {
         Ok(match &self.kind {
-            OutputKind::Movie(file, movie) => Box::new(movie.open(file, opening, &self.settings)?),
-            OutputKind::Y4m(file, _) => Box::new(y4m::Y4m::create(file)?),
+            OutputKind::Movie(file, movie) => Box::new(movie.open(file, opening.first.standard, &self.settings)),
+            OutputKind::Y4m(file, _) => Box::new(y4m::Y4m::new(file)),
+            OutputKind::Sound(file, container) => Box::new(SoundFile::new(*container, file, &self.settings)),
             OutputKind::Png(file) => Box::new(png::Pngs::new(file, opening.first.number(), &self.settings)?),
             OutputKind::Frames(file) => Box::new(frames::open(file, opening, &self.settings)?),
             OutputKind::Signal(file, recording) => Box::new(recording.open(file, opening, &self.settings)?),
@@ -170,18 +208,9 @@ impl OutputKind {
     fn file(&self) -> Option<&Destination> {
         match self {
             Self::Movie(file, _) | Self::Y4m(file, _) | Self::Signal(file, _) => Some(file),
-            Self::Png(file) | Self::Frames(file) => Some(file),
+            Self::Png(file) | Self::Frames(file) | Self::Sound(file, _) => Some(file),
             Self::Window(_) => None,
         }
-    }
-}
-
-fn video_format(format: PixelFormat) -> VideoFormat {
-    match format {
-        PixelFormat::Yuv420p => VideoFormat::I420,
-        PixelFormat::Yuv422p => VideoFormat::Y42b,
-        PixelFormat::Yuv422p10 => VideoFormat::I42210le,
-        PixelFormat::Yuv444p16 => VideoFormat::Y44416le,
     }
 }
 

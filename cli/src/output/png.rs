@@ -41,7 +41,7 @@ impl Output for Pngs {
     fn write(&mut self, picture: &Picture) -> Result<()> {
         for png in self.encoder.push(picture.buffer.clone(), &picture.caps)? {
             let path = numbered(&self.file.path, self.number).unwrap_or(self.file.path.clone());
-            let bytes = png.buffer.map_readable().map_err(|error| Failure::Output(error.to_string()))?;
+            let bytes = elements::bytes(&png.buffer);
             let file = Destination { path, ..self.file };
             file.create()?.write_all(&bytes).map_err(Failure::writing(&file.path))?;
             self.number += 1;

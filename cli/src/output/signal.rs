@@ -1,20 +1,21 @@
 //! A sampled signal, in a capture file.
 
 use std::fs::File;
+use std::io::Cursor;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use backporch::format::capture::{self, Container, Writer};
 use backporch::format::frames;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
-use backporch::vbi::codes::Chapter;
 use gst::prelude::*;
 
 use super::streams::{Streams, file_errors};
-use super::{Destination, Opening, Output};
+use super::{Closing, Destination, Opening, Output};
 use crate::args::SignalOptions;
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
+use crate::input::{Sound, Soundtrack};
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
 use crate::{lock, system};
@@ -100,7 +101,7 @@ impl SignalPlan {
         ]);
         let mut streams = Streams::new(file_errors(&file.path), opening, &chain)?;
         if let Some(track) = opening.sound.first().filter(|_| self.has_sound()) {
-            streams.add_track_to(track, &[], &recorder, "audio")?;
+            streams.link_sound(track, &[], &recorder)?;
         }
         let capture = Arc::new(Mutex::new(CaptureFile { recording: self, file: file.clone(), writer: None }));
         let (shared, outcome) = (capture.clone(), streams.fed.outcome.clone());
@@ -129,6 +130,8 @@ impl CaptureFile {
         let writer = match &mut self.writer {
             Some(writer) => writer,
             absent => {
+                // A trial first, so that an old file outlives a container that refuses the signal.
+                Writer::new(Cursor::new(Vec::new()), container, signal).map_err(failure(&self.file.path))?;
                 absent.insert(Writer::new(self.file.create()?, container, signal).map_err(failure(&self.file.path))?)
             }
         };
@@ -148,12 +151,16 @@ impl Output for SignalFile {
         self.streams.write(picture)
     }
 
-    fn write_sound(&mut self, track: usize, bytes: Vec<u8>) -> Result<()> {
-        self.streams.write_sound(track, bytes)
+    fn add_track(&mut self, track: &Soundtrack) -> Result<bool> {
+        self.streams.add_track(track)
     }
 
-    fn finish(&mut self, chapters: &[Chapter]) -> Result<()> {
-        self.streams.finish(chapters)?;
+    fn write_sound(&mut self, track: usize, sound: Sound) -> Result<()> {
+        self.streams.write_sound(track, sound)
+    }
+
+    fn finish(&mut self, closing: &Closing) -> Result<()> {
+        self.streams.finish(closing)?;
         let mut capture = lock(&self.capture);
         capture.writer.take().map_or(Ok(()), Writer::finish).map_err(failure(&capture.file.path))
     }

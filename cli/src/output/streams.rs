@@ -1,16 +1,17 @@
-//! An output that is a pipeline, with a feed for pictures and one for each soundtrack.
+//! An output that is a pipeline, with a feed for pictures and one for a soundtrack.
 
 use std::path::Path;
 
 use backporch::standard::Standard;
-use backporch::vbi::codes::Chapter;
 use gst::ClockTime;
 use gst::prelude::*;
 
-use super::{Opening, Output};
+use super::clock::PictureClock;
+use super::sound_feed::SoundFeed;
+use super::{Closing, Opening, Output};
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
-use crate::input::Soundtrack;
+use crate::input::{Sound, Soundtrack};
 use crate::pipeline::{ErrorMapper, FedPipeline, elements};
 
 /// Pictures that wait for the pipeline's own thread.
@@ -19,10 +20,10 @@ const WAITING_PICTURES: u32 = 4;
 pub struct Streams {
     pub fed: FedPipeline,
     pub standard: Standard,
-    /// Pictures so far.
-    pub frames: u64,
-    /// Each track that has a feed, with its samples so far.
-    tracks: Vec<(Soundtrack, u64)>,
+    pub clock: PictureClock,
+    sound: Option<SoundFeed>,
+    /// The frames carry every soundtrack, so none needs a feed.
+    pub is_sound_in_frames: bool,
     /// Added to every timestamp.
     pub delay: ClockTime,
     /// The pad that feeds pictures.
@@ -45,72 +46,55 @@ impl Streams {
     /// Starts with the chain of elements that takes the pictures.
     pub fn new(map_error: ErrorMapper, opening: &Opening, chain: &[gst::Element]) -> Result<Self> {
         let mut fed = FedPipeline::new(map_error);
-        let picture_pad = fed.add_fed_chain(&[&[elements::queue(WAITING_PICTURES)?], chain].concat(), None)?;
+        let picture_pad = fed.add_fed_chain(&[&[elements::queue(WAITING_PICTURES)?], chain].concat())?;
         Ok(Self {
             fed,
             standard: opening.first.standard,
-            frames: 0,
-            tracks: Vec::new(),
+            clock: PictureClock::default(),
+            sound: None,
+            is_sound_in_frames: false,
             delay: ClockTime::ZERO,
             picture_pad,
         })
     }
 
-    /// Adds the chain that takes the next track, and gives the chain's last element. Sound comes ahead of its picture, by
+    /// Adds the chain that takes the sound, and gives the chain's last element. Sound comes ahead of its picture, by
     /// as much as an encoder holds, so its queue has no limit.
-    pub fn add_track(&mut self, format: &Soundtrack, chain: &[gst::Element]) -> Result<gst::Element> {
+    pub fn add_sound_chain(&mut self, format: &Soundtrack, chain: &[gst::Element]) -> Result<gst::Element> {
         let chain = [&[elements::queue(0)?], chain].concat();
-        let mut tags = gst::TagList::new();
-        // Matroska takes a track that names no language to be in English.
-        tags.make_mut().add::<gst::tags::LanguageCode>(&"und", gst::TagMergeMode::Replace);
-        if let Some(title) = &format.title {
-            tags.make_mut().add::<gst::tags::Title>(&title.as_str(), gst::TagMergeMode::Replace);
-        }
-        self.fed.add_fed_chain(&chain, Some(tags))?;
-        self.tracks.push((format.clone(), 0));
+        self.fed.add_fed_chain(&chain)?;
+        self.sound = Some(SoundFeed::new(format));
         Ok(chain[chain.len() - 1].clone())
     }
 
-    /// Adds a track that goes through these elements into a request pad.
-    pub fn add_track_to(
-        &mut self,
-        format: &Soundtrack,
-        chain: &[gst::Element],
-        element: &gst::Element,
-        template: &str,
-    ) -> Result<()> {
+    /// Sends the sound through these elements into another's request pad `audio`.
+    pub fn link_sound(&mut self, format: &Soundtrack, chain: &[gst::Element], element: &gst::Element) -> Result<()> {
         let pad = element
-            .request_pad_simple(template)
+            .request_pad_simple("audio")
             .ok_or_else(|| Failure::Usage(format!("{} takes no more sound", element.name())))?;
-        elements::link(&elements::pad(&self.add_track(format, chain)?, "src"), &pad)
+        elements::link(&elements::pad(&self.add_sound_chain(format, chain)?, "src"), &pad)
     }
 }
 
 impl Output for Streams {
     fn write(&mut self, picture: &Picture) -> Result<()> {
-        let mut buffer = picture.timed(self.standard, self.frames);
-        let writable = buffer.make_mut();
-        writable.set_pts(writable.pts().map(|time| time + self.delay));
-        if self.frames > 0 {
-            writable.unset_flags(gst::BufferFlags::DISCONT);
-        }
-        self.frames += 1;
+        let mut buffer = self.clock.next(picture);
+        let start = buffer.pts().opt_add(self.delay);
+        buffer.make_mut().set_pts(start);
         self.fed.push(0, buffer, &picture.caps)
     }
 
-    fn write_sound(&mut self, track: usize, bytes: Vec<u8>) -> Result<()> {
-        let Some((format, samples)) = self.tracks.get_mut(track) else { return Ok(()) };
-        let first = *samples;
-        *samples += (bytes.len() / format.sample_size()) as u64;
-        let [start, end] = [first, *samples]
-            .map(|index| ClockTime::SECOND.mul_div_floor(index, format.rate.into()).unwrap_or_default() + self.delay);
-        let mut buffer = gst::Buffer::from_mut_slice(bytes);
-        buffer.make_mut().set_pts(start);
-        buffer.make_mut().set_duration(end - start);
-        self.fed.push(1 + track, buffer, &format.caps)
+    /// Its chains are fixed before it starts.
+    fn add_track(&mut self, track: &Soundtrack) -> Result<bool> {
+        Ok(self.sound.as_ref().map_or(self.is_sound_in_frames, |feed| feed.track.pad == track.pad))
     }
 
-    fn finish(&mut self, _: &[Chapter]) -> Result<()> {
+    fn write_sound(&mut self, _: usize, sound: Sound) -> Result<()> {
+        let Some(feed) = &mut self.sound else { return Ok(()) };
+        feed.buffers(sound, self.delay).into_iter().try_for_each(|buffer| self.fed.push(1, buffer, &feed.track.caps))
+    }
+
+    fn finish(&mut self, _: &Closing) -> Result<()> {
         self.fed.finish()
     }
 }

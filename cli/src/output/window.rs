@@ -3,14 +3,14 @@
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use backporch::vbi::codes::Chapter;
 use gst::ClockTime;
 use gst::prelude::*;
 
 use super::streams::Streams;
-use super::{Opening, Output};
+use super::{Closing, Opening, Output};
 use crate::failure::{Failure, Result};
-use crate::frame::{Picture, frame_time, frames_in};
+use crate::frame::{Picture, frames_in};
+use crate::input::{Coding, Sound, Soundtrack};
 use crate::interrupt;
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
@@ -53,8 +53,13 @@ impl Sinks {
         let mut streams = Streams::new(Box::new(map_error), opening, &chain)?;
         let mut speaker = None;
         if let Some(track) = opening.sound.first() {
-            let chain = settings.make_all(&["audioconvert", "audioresample", &self.audio])?;
-            speaker = Some(streams.add_track(track, &chain)?);
+            let decoder: &[&str] = match track.coding {
+                Coding::Pcm { .. } => &[],
+                Coding::Ac3 => &["avdec_ac3"],
+                Coding::Dts => &["avdec_dca"],
+            };
+            let chain = settings.make_all(&[decoder, &["audioconvert", "audioresample", &self.audio]].concat())?;
+            speaker = Some(streams.add_sound_chain(track, &chain)?);
         }
         let keys = key_presses(&streams.picture_pad);
         streams.fed.start()?;
@@ -105,7 +110,7 @@ impl PlayerWindow {
             self.streams.fed.check()?;
             let pipeline = &self.streams.fed.pipeline;
             let now = pipeline.current_running_time().filter(|_| pipeline.current_state() == gst::State::Playing);
-            let due = frame_time(self.streams.standard, self.streams.frames) + self.streams.delay;
+            let due = self.streams.clock.time() + self.streams.delay;
             if let Some(late) = now.and_then(|now| now.checked_sub(due)) {
                 // If the decoder cannot keep up, the programme waits for it.
                 self.streams.delay += late + LEAD;
@@ -143,20 +148,24 @@ impl Output for PlayerWindow {
         self.streams.write(picture)
     }
 
-    fn write_sound(&mut self, track: usize, bytes: Vec<u8>) -> Result<()> {
-        self.streams.write_sound(track, bytes)
+    fn add_track(&mut self, track: &Soundtrack) -> Result<bool> {
+        self.streams.add_track(track)
+    }
+
+    fn write_sound(&mut self, track: usize, sound: Sound) -> Result<()> {
+        self.streams.write_sound(track, sound)
     }
 
     fn take_jump(&mut self) -> i64 {
         std::mem::take(&mut self.jump)
     }
 
-    fn warning(&self) -> Option<String> {
-        self.is_mute.then(|| "there is no sound device, so it plays in silence".into())
+    fn take_warnings(&mut self) -> Vec<String> {
+        Vec::from_iter(self.is_mute.then(|| "there is no sound device, so it plays in silence".into()))
     }
 
-    fn finish(&mut self, chapters: &[Chapter]) -> Result<()> {
+    fn finish(&mut self, closing: &Closing) -> Result<()> {
         let _ = self.streams.fed.pipeline.set_state(gst::State::Playing);
-        self.streams.finish(chapters)
+        self.streams.finish(closing)
     }
 }

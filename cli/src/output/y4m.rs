@@ -1,73 +1,63 @@
 //! YUV4MPEG2, which `y4menc` writes only in 8 bits.
 
-use std::fs::File;
-use std::io::Write;
-use std::path::PathBuf;
+use gst_video::{VideoFieldOrder, VideoInfo};
 
-use gst_video::prelude::*;
-use gst_video::{VideoFieldOrder, VideoFormat, VideoFrameRef, VideoInfo};
-
-use super::{Destination, Output};
+use super::file::GrowingFile;
+use super::labels::{LabelVotes, Labels, video_info};
+use super::{Closing, Destination, Output, planar};
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
 
 pub struct Y4m {
-    file: File,
-    path: PathBuf,
-    /// Bytes in the file, which end with a whole frame.
-    written: u64,
-    bytes: Vec<u8>,
+    destination: Destination,
+    /// The file, from the first picture on, and that picture's format.
+    open: Option<(GrowingFile, VideoInfo)>,
+    votes: LabelVotes,
+    warnings: Vec<String>,
 }
 
 impl Y4m {
-    pub fn create(file: &Destination) -> Result<Self> {
-        Ok(Self { file: file.create()?, path: file.path.clone(), written: 0, bytes: Vec::new() })
-    }
-
-    fn pack(&mut self, picture: &Picture) -> Option<()> {
-        let info = VideoInfo::from_caps(&picture.caps).ok()?;
-        let frame = VideoFrameRef::from_buffer_ref_readable(&picture.buffer, &info).ok()?;
-        self.bytes.clear();
-        if self.written == 0 {
-            self.bytes.extend(header(&info).as_bytes());
-        }
-        self.bytes.extend(b"FRAME\n");
-        for plane in 0..3 {
-            let width = frame.comp_width(plane) as usize * frame.comp_pstride(plane) as usize;
-            let rows = frame.plane_data(plane).ok()?.chunks(frame.comp_stride(plane) as usize);
-            rows.take(frame.comp_height(plane) as usize).for_each(|row| self.bytes.extend_from_slice(&row[..width]));
-        }
-        Some(())
+    pub fn new(destination: &Destination) -> Self {
+        Self { destination: destination.clone(), open: None, votes: LabelVotes::default(), warnings: Vec::new() }
     }
 }
 
-fn header(info: &VideoInfo) -> String {
-    let sampling = match info.format() {
-        VideoFormat::I420 => "420mpeg2",
-        VideoFormat::Y42b => "422",
-        VideoFormat::I42210le => "422p10",
-        _ => "444p16",
-    };
-    let [rate, aspect] = [info.fps(), info.par()].map(|ratio| format!("{}:{}", ratio.numer(), ratio.denom()));
-    let scan = match info.field_order() {
+fn header(info: &VideoInfo, labels: Labels) -> String {
+    let [rate, aspect] = [info.fps(), labels.pixel_aspect].map(|ratio| format!("{}:{}", ratio.numer(), ratio.denom()));
+    let scan = match labels.field_order {
         VideoFieldOrder::TopFieldFirst => 't',
         VideoFieldOrder::BottomFieldFirst => 'b',
         _ => 'p',
     };
-    let (width, height) = (info.width(), info.height());
+    let (width, height, sampling) = (info.width(), info.height(), planar::names(info.format()).y4m);
     format!("YUV4MPEG2 W{width} H{height} F{rate} I{scan} A{aspect} C{sampling} XCOLORRANGE=LIMITED\n")
 }
 
 impl Output for Y4m {
     fn write(&mut self, picture: &Picture) -> Result<()> {
-        self.pack(picture).ok_or_else(|| Failure::Input("a decoded picture cannot be read".into()))?;
-        if let Err(error) = self.file.write_all(&self.bytes) {
-            if self.path.is_file() {
-                let _ = self.file.set_len(self.written);
-            }
-            return Err(Failure::writing(&self.path)(error));
+        let info = video_info(picture)?;
+        let bytes = planar::pack(picture, &info)?;
+        self.votes.add(Labels::of(&info));
+        let (file, first) = match &mut self.open {
+            Some(open) => open,
+            closed => closed.insert((GrowingFile::create(&self.destination)?, info)),
+        };
+        let header = if file.length() == 0 { header(first, Labels::of(first)) } else { String::new() };
+        file.append(&[header.as_bytes(), b"FRAME\n", &bytes]).map_err(Failure::writing(&self.destination.path))
+    }
+
+    fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    fn finish(&mut self, _: &Closing) -> Result<()> {
+        let Some(((file, first), commonest)) = self.open.as_mut().zip(self.votes.commonest()) else { return Ok(()) };
+        let (old, new) = (header(first, Labels::of(first)), header(first, commonest));
+        let is_revised = !file.is_stream() && file.length() > 0 && new.len() == old.len();
+        self.warnings = self.votes.warnings(if is_revised { commonest } else { Labels::of(first) });
+        if is_revised {
+            file.overwrite(0, new.as_bytes()).map_err(Failure::writing(&self.destination.path))?;
         }
-        self.written += self.bytes.len() as u64;
         Ok(())
     }
 }

@@ -2,11 +2,11 @@
 //!
 //! A frame belongs to the part in which its middle lies, so parts that adjoin share none and lose none.
 
-mod color;
 mod picture_number;
+mod preview;
 
 use backporch::standard::Standard;
-pub use color::later_standard;
+pub use preview::{Preview, later_standard};
 
 use crate::args::{PartOptions, Place};
 use crate::failure::{Failure, Result};

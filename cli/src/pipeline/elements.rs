@@ -9,7 +9,7 @@ use crate::failure::{Failure, Result};
 
 /// Debian's and Ubuntu's packages, with the elements that the command takes from each.
 const PACKAGES: &[(&str, &[&str])] = &[
-    ("libgstreamer1.0-0", &["capsfilter", "fdsrc", "filesink", "filesrc", "queue"]),
+    ("libgstreamer1.0-0", &["capsfilter", "fdsink", "fdsrc", "filesink", "filesrc", "queue"]),
     (
         "gstreamer1.0-plugins-base",
         &[
@@ -34,13 +34,12 @@ const PACKAGES: &[(&str, &[&str])] = &[
             "flacenc",
             "imagefreeze",
             "jpegenc",
-            "matroskamux",
-            "mp4mux",
             "pngenc",
+            "wavenc",
         ],
     ),
     ("gstreamer1.0-plugins-ugly", &["x264enc"]),
-    ("gstreamer1.0-libav", &["avenc_aac", "avenc_ffv1"]),
+    ("gstreamer1.0-libav", &["avdec_ac3", "avdec_dca", "avenc_aac", "avenc_ffv1"]),
 ];
 
 pub fn make(name: &str) -> Result<gst::Element> {
@@ -72,6 +71,11 @@ pub fn app_sink() -> Result<gst_app::AppSink> {
         ("enable-last-sample", &false),
     ]);
     Ok(sink.downcast().expect("appsink makes an AppSink"))
+}
+
+/// A copy of what a buffer holds.
+pub fn bytes(buffer: &gst::Buffer) -> Vec<u8> {
+    buffer.map_readable().map(|bytes| bytes.to_vec()).unwrap_or_default()
 }
 
 /// An element that reads or writes a file.

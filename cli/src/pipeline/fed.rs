@@ -47,7 +47,6 @@ struct Feed {
     pad: gst::Pad,
     /// The caps last sent; none before the first buffer.
     caps: Option<gst::Caps>,
-    tags: Option<gst::TagList>,
 }
 
 impl FedPipeline {
@@ -72,11 +71,11 @@ impl FedPipeline {
     }
 
     /// Adds a chain of elements, and a feed into it. Feeds are numbered from 0 in the order in which they are added.
-    pub fn add_fed_chain(&mut self, chain: &[gst::Element], tags: Option<gst::TagList>) -> Result<gst::Pad> {
+    pub fn add_fed_chain(&mut self, chain: &[gst::Element]) -> Result<gst::Pad> {
         elements::add_chain(&self.pipeline, chain)?;
         let pad = gst::Pad::builder(gst::PadDirection::Src).query_function(answer_latency).build();
         elements::link(&pad, &elements::chain_sink(chain))?;
-        self.feeds.push(Feed { pad: pad.clone(), caps: None, tags });
+        self.feeds.push(Feed { pad: pad.clone(), caps: None });
         Ok(pad)
     }
 
@@ -86,7 +85,7 @@ impl FedPipeline {
     }
 
     pub fn push(&mut self, feed: usize, buffer: gst::Buffer, caps: &gst::Caps) -> Result<()> {
-        let Feed { pad, caps: sent, tags } = &mut self.feeds[feed];
+        let Feed { pad, caps: sent } = &mut self.feeds[feed];
         if sent.is_none() {
             pad.push_event(gst::event::StreamStart::new(&format!("backporch/{feed}")));
         }
@@ -95,9 +94,6 @@ impl FedPipeline {
         }
         if sent.replace(caps.clone()).is_none() {
             pad.push_event(gst::event::Segment::new(&gst::FormattedSegment::<ClockTime>::new()));
-            if let Some(tags) = tags.take() {
-                pad.push_event(gst::event::Tag::new(tags));
-            }
         }
         pad.push(buffer).map(drop).map_err(|flow| self.failure(&flow))
     }

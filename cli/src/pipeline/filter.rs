@@ -3,22 +3,35 @@
 use gst::ClockTime;
 use gst::prelude::*;
 
-use super::{FedPipeline, elements};
+use super::elements;
+use super::fed::{ErrorMapper, FedPipeline};
 use crate::failure::{Failure, Result};
 use crate::frame::Picture;
 
-/// Elements without threads, whose results are there as soon as a push returns.
+/// Its results are there as soon as a push returns or, if it starts with a queue, after some later push.
 pub struct Filter {
     fed: FedPipeline,
     sink: gst_app::AppSink,
 }
 
 impl Filter {
-    pub fn new(mut chain: Vec<gst::Element>) -> Result<Self> {
+    /// A chain whose errors are the input's.
+    pub fn new(chain: Vec<gst::Element>) -> Result<Self> {
+        Self::start(chain, Box::new(|error| Failure::Input(error.to_string())))
+    }
+
+    /// A chain with an encoder in it, whose errors come of the options that it was given.
+    pub fn encoder(chain: Vec<gst::Element>) -> Result<Self> {
+        let encoder = chain.iter().filter_map(gst::Element::factory).find(|made| made.klass().contains("Encoder"));
+        let name = encoder.map(|encoder| encoder.name()).unwrap_or_default();
+        Self::start(chain, Box::new(move |error| Failure::Usage(format!("{name} refuses these options: {error}"))))
+    }
+
+    fn start(mut chain: Vec<gst::Element>, map_error: ErrorMapper) -> Result<Self> {
         let sink = elements::app_sink()?;
         chain.push(sink.clone().upcast());
-        let mut fed = FedPipeline::new(Box::new(|error| Failure::Input(error.to_string())));
-        fed.add_fed_chain(&chain, None)?;
+        let mut fed = FedPipeline::new(map_error);
+        fed.add_fed_chain(&chain)?;
         fed.start()?;
         Ok(Self { fed, sink })
     }

@@ -5,8 +5,10 @@ mod support;
 
 mod info;
 mod mishaps;
+mod movies;
 mod outputs;
 mod parts;
+mod shapes;
 mod systems;
 mod terminal;
 
@@ -98,7 +100,12 @@ impl Desk {
 
     /// The left channel of a file's first soundtrack.
     fn sound(&self, name: &str) -> Vec<i16> {
-        let bytes = self.run(&format!("ffmpeg -v error -i {name} -map 0:a:0 -af 'pan=1c|c0=c0' -f s16le -")).stdout;
+        self.track(name, 0)
+    }
+
+    fn track(&self, name: &str, track: usize) -> Vec<i16> {
+        let line = format!("ffmpeg -v error -i {name} -map 0:a:{track} -af 'pan=1c|c0=c0' -f s16le -");
+        let bytes = self.run(&line).stdout;
         bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect()
     }
 
@@ -121,6 +128,13 @@ impl Desk {
 /// Some of the keys of a JSON object, as a list of their values.
 fn values(object: &Value, keys: &str) -> Value {
     keys.split(' ').map(|key| object[key].clone()).collect()
+}
+
+/// FFmpeg has two names for each field order, by how the fields are stored.
+fn is_top_field_first(stream: &Value) -> bool {
+    let order = stream["field_order"].as_str().unwrap();
+    assert!(["tt", "tb", "bb", "bt"].contains(&order), "{order}");
+    order.starts_with('t')
 }
 
 fn rms(sound: &[i16]) -> f64 {

@@ -42,6 +42,10 @@ fn each_mistake_has_its_exit_code_and_advice() {
         ("decode --set paldec.separation=4d a.tbc b.mkv", 2, "notch, comb"),
         ("encode --system i bars b.s16", 2, "complex"),
         ("encode --standard secam bars b.ldf", 2, "pal or ntsc"),
+        ("encode --system i --standard ntsc bars b.cs8", 2, "system I cannot carry ntsc: use --standard pal"),
+        ("decode --system m --standard secam --rate 20M a.tbc b.mkv", 2, "system M cannot carry secam"),
+        ("decode -f --set avenc_ffv1.slices=5 a.tbc a.mkv", 2, "avenc_ffv1"),
+        ("decode a.tbc b.ac3", 1, "a.tbc has no AC-3 sound"),
         ("encode --rate 8M bars b.ldf", 2, "least"),
         ("decode a.tbc a.mkv", 3, "--force"),
         ("encode bars a.tbc", 3, "--force"),
@@ -124,6 +128,6 @@ fn when_the_disk_is_full_the_output_so_far_plays() {
     desk.fails(&format!("trap '' XFSZ; ulimit -f 150; backporch look {small} -l 1h bars a.mp4"), 3, "a.mp4");
     assert_ne!(desk.probe("a.mp4")["streams"][0]["nb_read_packets"].as_str().unwrap(), "0");
     assert!(desk.bars_error("a.mkv") < 0.02 && desk.bars_error("a.y4m") < 0.02);
-    assert_eq!(values(&desk.probe("a.mkv")["streams"][0], "sample_aspect_ratio field_order"), json!(["12:11", "tt"]));
+    assert_eq!(values(&desk.probe("a.mkv")["streams"][0], "sample_aspect_ratio field_order"), json!(["12:11", "tb"]));
     assert_eq!(values(&desk.json("backporch info --json a.tbc"), "frames warnings"), json!([2, []]));
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 
-const TAGS: &str = "sample_aspect_ratio field_order color_primaries color_space color_range";
+const TAGS: &str = "sample_aspect_ratio color_primaries color_space color_range";
 
 #[test]
 fn movies_have_aspect_field_order_colour_tags_and_sound() {
@@ -12,7 +12,8 @@ fn movies_have_aspect_field_order_colour_tags_and_sound() {
         desk.run(&format!("backporch decode --separation comb a.tbc {name}"));
         let streams = &desk.probe(name)["streams"];
         assert_eq!(values(&streams[0], "codec_name pix_fmt nb_read_packets"), json!([codecs[0], format, "3"]));
-        assert_eq!(values(&streams[0], TAGS), json!(["12:11", "tt", "bt470bg", "smpte170m", "tv"]));
+        assert_eq!(values(&streams[0], TAGS), json!(["12:11", "bt470bg", "smpte170m", "tv"]));
+        assert!(is_top_field_first(&streams[0]));
         assert_eq!(streams[1]["codec_name"], codecs[1]);
         assert!(desk.bars_error(name) < 0.015);
     }
@@ -27,7 +28,7 @@ fn wide_ntsc_has_its_own_tags() {
     for output in ["a.mkv", "a.mp4", "--codec h264 b.mkv"] {
         desk.run(&format!("backporch look --system ntsc -l 2 wide.png {output}"));
         let picture = &desk.probe(output.rsplit(' ').next().unwrap())["streams"][0];
-        assert_eq!(values(picture, TAGS), json!(["40:33", "tt", "smpte170m", "smpte170m", "tv"]), "{output}");
+        assert_eq!(values(picture, TAGS), json!(["40:33", "smpte170m", "smpte170m", "tv"]), "{output}");
     }
 }
 
@@ -39,7 +40,7 @@ fn pictures_that_start_on_a_second_field_are_tagged_bottom_field_first() {
         desk.run(&format!("backporch decode --separation notch --field-order second {input} {output}"));
         let file =
             desk.json(&format!("ffprobe -v error -select_streams v -show_streams -show_frames -of json {output}"));
-        assert_eq!(file["streams"][0]["field_order"], "bb", "{output}");
+        assert!(!is_top_field_first(&file["streams"][0]), "{output}");
         assert_eq!(values(&file["frames"][1], "interlaced_frame top_field_first"), json!([1, 0]), "{output}");
     }
 }

@@ -115,7 +115,7 @@ fn the_guides_recipes_for_gnu_parallel_work() {
     for recipe in recipes {
         desk.run(&format!("rm -f side1.mkv; {setting}; {recipe}"));
         let picture = &desk.probe("side1.mkv")["streams"][0];
-        assert_eq!(values(picture, "nb_read_packets sample_aspect_ratio field_order"), json!(["3", "12:11", "tt"]));
+        assert_eq!(values(picture, "nb_read_packets sample_aspect_ratio field_order"), json!(["3", "12:11", "tb"]));
         assert_eq!(desk.sound("side1.mkv").len(), 3 * 1764);
     }
     assert!(desk.path("part2.mkv").exists() && desk.path("shelf.log").exists());

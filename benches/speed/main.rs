@@ -7,6 +7,7 @@ mod broadcast;
 mod buried;
 mod capture;
 mod color;
+mod data_lines;
 mod files;
 mod laserdisc;
 mod material;
@@ -21,6 +22,7 @@ const GROUPS: &[fn(&Bench)] = &[
     broadcast::run,
     buried::run,
     color::run,
+    data_lines::run,
     laserdisc::run,
     philips::run,
     record::run,

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::standard::Scanning;
+
 /// What the data lines of one field carry, besides the 24-bit disc codes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,6 +28,12 @@ impl DataLines {
     pub fn is_widescreen(&self) -> Option<bool> {
         self.wss.map(Wss::is_anamorphic).or(self.video_id.map(VideoId::is_anamorphic))
     }
+
+    /// Adds the signalling of an anamorphic 16:9 picture that a first (0) or second (1) field of this scanning has.
+    pub fn signal_widescreen(&mut self, scanning: &Scanning, field: usize) {
+        self.wss = (scanning.lines == 625 && field == 0).then_some(Wss::ANAMORPHIC);
+        self.video_id = (scanning.lines == 525).then_some(VideoId::ANAMORPHIC);
+    }
 }
 
 /// Vertical interval time code (IEC 60461): the eight data bytes, frame units first. Each has a digit of the time, with
@@ -38,12 +46,32 @@ impl Vitc {
     const DROP_FRAME: u8 = 0b100;
     /// The bits that hold the tens of frames, seconds, minutes and hours.
     const TENS: [u8; 4] = [0b11, 0b111, 0b111, 0b11];
+    /// Frames in ten minutes of drop-frame code, and in each of the nine minutes that drop two.
+    const DROP_FRAME_SPANS: [u64; 2] = [17_982, 1798];
 
-    /// The code for hours, minutes, seconds and frames, with no user bits; `None` if that is no time of day.
-    pub fn new(time: [u8; 4], drop_frame: bool) -> Option<Self> {
-        let mut bytes: [u8; 8] = std::array::from_fn(|i| [time[3 - i / 2] % 10, time[3 - i / 2] / 10][i % 2]);
+    /// The code, with no user bits, of a frame counted from midnight. Only 525 lines can be `drop_frame`.
+    pub fn of_frame(frame: u64, scanning: &Scanning, drop_frame: bool) -> Self {
+        let ([ten_minutes, minute], rate) = (Self::DROP_FRAME_SPANS, Self::rate(scanning));
+        let drop_frame = drop_frame && rate == 30;
+        let dropped = 18 * (frame / ten_minutes) + 2 * ((frame % ten_minutes).saturating_sub(2) / minute);
+        let label = frame.saturating_add(if drop_frame { dropped } else { 0 });
+        let values = [label % rate, label / rate % 60, label / rate / 60 % 60, label / rate / 3600 % 24];
+        let mut bytes = std::array::from_fn(|i| [values[i / 2] % 10, values[i / 2] / 10][i % 2] as u8);
         bytes[1] |= if drop_frame { Self::DROP_FRAME } else { 0 };
-        Some(Self(bytes)).filter(|vitc| vitc.time() == time && vitc.is_valid())
+        Self(bytes)
+    }
+
+    /// The frames since midnight.
+    pub fn frame(self, scanning: &Scanning) -> u64 {
+        let ([hours, minutes, seconds, frames], rate) = (self.time().map(u64::from), Self::rate(scanning));
+        let minutes = 60 * hours + minutes;
+        let dropped = if self.is_drop_frame() && rate == 30 { 2 * (minutes - minutes / 10) } else { 0 };
+        (60 * minutes + seconds) * rate + frames - dropped
+    }
+
+    /// Frames that are counted to a second.
+    fn rate(scanning: &Scanning) -> u64 {
+        scanning.frame_period().recip().round() as u64
     }
 
     /// Hours, minutes, seconds and frames.

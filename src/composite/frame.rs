@@ -32,6 +32,11 @@ impl FrameFormat {
         Self { standard, layout: Layout::Composite, widescreen: false }
     }
 
+    /// The same format, as 16:9 or as 4:3.
+    pub fn with_widescreen(self, widescreen: bool) -> Self {
+        Self { widescreen, ..self }
+    }
+
     /// Samples in one plane.
     pub fn plane_len(&self) -> usize {
         self.standard.scanning().lines * self.standard.samples_per_line()
@@ -65,6 +70,11 @@ impl Frame {
     /// The format.
     pub fn format(&self) -> FrameFormat {
         self.format
+    }
+
+    /// Calls the picture 16:9 or 4:3. The samples stay as they are.
+    pub fn set_widescreen(&mut self, widescreen: bool) {
+        self.format.widescreen = widescreen;
     }
 
     /// The format's standard.

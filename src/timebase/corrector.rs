@@ -5,6 +5,7 @@ use crate::Error;
 use crate::dsp::track::Track;
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
+use crate::vbi::data;
 
 const SYSTEM: &str = "composite video";
 /// Twice the highest colour subcarrier, and a little of its upper sideband.
@@ -56,8 +57,9 @@ impl Play for Corrector {
 
     fn pull(&mut self) -> Result<Option<Locked>, Error> {
         loop {
-            if let Some(locked) = std::iter::from_fn(|| self.lock.pull(&self.video)).find(Locked::is_whole) {
+            if let Some(mut locked) = std::iter::from_fn(|| self.lock.pull(&self.video)).find(Locked::is_whole) {
                 self.has_played = true;
+                data::read(&mut locked.frame);
                 return Ok(Some(locked));
             }
             let start = self.video.end();

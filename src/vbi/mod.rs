@@ -1,4 +1,6 @@
 //! What the vertical blanking interval (VBI) carries: the lines between field sync and the picture.
 
+pub mod aspect;
+pub mod captions;
 pub mod codes;
 pub mod data;

@@ -3,8 +3,10 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod captions;
 mod captures;
 mod codes;
+mod data_lines;
 mod laserdisc;
 mod model;
 mod timebase;

@@ -19,6 +19,12 @@ choice!(AnyStandard("GstBackporchStandard"): Option<Standard> {
     Buried("buried", "RCA's buried subcarrier, 525 lines, 1.53 MHz") => Some(Standard::Buried),
 });
 
+choice!(AspectChoice("GstBackporchAspect"): Option<bool> {
+    Auto("auto", "As the frames' caps say") => None,
+    Standard("4:3", "4:3, whatever is signalled") => Some(false),
+    Wide("16:9", "Anamorphic 16:9, whatever is signalled") => Some(true),
+});
+
 choice!(FieldOrderChoice("GstBackporchFieldOrder"): FieldOrder {
     Auto("auto", "As the disc's picture numbers show") => FieldOrder::Auto,
     First("first", "Each picture starts on a first field") => FieldOrder::First,

@@ -1,5 +1,5 @@
 //! Composite frames in buffers. The memory is the frame's `f32` samples; the rest rides on a custom `GstMeta`, which
-//! decoders pass on to their pictures.
+//! decoders pass on to their pictures, as they do the standard metas for captions and time code.
 
 use std::sync::{Arc, Weak};
 
@@ -9,6 +9,7 @@ use gst::glib;
 use gst::meta::CustomMeta;
 use gst::prelude::*;
 
+use super::data_metas;
 use super::element::fail;
 
 const META: &str = "GstBackporchFrameMeta";
@@ -42,6 +43,7 @@ pub fn buffer_from_frame(frame: impl Into<Arc<Frame>>) -> gst::Buffer {
     let frame = frame.into();
     let mut buffer = gst::Buffer::from_slice(FrameMemory(frame.clone()));
     attach(buffer.make_mut(), Details { info: Arc::new(frame.info.clone()), frame: Arc::downgrade(&frame) });
+    data_metas::attach(buffer.make_mut(), frame.standard().scanning(), &frame.info);
     buffer
 }
 

@@ -1,11 +1,13 @@
 //! What the elements share. `color`, `parser`, `player` and `recorder` are their bases, built on the rest.
 
+pub mod aspect;
 pub mod autoplug;
 pub mod caps;
 pub mod chapters;
 pub mod choices;
 pub mod color;
 pub mod context;
+pub mod data_metas;
 pub mod element;
 pub mod log;
 pub mod meta;

@@ -10,6 +10,7 @@ use gst::prelude::*;
 
 use super::context::DemuxContext;
 use super::sound::SoundOutput;
+use crate::common::aspect::Aspect;
 use crate::common::parser::{Parser, Pulled, Pushed};
 use crate::common::time::{count, frame_at, frame_time, stamp};
 use crate::common::window::Window;
@@ -24,6 +25,9 @@ pub struct FrameStream {
     /// A muxer takes a frame only when it has seen sound that starts later, so each frame waits here for the next.
     held: Option<gst::Buffer>,
     pub sound: SoundOutput,
+    aspect: Aspect,
+    /// What the caps now say.
+    widescreen: bool,
 }
 
 /// Why no frame was sent.
@@ -121,6 +125,11 @@ impl FrameStream {
         drop(reader);
 
         self.next = Some(if window.is_reverse() { number.wrapping_sub(1) } else { number + 1 });
+        frame.set_widescreen(self.aspect.is_widescreen(&demux.parser.pads.src, frame.format(), &frame.info));
+        if std::mem::replace(&mut self.widescreen, frame.format().widescreen) != self.widescreen {
+            self.release_held(demux.parser)?;
+            demux.parser.pads.push_caps(&caps::composite(frame.format()));
+        }
         let mut buffer = meta::buffer_from_frame(frame);
         let follows_on = std::mem::replace(&mut self.is_continuous, true) && !window.is_reverse();
         stamp(buffer.make_mut(), start..end, follows_on);
@@ -154,12 +163,22 @@ impl FrameStream {
         if let Some(size) = source.size() {
             reader.check_length(size)?;
         }
-        reader.take_warnings().iter().for_each(|warning| parser.pads.warn(warning));
         let format = reader.format();
         if parser.pads.src.is_linked() && !is_accepted(&format.standard) {
             let text = format!("The recording is {}, which the next element does not take", format.standard);
             return Err(parser.pads.fail(&text).into());
         }
+
+        // The first caps have the first frame's shape. If that frame cannot be read, its turn will tell why.
+        let first = match reader.frame(source, 0) {
+            Err(Error::Io { path, source }) if source.kind() == io::ErrorKind::WouldBlock => {
+                return Err(Error::Io { path, source }.into());
+            }
+            first => first.ok().flatten().map(|frame| frame.info).unwrap_or_default(),
+        };
+        reader.take_warnings().iter().for_each(|warning| parser.pads.warn(warning));
+        self.aspect = Aspect::default();
+        self.widescreen = Aspect::default().is_widescreen(&parser.pads.src, format, &first);
 
         let frames = parser.size().map(|size| reader.frames_in(size));
         let (time, (numerator, denominator)) =
@@ -172,7 +191,7 @@ impl FrameStream {
         drop(shared);
         let group = gst::GroupId::next();
         parser.pads.src.push_event(demux.stream_start("0-video", group));
-        parser.pads.push_caps(&caps::composite(format));
+        parser.pads.push_caps(&caps::composite(format.with_widescreen(self.widescreen)));
         self.sound = SoundOutput::start(demux, &mut reader, frames, settings.sound, group)?;
         *lock(demux.reader) = Some(reader);
         demux.element.no_more_pads();

@@ -11,7 +11,7 @@ use gst_video::VideoInfo;
 
 use crate::common::color::pictures;
 use crate::common::player::{DeferredFrame, Outlet};
-use crate::common::{caps, lock, meta};
+use crate::common::{caps, data_metas, lock, meta};
 
 /// What is kept from one track to the next.
 #[derive(Default)]
@@ -59,8 +59,12 @@ impl DeferredFrame for PendingTrack {
             let jump = last_track.replace(start).map_or(0, |last| tracks_since(last) as i64 - 1);
             match pictures {
                 Some(info) => {
-                    let caps = info.to_caps().map_err(|_| FlowError::NotNegotiated)?;
-                    outlet.push(caps, picture(reproducer, &self.track, jump, info)?, time, duration)?;
+                    let (buffer, frame_info) = picture(reproducer, &self.track, jump, info)?;
+                    let mut format = FrameFormat::new(self.standard);
+                    format.widescreen = outlet.is_widescreen(format, &frame_info);
+                    let mut caps = info.to_caps().map_err(|_| FlowError::NotNegotiated)?;
+                    caps.make_mut().set("pixel-aspect-ratio", pictures::pixel_aspect(format));
+                    outlet.push(caps, buffer, time, duration)?;
                 }
                 None => outlet.push_frame(reproducer.frame(&self.track, jump, self.standard), time, duration)?,
             }
@@ -74,11 +78,17 @@ fn preferred_pictures(outlet: &Outlet, standard: Standard) -> Option<VideoInfo> 
     pictures::decoded_info(FrameFormat::new(standard), outlet.pad()).filter(|_| is_preferred)
 }
 
-fn picture(reproducer: &mut Reproducer, track: &Track, jump: i64, info: &VideoInfo) -> Result<gst::Buffer, FlowError> {
+fn picture(
+    reproducer: &mut Reproducer,
+    track: &Track,
+    jump: i64,
+    info: &VideoInfo,
+) -> Result<(gst::Buffer, FrameInfo), FlowError> {
     let mut buffer = gst::Buffer::with_size(info.size()).map_err(|_| FlowError::Error)?;
     let (writable, mut frame_info) = (buffer.make_mut(), FrameInfo::default());
     pictures::draw(writable, info, |picture| frame_info = reproducer.picture(track, jump, picture))
         .ok_or(FlowError::Error)?;
     meta::attach_info(writable, &frame_info);
-    Ok(buffer)
+    data_metas::attach(writable, Standard::Pal.scanning(), &frame_info);
+    Ok((buffer, frame_info))
 }

@@ -1,5 +1,6 @@
 use backporch::Error;
 use backporch::color::FieldPicture;
+use backporch::composite::DataLines;
 use backporch::disc::two_carrier::{Encoder, EncoderOptions};
 use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
@@ -61,6 +62,10 @@ impl RecorderSettings for Settings {
 }
 
 impl RecordPictures for Encoder {
+    fn set_data_lines(&mut self, fields: [DataLines; 2]) {
+        self.set_data_lines(fields);
+    }
+
     fn record_pictures(&mut self, fields: &[FieldPicture; 2], sound: &[[f32; 2]], signal: &mut Vec<f32>) {
         self.record_pictures(fields, sound, signal);
     }

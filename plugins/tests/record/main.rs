@@ -7,6 +7,7 @@ mod base;
 mod channel;
 mod color_under;
 mod conceal;
+mod data_lines;
 mod laserdisc;
 mod measure;
 mod two_carrier;

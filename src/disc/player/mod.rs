@@ -22,6 +22,7 @@ use crate::Error;
 use crate::signal::SignalFormat;
 use crate::standard::Standard;
 use crate::timebase::{Locked, SyncLock, VideoSource};
+use crate::vbi::data;
 
 /// From RF to locked frames with their dropouts. It is driven as [`Play`](crate::signal::Play) describes.
 pub(crate) struct Player {
@@ -65,6 +66,7 @@ impl Player {
         loop {
             if let Some(mut locked) = self.lock.pull(self.demodulator.video()) {
                 dropouts::mark(self.demodulator.dropouts(), &mut locked);
+                data::read(&mut locked.frame);
                 self.has_played |= locked.is_whole();
                 return Some(locked);
             }

@@ -13,11 +13,12 @@ use crate::color::raster::Raster;
 use crate::color::reader::PictureReader;
 use crate::color::strip::{STRIP_LINES, Strip};
 use crate::composite::sync::line_gate;
-use crate::composite::{Frame, FrameFormat};
+use crate::composite::{DataLines, Frame, FrameFormat};
 use crate::disc::recorder::{CarrierPlan, FmCarrier, Recorder, Recording};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::Rows;
 use crate::signal::{HIGHEST_RATE, Record};
+use crate::vbi::data;
 
 /// The variants of the recorder.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +48,7 @@ pub struct Encoder {
     planes: Planes,
     recorder: Recorder,
     colors: [FmCarrier; 2],
+    data_lines: [DataLines; 2],
 }
 
 /// What modulates the carriers during one frame.
@@ -94,7 +96,13 @@ impl Encoder {
             },
             recorder: Recorder::new(&LUMA, if options.sound { &SOUND } else { &[] }, Recording::Limiter, GRID, rate),
             colors: [0, 1].map(color),
+            data_lines: Default::default(),
         })
+    }
+
+    /// Sets what the data lines of each field carry in the frames that are made from pictures.
+    pub fn set_data_lines(&mut self, fields: [DataLines; 2]) {
+        self.data_lines = fields;
     }
 
     /// The same as [`record`](Record::record), from the pictures of a frame's two fields.
@@ -106,6 +114,7 @@ impl Encoder {
                 raster.write_luma(line, strip.line_mut(line)[0], luma);
             }
         });
+        data::write_plane(GRID, self.data_lines, &mut self.planes.luma);
         self.modulate(true, sound, signal);
     }
 

@@ -14,27 +14,29 @@ use std::ops::Range;
 
 use waveform::{Canvas, Waveform};
 
-use crate::composite::{DataLines, Frame};
+use crate::composite::{DataLines, Frame, FrameInfo, Vitc};
 use crate::standard::{Scanning, Standard};
 
 /// Where the data lines are, as indices from the start of a field.
 struct Places {
     captions: usize,
     vitc: Range<usize>,
-    /// Two lines apart, against dropouts, and clear of a LaserDisc's own codes and test lines.
-    written_vitc: [usize; 2],
 }
 
-/// Lines 21 and 10 to 20; time code is written on 12 and 14.
-const PLACES_525: Places = Places { captions: 20, vitc: 9..20, written_vitc: [11, 13] };
-/// Lines 22 and 6 to 22; time code is written on 12 and 14.
-const PLACES_625: Places = Places { captions: 21, vitc: 5..22, written_vitc: [11, 13] };
+/// Lines 21 and 10 to 20.
+const PLACES_525: Places = Places { captions: 20, vitc: 9..20 };
+/// Lines 22 and 6 to 22.
+const PLACES_625: Places = Places { captions: 21, vitc: 5..22 };
 /// Lines 10, 11 and 20 of 525.
 const FM_CODE: usize = 9;
 const WHITE_FLAG: usize = 10;
 const VIDEO_ID: usize = 19;
 /// Line 23 of 625.
 const WSS: usize = 22;
+/// Time code is written twice, against dropouts: on lines 12 and 14, clear of a LaserDisc's codes and test lines.
+const WRITTEN_VITC: [usize; 2] = [11, 13];
+/// SECAM has its field identification there, and takes lines 19 and 21.
+const SECAM_VITC: [usize; 2] = [18, 20];
 
 fn places(scanning: &Scanning) -> &'static Places {
     if scanning.lines == 625 { &PLACES_625 } else { &PLACES_525 }
@@ -69,32 +71,44 @@ pub fn read_field(frame: &Frame, field: usize) -> DataLines {
     data
 }
 
+/// A frame's time code: that of its earlier field, or else that of its later one.
+pub fn time_code(frame: &FrameInfo) -> Option<Vitc> {
+    let earlier = usize::from(frame.second_field_first);
+    frame.fields[earlier].data.vitc.or(frame.fields[1 - earlier].data.vitc)
+}
+
 /// Draws the values in the frame's information on their lines. A value that the standard has no line for is left out.
 pub fn write(frame: &mut Frame) {
-    let scanning = frame.standard().scanning();
-    for field in 0..2 {
-        let (data, places) = (frame.info.fields[field].data, places(scanning));
+    let fields = frame.info.fields.each_ref().map(|field| field.data);
+    write_plane(frame.standard(), fields, frame.planes_mut().0);
+}
+
+/// The same on a composite or luma plane.
+pub(crate) fn write_plane(standard: Standard, fields: [DataLines; 2], plane: &mut [f32]) {
+    let scanning = standard.scanning();
+    let vitc_lines = if Standard::SECAM.contains(&standard) { SECAM_VITC } else { WRITTEN_VITC };
+    for (field, data) in fields.into_iter().enumerate() {
         let first = scanning.field_lines(field).start;
         if let Some(bytes) = data.captions {
-            cea608::write(&mut Canvas::of(frame, first + places.captions), bytes);
+            cea608::write(&mut Canvas::of(standard, plane, first + places(scanning).captions), bytes);
         }
         if let Some(code) = data.vitc {
-            for line in places.written_vitc {
-                vitc::write(&mut Canvas::of(frame, first + line), code, field);
+            for line in vitc_lines {
+                vitc::write(&mut Canvas::of(standard, plane, first + line), code, field);
             }
         }
         if scanning.lines == 525 {
             if let Some(id) = data.video_id {
-                video_id::write(&mut Canvas::of(frame, first + VIDEO_ID), id);
+                video_id::write(&mut Canvas::of(standard, plane, first + VIDEO_ID), id);
             }
             if let Some(code) = data.fm_code {
-                fm_code::write(&mut Canvas::of(frame, first + FM_CODE), code);
+                fm_code::write(&mut Canvas::of(standard, plane, first + FM_CODE), code);
             }
             if data.white_flag {
-                fm_code::write_white_flag(&mut Canvas::of(frame, first + WHITE_FLAG));
+                fm_code::write_white_flag(&mut Canvas::of(standard, plane, first + WHITE_FLAG));
             }
         } else if let Some(code) = data.wss.filter(|_| field == 0) {
-            wss::write(&mut Canvas::of(frame, WSS), code);
+            wss::write(&mut Canvas::of(standard, plane, WSS), code);
         }
     }
 }

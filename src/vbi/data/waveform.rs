@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::composite::Frame;
 use crate::dsp::window::edge;
-use crate::standard::Scanning;
+use crate::standard::{Scanning, Standard};
 
 /// No data starts before this, and the colour burst has ended.
 pub(super) const EARLIEST: f64 = 9e-6;
@@ -120,29 +120,17 @@ pub(super) struct Canvas<'a> {
     pub scanning: &'static Scanning,
     rate: f64,
     samples: &'a mut [f32],
-    /// The same line of a luma/chroma pair's second plane.
-    chroma: Option<&'a mut [f32]>,
 }
 
 impl<'a> Canvas<'a> {
-    pub fn of(frame: &'a mut Frame, line: usize) -> Self {
-        let (standard, (samples, chroma)) = (frame.standard(), frame.planes_mut());
-        let width = standard.samples_per_line();
-        let [samples, chroma] = [Some(samples), chroma].map(|plane| Some(&mut plane?[line * width..][..width]));
-        Self {
-            scanning: standard.scanning(),
-            rate: standard.sample_rate(),
-            samples: samples.unwrap_or_default(),
-            chroma,
-        }
+    pub fn of(standard: Standard, plane: &'a mut [f32], line: usize) -> Self {
+        let samples = &mut plane[line * standard.samples_per_line()..][..standard.samples_per_line()];
+        Self { scanning: standard.scanning(), rate: standard.sample_rate(), samples }
     }
 
     /// Replaces what the line holds during `times`.
     pub fn draw(&mut self, times: Range<f64>, level_at: impl Fn(f64) -> f64) {
         let indices = (times.start * self.rate).ceil() as usize..(times.end * self.rate).ceil() as usize;
-        if let Some(chroma) = &mut self.chroma {
-            chroma[indices.clone()].fill(0.0);
-        }
         indices.for_each(|i| self.samples[i] = level_at(i as f64 / self.rate) as f32);
     }
 

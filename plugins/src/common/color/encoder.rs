@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use backporch::color::Encode;
 use backporch::composite::{FrameFormat, Layout};
 use backporch::standard::Standard;
+use backporch::vbi::data;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst_video::VideoInfo;
@@ -151,8 +152,11 @@ impl<S: EncoderSettings> EncoderBase<S> {
         encoder: &mut S::Encoder,
         pair: &FieldPair,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
-        let frame = pair.with_fields(|fields| encoder.encode(fields, pair.number)).map_err(|error| self.fail(error))?;
+        let mut frame =
+            pair.with_fields(|fields| encoder.encode(fields, pair.number)).map_err(|error| self.fail(error))?;
         lock(settings).exchange(encoder);
+        [frame.info.fields[0].data, frame.info.fields[1].data] = pair.data_lines(frame.format().widescreen);
+        data::write(&mut frame);
         let mut buffer = meta::buffer_from_frame(frame);
         stamp(buffer.make_mut(), pair.pts..pair.pts + pair.duration, !pair.discont);
         count(buffer.make_mut(), pair.number..pair.number + 1);

@@ -2,13 +2,16 @@
 //! So 50 progressive pictures a second become true interlace, and film gets its pulldown.
 
 use backporch::color::{FieldPicture, PictureRows};
+use backporch::composite::DataLines;
 use backporch::standard::Standard;
+use backporch::vbi::captions::PairQueue;
 use gst::ClockTime;
 use gst_video::prelude::*;
 use gst_video::{VideoBufferFlags, VideoFieldOrder, VideoFrameRef, VideoInfo, VideoInterlaceMode};
 
 use super::pictures;
 use crate::common::time::{frame_at, frame_time};
+use crate::common::{data_metas, log};
 
 /// A longer hole in the input is kept as a hole, not filled with the last picture. The value is a choice.
 const LONGEST_HOLD: ClockTime = ClockTime::from_seconds(10);
@@ -32,9 +35,26 @@ pub struct FieldPair {
     /// The frame does not follow on from the last.
     pub discont: bool,
     fields: [TimedPicture; 2],
+    standard: Standard,
+    /// The captions and time code from the pictures' metas.
+    data: [DataLines; 2],
 }
 
 impl FieldPair {
+    /// Whether the pictures are nearer 16:9 than 4:3.
+    pub fn is_widescreen(&self) -> bool {
+        pictures::is_widescreen(&self.fields[0].info)
+    }
+
+    /// What each field's data lines are to carry. A 4:3 picture needs no signalling.
+    pub fn data_lines(&self, widescreen: bool) -> [DataLines; 2] {
+        let mut data = self.data;
+        if widescreen {
+            (0..2).for_each(|field| data[field].signal_widescreen(self.standard.scanning(), field));
+        }
+        data
+    }
+
     /// Maps the pictures of the two fields for `encode`.
     pub fn with_fields<R>(&self, encode: impl FnOnce(&[FieldPicture; 2]) -> R) -> Result<R, gst::ErrorMessage> {
         let map = |field: usize| {
@@ -57,11 +77,13 @@ pub struct RateConverter {
     origin: Option<ClockTime>,
     frames_made: u64,
     pictures: Vec<TimedPicture>,
+    /// For each field. A picture may be shown twice or not at all, but its captions must go out once.
+    captions: [PairQueue; 2],
 }
 
 impl RateConverter {
     pub fn new(standard: Standard) -> Self {
-        Self { standard, origin: None, frames_made: 0, pictures: Vec::new() }
+        Self { standard, origin: None, frames_made: 0, pictures: Vec::new(), captions: Default::default() }
     }
 
     /// Adds a picture. Returns what was left of the last run if the picture does not follow on; then call
@@ -77,6 +99,11 @@ impl RateConverter {
         let left_over = if jumps { self.finish() } else { None };
 
         self.origin.get_or_insert(start);
+        for (field, pair) in data_metas::caption_pairs(&buffer) {
+            if !self.captions[field].push(pair) {
+                gst::warning!(log::plugin_category(), "Captions are lost at {start}: they come faster than frames");
+            }
+        }
         let (middle, end) = (start.saturating_add(duration / 2), start.saturating_add(duration));
         let picture = |rows, start, end| TimedPicture { buffer: buffer.clone(), info: info.clone(), rows, start, end };
         match field_order(&buffer, info) {
@@ -126,12 +153,22 @@ impl RateConverter {
         let (pts, end) = (self.frame_start(self.frames_made)?, self.frame_start(self.frames_made + 1)?);
         let fields = self.field_middles()?.map(|middle| self.pictures[self.picture_at(middle)].clone());
         let first_number = frame_at(self.standard, self.origin?.saturating_add((end - pts) / 2));
+        let shown = &fields[0];
+        let offset = pts.seconds_f64() - shown.buffer.pts().unwrap_or(shown.start).seconds_f64();
+        let vitc = data_metas::vitc(&shown.buffer, offset, self.standard.scanning());
+        let data = self.captions.each_mut().map(|captions| {
+            let mut data = DataLines::default();
+            (data.captions, data.vitc) = (captions.pop(), vitc);
+            data
+        });
         let pair = FieldPair {
             number: first_number + self.frames_made,
             pts,
             duration: end - pts,
             discont: self.frames_made == 0,
             fields,
+            standard: self.standard,
+            data,
         };
         self.frames_made += 1;
         Some(pair)

@@ -11,13 +11,11 @@ use crate::common::caps;
 /// The pictures that a decoder gives for these frames, in the pixel format that the peer of `src` likes best.
 pub fn decoded_info(format: FrameFormat, src: &gst::Pad) -> Option<VideoInfo> {
     let scanning = format.standard.scanning();
-    // BT.601's 720 pixels are a little wider than the picture, which fills about 704 of them.
-    let (aspects, primaries) = if scanning.lines == 625 {
-        ([(12, 11), (16, 11)], gst_video::VideoColorPrimaries::Bt470bg)
+    let primaries = if scanning.lines == 625 {
+        gst_video::VideoColorPrimaries::Bt470bg
     } else {
-        ([(10, 11), (40, 33)], gst_video::VideoColorPrimaries::Smpte170m)
+        gst_video::VideoColorPrimaries::Smpte170m
     };
-    let aspect = aspects[usize::from(format.widescreen)];
     let colorimetry = gst_video::VideoColorimetry::new(
         gst_video::VideoColorRange::Range16_235,
         gst_video::VideoColorMatrix::Bt601,
@@ -26,13 +24,19 @@ pub fn decoded_info(format: FrameFormat, src: &gst::Pad) -> Option<VideoInfo> {
     );
     VideoInfo::builder(preferred_format(src), PICTURE_WIDTH as u32, scanning.rows as u32)
         .fps(scanning.frame_rate)
-        .par(aspect)
+        .par(pixel_aspect(format))
         .interlace_mode(gst_video::VideoInterlaceMode::Interleaved)
         .field_order(gst_video::VideoFieldOrder::TopFieldFirst)
         .chroma_site(gst_video::VideoChromaSite::H_COSITED)
         .colorimetry(&colorimetry)
         .build()
         .ok()
+}
+
+/// BT.601's 720 pixels are a little wider than the picture, which fills about 704 of them.
+pub fn pixel_aspect(format: FrameFormat) -> gst::Fraction {
+    let standard = if format.standard.scanning().lines == 625 { (12, 11) } else { (10, 11) };
+    gst::Fraction::from(standard) * if format.widescreen { gst::Fraction::new(4, 3) } else { 1.into() }
 }
 
 fn preferred_format(src: &gst::Pad) -> VideoFormat {

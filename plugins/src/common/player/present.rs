@@ -1,12 +1,13 @@
 //! The source pad's side of a player: caps, buffers, gaps and late frames.
 
-use backporch::composite::Frame;
+use backporch::composite::{Frame, FrameFormat, FrameInfo};
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{ClockTime, FlowError};
 
 use super::Player;
+use crate::common::aspect::Aspect;
 use crate::common::time::{count, stamp};
 use crate::common::window::Window;
 use crate::common::{caps, lock, log, meta};
@@ -81,7 +82,13 @@ impl Outlet<'_> {
         self.presenter.push(self.player, self.window, buffer, start, duration)
     }
 
-    pub fn push_frame(&mut self, frame: Frame, start: ClockTime, duration: ClockTime) -> Result<(), FlowError> {
+    /// Whether the next frame, or the picture that is made in its place, is to be 16:9.
+    pub fn is_widescreen(&mut self, format: FrameFormat, info: &FrameInfo) -> bool {
+        self.presenter.aspect.is_widescreen(&self.player.pads.src, format, info)
+    }
+
+    pub fn push_frame(&mut self, mut frame: Frame, start: ClockTime, duration: ClockTime) -> Result<(), FlowError> {
+        frame.set_widescreen(self.is_widescreen(frame.format(), &frame.info));
         self.push(caps::composite(frame.format()), meta::buffer_from_frame(frame), start, duration)
     }
 }
@@ -92,6 +99,7 @@ pub(super) struct Presenter {
     pub pending: Vec<gst::Event>,
     pub needs_segment: bool,
     caps: Option<gst::Caps>,
+    aspect: Aspect,
     /// The format agreed with downstream, if the output is a signal.
     signal: Option<SignalFormat>,
     /// The end of the latest buffer or gap in this segment.

@@ -8,7 +8,7 @@ mod state;
 
 use backporch::Error;
 use backporch::color::FieldPicture;
-use backporch::composite::FrameFormat;
+use backporch::composite::{DataLines, FrameFormat};
 use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
 use gst::prelude::*;
@@ -35,6 +35,9 @@ pub trait RecorderSettings: Send + 'static {
 
 /// A recorder that can take the pictures of a frame's two fields in place of the frame.
 pub trait RecordPictures: Record {
+    /// Sets what the data lines of the next frame carry.
+    fn set_data_lines(&mut self, fields: [DataLines; 2]);
+
     fn record_pictures(&mut self, fields: &[FieldPicture; 2], sound: &[[f32; 2]], signal: &mut Vec<f32>);
 }
 

@@ -115,7 +115,10 @@ impl Recording {
 
     pub fn suits(&self, input: &InputFrame) -> bool {
         match (&input.content, &self.core) {
-            (FrameContent::Frame(frame), CoreRecorder::Frames(_)) => frame.format() == self.format,
+            // The shape is in the frame's data lines, so a change of it need not break the signal.
+            (FrameContent::Frame(frame), CoreRecorder::Frames(_)) => {
+                frame.format().with_widescreen(self.format.widescreen) == self.format
+            }
             (FrameContent::Pictures(_), CoreRecorder::Pictures(_)) => true,
             _ => false,
         }
@@ -154,6 +157,7 @@ impl Recording {
         match (&input.content, &mut self.core) {
             (FrameContent::Frame(frame), core) => core.recorder().record(Some(frame), &sound, &mut self.signal),
             (FrameContent::Pictures(pair), CoreRecorder::Pictures(recorder)) => {
+                recorder.set_data_lines(pair.data_lines(pair.is_widescreen()));
                 pair.with_fields(|fields| recorder.record_pictures(fields, &sound, &mut self.signal))?;
             }
             (FrameContent::Pictures(_), CoreRecorder::Frames(_)) => {

@@ -65,7 +65,8 @@ impl DecoderBase<'_> {
         *lock(self.state) = Some(DecoderState { format, decoder, threads, frames: Vec::new(), waiting: 0 });
         self.element.set_latency(latency, latency);
 
-        let info = pictures::decoded_info(format, self.element.src_pad()).ok_or_else(failure)?;
+        let shown = format.with_widescreen(settings.widescreen.unwrap_or(format.widescreen));
+        let info = pictures::decoded_info(shown, self.element.src_pad()).ok_or_else(failure)?;
         log::info!(self.element, "Decoding {format:?} to {}, with {:?} separation", info.format(), settings.separation);
         let output = self.element.set_output_state(info.format(), info.width(), info.height(), None);
         let mut output = output.map_err(|_| failure())?;

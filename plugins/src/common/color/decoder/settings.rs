@@ -4,7 +4,7 @@ use backporch::color::{Controls, Separation};
 use backporch::standard::Standard;
 use gst::glib;
 
-use crate::common::choices::AnyStandard;
+use crate::common::choices::{AnyStandard, AspectChoice};
 use crate::common::color::{AUTO_SETUP, SETUP_RANGE, black_level};
 use crate::common::property::{self, Property, choice};
 
@@ -19,6 +19,7 @@ choice!(SeparationChoice("GstBackporchSeparation"): Separation {
 pub struct Settings {
     pub(super) standard: Option<Standard>,
     pub(super) separation: Separation,
+    pub(super) widescreen: Option<bool>,
     pub(super) threads: u32,
     setup: f64,
     controls: Controls,
@@ -29,6 +30,7 @@ impl Default for Settings {
         Self {
             standard: None,
             separation: Separation::Spatial,
+            widescreen: None,
             threads: 0,
             setup: AUTO_SETUP,
             controls: Controls::default(),
@@ -55,6 +57,7 @@ impl property::Settings for Settings {
             Property::choice::<SeparationChoice>("separation", "How luma and chroma are told apart", |s| {
                 &mut s.separation
             }),
+            Property::choice::<AspectChoice>("aspect", "The shape of the picture", |s| &mut s.widescreen),
             Property::uint("n-threads", "Threads to decode on (0: one for each core)", 0..=256, |s| &mut s.threads),
             Property::<Self>::double(
                 "setup",

@@ -241,15 +241,14 @@ fn appended_flac_files_play_on() {
 #[test]
 fn files_that_are_not_captures_are_refused() {
     let text = "This is not a capture.\n".repeat(9999);
-    let mut stereo = plain_flac(16, 0, &[]);
-    stereo[20] |= 2;
+    let too_deep = plain_flac(32, 0, &[]);
     let mut endless = plain_flac(16, 0, &[]);
     endless[4..8].copy_from_slice(&[0, 0xFF, 0xFF, 0xFF]);
     let cases: [(&str, &[u8], &str); 6] = [
         ("a.ldf", b"", "empty"),
         ("a.u8", text.as_bytes(), "text"),
         ("a.ldf", &[0; 999], "FLAC header"),
-        ("a.flac", &stereo, "2 channels"),
+        ("a.flac", &too_deep, "32 bits"),
         ("a.flac", &endless, "metadata"),
         ("a.wav", b"RIFF\xFF\xFF\xFF\xFFWAVEJUNK\xF0\xFF\xFF\xFF", "WAV header"),
     ];
@@ -272,8 +271,8 @@ fn headers_may_have_as_many_parts_as_is_documented_and_no_more() {
 
 #[test]
 fn flac_keeps_its_exact_rate_and_its_modulation() {
-    let signal = SignalFormat { rate: 17_734_375, modulation: Modulation::Ced, ..DISC };
-    for container in [Container::Flac, Container::OggFlac] {
+    for (container, rate) in [(Container::Flac, 17_734_375), (Container::OggFlac, 71_590_908)] {
+        let signal = SignalFormat { rate, modulation: Modulation::Ced, ..DISC };
         assert_eq!(open("a", &written(container, signal, &[0; 9000])).unwrap().signal(), signal);
     }
 }
@@ -369,4 +368,61 @@ fn real_captures_are_recognised_without_their_names() {
 fn a_real_ldf_gives_the_samples_that_ffmpeg_does() {
     let file = std::fs::read(support::data("rf/pal-disc.ldf")).unwrap();
     assert_reads_and_seeks("pal-disc.ldf", &file, &ffmpeg(&file, "", "-f s16le"));
+}
+
+#[test]
+#[cfg_attr(not(has_ffmpeg), ignore = "needs ffmpeg")]
+fn deep_samples_and_any_one_of_several_channels_are_read_exactly() {
+    let signal = modulated(625, DISC.rate, [7.1e6, 7.9e6], &[]);
+    let modes = ["mid_side", "left_side", "right_side"].map(|mode| format!("-f flac -ch_mode {mode}"));
+    let cases =
+        [(1, 24, "-f flac"), (1, 20, "-c:a flac -f ogg"), (2, 16, &modes[0]), (2, 24, &modes[1]), (2, 16, &modes[2])];
+    for (channels, bits, options) in cases.into_iter().chain([(6, 16, "-f flac"), (3, 24, "-c:a pcm_s24le -f wav")]) {
+        // The last channel has the signal, and the others have noise.
+        let value = |at: usize, channel: usize| {
+            if channel + 1 == channels { signal[at] } else { noise(at + channel) as f32 / 4.0 }
+        };
+        let code = |at, channel| ((value(at, channel) * (1 << (bits - 1)) as f32) as i32) << (32 - bits);
+        let input =
+            (0..signal.len()).flat_map(|at| (0..channels).flat_map(move |channel| code(at, channel).to_le_bytes()));
+        let depth = if bits == 16 { "s16" } else { "s32" };
+        let input_options = format!("-f s32le -ar 40000 -ac {channels}");
+        let file = ffmpeg(&input.collect::<Vec<_>>(), &input_options, &format!("-sample_fmt {depth} {options}"));
+        assert!(Capture::is_in_audio_file(&mut file.as_slice()), "{options}");
+        for (asked, channel) in [(None, channels - 1), (Some(1), 0)] {
+            let mut wanted = Options::default();
+            wanted.channel = asked;
+            let capture = Capture::open(&mut file.as_slice(), &wanted).unwrap();
+            let format = if bits == 16 { SampleFormat::S16Le } else { SampleFormat::F32Le };
+            let expected: Vec<f32> = (0..signal.len()).map(|at| code(at, channel) as f32 / 2_147_483_648.0).collect();
+            assert_eq!(capture.length(&mut file.as_slice()).unwrap(), Some(signal.len() as u64));
+            assert!(unpacked(&capture, &file, 0, 1 << 16).1 == packed(format, &expected), "{options}: {asked:?}");
+            assert_eq!(capture.warnings().len(), usize::from(asked.is_none() && channels > 1));
+            assert_eq!(capture.signal(), SignalFormat { format, modulation: capture.signal().modulation, ..DISC });
+        }
+    }
+}
+
+#[test]
+fn the_signal_overrules_a_wrong_rate_in_the_header_but_a_slow_start_does_not() {
+    for stated in [44_100_000, 48_000_000, 28_636_363] {
+        let file = written(Container::Flac, SignalFormat { rate: stated, ..DISC }, &pal_disc());
+        let capture = open("a.flac", &file).unwrap();
+        assert!(capture.signal() == DISC && capture.warnings()[0].contains(&stated.to_string()), "{stated}");
+        assert!(Capture::is_in_audio_file(&mut file.as_slice()));
+    }
+    let slow = packed(SampleFormat::S16Le, &modulated(625, 50_000_000, [7.1e6, 7.9e6], &[]));
+    let capture = open("a.flac", &written(Container::Flac, DISC, &[slow.repeat(2), pal_disc()].concat())).unwrap();
+    assert_eq!((capture.signal(), capture.warnings().len()), (DISC, 0));
+}
+
+#[test]
+#[cfg_attr(not(has_ffmpeg), ignore = "needs ffmpeg")]
+fn a_wav_that_may_pass_four_gibibytes_is_rf64() {
+    let (samples, mut file) = (pal_disc(), Cursor::new(Vec::new()));
+    let mut writer = Writer::with_length(&mut file, Container::Wav, DISC, 1 << 31).unwrap();
+    writer.write(&samples).unwrap();
+    writer.finish().unwrap();
+    assert!(file.get_ref().starts_with(b"RF64") && ffmpeg(file.get_ref(), "", "-f s16le") == samples);
+    assert_reads_and_seeks("a.wav", file.get_ref(), &samples);
 }

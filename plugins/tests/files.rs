@@ -4,6 +4,8 @@ mod support;
 
 use std::fs;
 
+use backporch::format::capture::{Container, Writer};
+use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
 use gst::{SeekFlags, SeekType};
@@ -215,4 +217,19 @@ fn a_real_disc_keeps_its_sound_and_chapters_through_a_copy() {
         run.pipeline.by_name("d").unwrap().static_pad("src").unwrap().sticky_event::<gst::event::Toc>(0).unwrap();
     let chapter = event.toc().0.entries()[0].sub_entries()[0].tags().unwrap();
     assert_eq!(chapter.get::<gst::tags::Title>().unwrap().get(), "Chapter 11");
+}
+
+#[test]
+fn gstreamers_own_flac_decoder_reads_our_captures() {
+    let folder = tempfile::tempdir().unwrap();
+    let ramp: Vec<u8> = (0..30_000i16).flat_map(i16::to_le_bytes).collect();
+    let cases = [("a.ldf", "oggdemux ! ", 40_000_000), ("a.flac", "", 28_636_363), ("b.flac", "", 71_590_908)];
+    for (name, demuxer, rate) in cases {
+        let (path, format, modulation) = (folder.path().join(name), SampleFormat::S16Le, Modulation::Laserdisc);
+        let (file, container) = (fs::File::create(&path).unwrap(), Container::from_path(&path).unwrap());
+        let mut writer = Writer::new(file, container, SignalFormat { format, rate, modulation }).unwrap();
+        writer.write(&ramp).and_then(|()| writer.finish()).unwrap();
+        let line = format!("filesrc location={} ! {demuxer}flacparse ! flacdec", path.display());
+        assert!(bytes_of(&samples(&line)) == ramp, "{name}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::DataLines;
+use super::{DataLines, Passthrough};
 
 /// A run of samples that the medium lost.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,6 +48,8 @@ pub struct FieldInfo {
     pub sound: Vec<[i16; 2]>,
     /// The field's EFM run lengths, present on the same terms as `sound`.
     pub efm: Vec<u8>,
+    /// What a copy of the source file needs besides.
+    pub(crate) passthrough: Passthrough,
 }
 
 /// What is known about one frame.
@@ -67,4 +69,6 @@ pub struct FrameInfo {
     pub second_field_first: bool,
     /// A disc's lines jump in time within the frame, because the player skipped or the capture lost samples.
     pub spliced: bool,
+    /// The frames are in the order of their disc, each once, with fillers for any that are missing.
+    pub mapped: bool,
 }

@@ -4,12 +4,14 @@ mod data_lines;
 mod frame;
 pub(crate) mod identify;
 mod info;
+mod passthrough;
 mod picture;
 pub(crate) mod sync;
 
 pub use data_lines::{DataLines, FmCode, VideoId, Vitc, Wss};
 pub use frame::{Frame, FrameFormat, Layout};
 pub use info::{Dropout, FieldInfo, FieldOrder, FrameInfo};
+pub(crate) use passthrough::Passthrough;
 pub use picture::{Picture, PixelFormat};
 
 // The paths that 0.1.0 released.

@@ -8,4 +8,4 @@ mod source;
 pub use source::ByteSource;
 #[doc(hidden)]
 pub use source::ByteSource as Source;
-pub(crate) use source::FileSource;
+pub(crate) use source::{FileSource, PipeSource};

@@ -19,8 +19,30 @@ const CHUNK_HEADER: usize = 8;
 const FORMAT_CHUNK: u32 = 26;
 /// Chunks that are looked through for the samples.
 const MAX_CHUNKS: usize = 64;
-/// Bytes that [`WavFormat::header`] gives.
-pub const WRITTEN_HEADER: u64 = 44;
+/// Bytes of a `ds64` chunk with no table: the sizes of the file and of the samples, their count, and the table's length.
+const DS64_CHUNK: u32 = 28;
+
+/// The two forms of a WAV file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum WavForm {
+    /// With sizes of 32 bits.
+    Riff,
+    /// With sizes of 64 bits (EBU Tech 3306).
+    Rf64,
+}
+
+impl WavForm {
+    /// The most bytes of samples that RIFF can hold.
+    pub const RIFF_LIMIT: u64 = u32::MAX as u64 - 1 - (Self::Riff.header_size() - CHUNK_HEADER as u64);
+
+    /// Bytes that [`WavFormat::header`] gives.
+    pub const fn header_size(self) -> u64 {
+        match self {
+            Self::Riff => 44,
+            Self::Rf64 => 44 + CHUNK_HEADER as u64 + DS64_CHUNK as u64,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WavFormat {
@@ -35,7 +57,7 @@ pub struct WavHeader {
     pub rate: u32,
     /// The offset of the samples.
     pub start: u64,
-    /// Their stated size in bytes. RF64, and a file that was never finished, leave it open.
+    /// Their stated size in bytes. A file that was never finished leaves it open.
     pub size: Option<u64>,
 }
 
@@ -49,14 +71,16 @@ impl WavHeader {
         if !has_magic(source.read(0, PREAMBLE)?) {
             return Ok(None);
         }
-        let (mut offset, mut described) = (PREAMBLE as u64, None);
+        let (mut offset, mut described, mut long_size) = (PREAMBLE as u64, None, None);
         for _ in 0..MAX_CHUNKS {
             let Some(&[name, size]) = source.read(offset, CHUNK_HEADER)?.as_chunks().0.first_chunk() else { break };
             let (start, size) = (offset + CHUNK_HEADER as u64, u32::from_le_bytes(size));
             match (&name, described) {
                 (b"fmt ", _) => described = Some(format_and_rate(source.read(start, size.min(FORMAT_CHUNK) as usize)?)),
+                (b"ds64", _) => long_size = source.read(start + 8, 8)?.first_chunk().copied().map(u64::from_le_bytes),
                 (b"data", Some((format, rate))) => {
-                    let size = (1..u32::MAX).contains(&size).then_some(size.into());
+                    let size = if size == u32::MAX { long_size } else { Some(size.into()) };
+                    let size = size.filter(|size| (1..i64::MAX as u64).contains(size));
                     return Ok(Some(Self { format, rate, start, size }));
                 }
                 _ => {}
@@ -81,14 +105,21 @@ impl WavFormat {
         usize::from(self.channels) * usize::from(self.bits / 8)
     }
 
-    /// The header for `size` bytes of samples. From 4 GiB the sizes are left open.
-    pub fn header(self, rate: u32, size: u64) -> Vec<u8> {
+    /// The header for `size` bytes of samples. Sizes that the form cannot hold are left open.
+    pub fn header(self, form: WavForm, rate: u32, size: u64) -> Vec<u8> {
         let long = |value: u64| u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes();
-        let (rate, block) = (u64::from(rate), self.block_size() as u16);
-        let rates = [long(rate), long(rate * u64::from(block))].concat();
-        let [tag, channels, block, bits] = [self.tag, self.channels, block, self.bits].map(u16::to_le_bytes);
-        let description = [&tag[..], &channels, &rates, &block, &bits].concat();
-        let whole = long(size.saturating_add(WRITTEN_HEADER - CHUNK_HEADER as u64));
-        [b"RIFF", &whole[..], b"WAVEfmt ", &long(description.len() as u64), &description, b"data", &long(size)].concat()
+        let (rate, block) = (u64::from(rate), self.block_size() as u64);
+        let rates = [long(rate), long(rate * block)].concat();
+        let [tag, channels, align, bits] = [self.tag, self.channels, block as u16, self.bits].map(u16::to_le_bytes);
+        let format = [b"fmt ", &long(16)[..], &tag, &channels, &rates, &align, &bits].concat();
+        let whole = size.saturating_add(form.header_size() - CHUNK_HEADER as u64);
+        match form {
+            WavForm::Riff => [b"RIFF", &long(whole)[..], b"WAVE", &format, b"data", &long(size)].concat(),
+            WavForm::Rf64 => {
+                let (open, sizes) = (long(u64::MAX), [whole, size, size / block].map(u64::to_le_bytes).concat());
+                let ds64 = [b"ds64", &long(DS64_CHUNK.into())[..], &sizes, &long(0)].concat();
+                [b"RF64", &open[..], b"WAVE", &ds64, &format, b"data", &open].concat()
+            }
+        }
     }
 }

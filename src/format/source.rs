@@ -34,7 +34,11 @@ pub(crate) struct FileSource {
 
 impl FileSource {
     pub fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self { file: File::open(path)?, bytes: Vec::new() })
+        File::open(path).map(Self::new)
+    }
+
+    pub fn new(file: File) -> Self {
+        Self { file, bytes: Vec::new() }
     }
 }
 
@@ -51,5 +55,39 @@ impl ByteSource for FileSource {
 
     fn size(&mut self) -> Option<u64> {
         self.file.metadata().ok().map(|metadata| metadata.len())
+    }
+}
+
+/// A pipe, whose bytes are kept until they are discarded. A read waits for them.
+pub(crate) struct PipeSource {
+    pipe: File,
+    /// The offset of the first byte that is kept.
+    start: u64,
+    bytes: Vec<u8>,
+}
+
+impl PipeSource {
+    pub fn new(pipe: File) -> Self {
+        Self { pipe, start: 0, bytes: Vec::new() }
+    }
+
+    pub fn discard_before(&mut self, offset: u64) {
+        let count = offset.saturating_sub(self.start).min(self.bytes.len() as u64);
+        self.bytes.drain(..count as usize);
+        self.start += count;
+    }
+}
+
+impl ByteSource for PipeSource {
+    fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
+        let skipped = offset.checked_sub(self.start).ok_or_else(|| io::Error::other("a pipe cannot be rewound"))?;
+        let missing = skipped.saturating_add(length as u64).saturating_sub(self.bytes.len() as u64);
+        (&self.pipe).take(missing).read_to_end(&mut self.bytes)?;
+        let rest = self.bytes.get(skipped as usize..).unwrap_or_default();
+        Ok(&rest[..length.min(rest.len())])
+    }
+
+    fn size(&mut self) -> Option<u64> {
+        None
     }
 }

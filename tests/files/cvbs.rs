@@ -64,6 +64,9 @@ fn other_grids_are_resampled_with_the_sync_edge_at_sample_0() {
         let frames = read(&folder.write("a.cvbs", codes(709_379, edge))).unwrap().frames;
         assert!(difference(frames[0].samples(), &expected) < 0.02, "edge at {edge}");
     }
+    write_meta(&folder, "SECAM", "CVBS_U16_4FSC", "composite", None);
+    let frames = read(&folder.write("a.cvbs", codes(709_379, -0.5).repeat(3))).unwrap().frames;
+    assert!(frames[2].standard() == Standard::Secam && difference(frames[2].samples(), &expected) < 0.02);
     for (width, samples, edge, is_locked) in
         [(1135, 709_379, 9.5, true), (1052, 1052 * 625, 0.0, false), (2560, 2560 * 625, 0.0, false)]
     {
@@ -149,4 +152,107 @@ fn a_real_generator_has_its_sync_edge_brought_to_sample_0() {
     let frame = &read(&support::data("tbc/ntsc-tpg21-bars.composite")).unwrap().frames[1];
     let line = frame.line(100);
     assert!((line[0] + 0.2).abs() < 0.02 && (line[30] + 0.4).abs() < 2e-3 && (line[180] - 1.0).abs() < 2e-3);
+}
+
+/// A WAV file of 24-bit stereo at 48 kHz. As RF64 it has a chunk after its samples.
+fn wav(samples: impl Iterator<Item = [i32; 2]>, is_rf64: bool) -> Vec<u8> {
+    let data: Vec<u8> = samples.flatten().flat_map(|sample| sample.to_le_bytes().into_iter().take(3)).collect();
+    let (size, format) = (data.len() as u64, b"fmt \x10\0\0\0\x01\0\x02\0\x80\xBB\0\0\0\x65\x04\0\x06\0\x18\0data");
+    if is_rf64 {
+        let sizes = [size + 86, size, size / 6].map(u64::to_le_bytes).concat();
+        let opening = b"RF64\xFF\xFF\xFF\xFFWAVEds64\x1C\0\0\0";
+        return [opening, &sizes[..], &[0; 4], format, &[0xFF; 4], &data, b"LIST\x06\0\0\0potato"].concat();
+    }
+    let [whole, size] = [size + 36, size].map(|size| (size as u32).to_le_bytes());
+    [b"RIFF", &whole[..], b"WAVE", format, &size, &data].concat()
+}
+
+#[test]
+fn every_pair_of_channels_is_read_and_copied_at_full_depth() {
+    let folder = Folder::new();
+    write_meta(&folder, "NTSC", "CVBS_U10_4FSC", "composite", None);
+    let pairs = "CREATE TABLE audio_channel_pair (channel_pair, description);
+        INSERT INTO audio_channel_pair VALUES (2, NULL), (7, 'Commentary');";
+    Connection::open(folder.path("a.meta")).unwrap().execute_batch(pairs).unwrap();
+    // Three frames, by SMPTE 272M.
+    let sound = |pair: i32| (0..4805).map(move |n| [1701 * n + pair, -n]);
+    folder.write("a_audio_2.wav", wav(sound(2), false));
+    folder.write("a_audio_7.wav", wav(sound(7), true));
+    let Recording { mut frames, mut reader, .. } = read(&folder.write("a.cvbs", vec![1; 3 * 2 * 477_750])).unwrap();
+    let listed = reader.channel_pairs().into_iter().map(|pair| (pair.number, pair.rate, pair.bits, pair.description));
+    assert!(listed.eq([(2, 48_000, 24, None), (7, 48_000, 24, Some("Commentary".into()))]));
+    let heard: Vec<_> = (0..4).flat_map(|frame| reader.pair_sound(1, frame).unwrap()).collect();
+    let heard: Vec<_> = heard.iter().map(|pair| pair.map(|value| (value * 8_388_608.0) as i32)).collect();
+    assert!(heard[..4805].iter().copied().eq(sound(7)) && heard[4805..].iter().all(|&pair| pair == [0, 0]));
+
+    write(&folder.path("b.cvbs"), &frames).finish().unwrap();
+    for pair in [2, 7] {
+        assert!(fs::read(folder.path(&format!("b_audio_{pair}.wav"))).unwrap() == wav(sound(pair), false));
+    }
+    let described = "SELECT group_concat(channel_pair || ifnull(description, '')) FROM audio_channel_pair";
+    assert_eq!(query::<String>(&folder.path("b.meta"), described), "2,7Commentary");
+    let warnings = write(&folder.path("b.tbc"), &frames).take_warnings();
+    assert!(warnings.len() == 1 && warnings[0].contains("without 1 of its pairs"), "{warnings:?}");
+
+    // Sound that something has changed on the way takes the place of the first pair.
+    frames.iter_mut().flat_map(|frame| &mut frame.info.fields).for_each(|field| field.sound.fill([500, 500]));
+    write(&folder.path("c.cvbs"), &frames).finish().unwrap();
+    assert_eq!(read(&folder.path("c.cvbs")).unwrap().reader.sound(1).unwrap()[800], [500, 500]);
+    assert!(fs::read(folder.path("c_audio_7.wav")).unwrap() == wav(sound(7), false));
+}
+
+#[test]
+fn the_current_schema_is_written_with_the_preset_of_each_standard() {
+    use Standard::*;
+    for (standard, preset, samples) in
+        [(Pal, "PAL", 709_379), (Secam, "SECAM", 709_379), (Ntsc, "NTSC", 477_750), (PalM, "PAL_M", 477_225)]
+    {
+        let folder = Folder::new();
+        write(&folder.path("a.cvbs"), &[Frame::new(FrameFormat::new(standard))]).finish().unwrap();
+        let row =
+            "SELECT user_version || ' ' || preset || ' ' || signal_state_preset FROM cvbs_file, pragma_user_version";
+        assert_eq!(query::<String>(&folder.path("a.meta"), row), format!("12 {preset} STANDARD_STABLE_UNLOCKED"));
+        assert_eq!(fs::metadata(folder.path("a.cvbs")).unwrap().len(), 2 * samples);
+    }
+}
+
+#[test]
+fn reserved_codes_are_never_written_and_those_beyond_them_are_flagged() {
+    let cases = [
+        ([2, 3, 4, 1019, 1020, 1021], [4, 4, 4, 1019, 1019, 1019], false),
+        ([-9, 0, 1, 1022, 1023, 1100], [-9, -1, -1, 1024, 1024, 1100], true),
+    ];
+    for (codes, expected, is_flagged) in cases {
+        let (folder, mut frames) = (Folder::new(), [(); 2].map(|()| Frame::new(FrameFormat::new(Standard::Ntsc))));
+        frames[0].samples_mut()[..6].copy_from_slice(&codes.map(|code: i16| f32::from(code - 240) / 560.0));
+        write(&folder.path("a.cvbs"), &frames);
+        assert_eq!(fs::read(folder.path("a.cvbs")).unwrap()[..12], expected.map(i16::to_le_bytes).concat());
+        assert_eq!(query::<bool>(&folder.path("a.meta"), "SELECT has_nonstandard_values FROM cvbs_file"), is_flagged);
+    }
+}
+
+#[test]
+fn the_sequence_is_called_continuous_only_if_it_is_seen_to_be() {
+    let is_continuous = |frames: &[Frame]| {
+        let folder = Folder::new();
+        write(&folder.path("a.cvbs"), frames).finish().unwrap();
+        query::<Option<bool>>(&folder.path("a.meta"), "SELECT sequence_continuous FROM cvbs_file")
+    };
+    for standard in [Standard::Pal, Standard::Ntsc] {
+        let mut frames = bars(standard, 4);
+        assert_eq!(is_continuous(&frames[1..]), Some(true));
+        frames.remove(1);
+        assert_eq!(is_continuous(&frames), Some(false));
+        frames[1].info.fields[1].filler = true;
+        assert_eq!(is_continuous(&frames[1..]), Some(false));
+    }
+    let blank = Frame::new(FrameFormat::new(Standard::Ntsc));
+    assert_eq!(is_continuous(std::slice::from_ref(&blank)), None);
+    for (pictures, expected) in [([1, 2, 9, 4, 5], true), ([1, 2, 7, 8, 9], false)] {
+        let mut frames = pictures.map(|_| blank.clone());
+        for (frame, picture) in frames.iter_mut().zip(pictures) {
+            frame.info.fields[0].codes = [0, 0xF8_0000 + picture, 0xF8_0000 + picture];
+        }
+        assert_eq!(is_continuous(&frames), Some(expected), "{pictures:?}");
+    }
 }

@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod copying;
 mod cvbs;
 mod databases;
 mod metadata;
@@ -15,7 +16,7 @@ use std::path::{Path, PathBuf};
 
 use backporch::color::{Encode, Encoder, EncoderOptions, FieldPicture};
 use backporch::composite::{Frame, FrameFormat};
-use backporch::format::frames::{Error, Options, Reader};
+use backporch::format::frames::{Error, Options, Reader, Writer};
 use backporch::standard::Standard;
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -116,6 +117,21 @@ fn read_with(mut bytes: &[u8], options: &Options) -> Result<Recording, Error> {
     }
     let chapters = reader.find_chapters(&mut bytes)?.iter().map(|chapter| (chapter.number, chapter.start)).collect();
     Ok(Recording { frames, chapters, warnings: reader.take_warnings(), reader })
+}
+
+fn write(path: &Path, frames: &[Frame]) -> Writer {
+    let mut writer = Writer::create(path, false).unwrap();
+    frames.iter().for_each(|frame| writer.write(frame).unwrap());
+    writer
+}
+
+/// The first value that a query of a database gives.
+fn query<T: rusqlite::types::FromSql>(path: &Path, query: &str) -> T {
+    rusqlite::Connection::open(path).unwrap().query_row(query, [], |row| row.get(0)).unwrap()
+}
+
+fn json_of(path: &Path) -> Value {
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
 }
 
 fn difference(a: &[f32], b: &[f32]) -> f32 {

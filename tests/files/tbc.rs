@@ -74,7 +74,7 @@ fn a_lost_field_is_filled_and_sound_stays_in_step() {
 fn files_are_found_under_any_name_in_any_case() {
     let (folder, frames) = (Folder::new(), bars(Standard::Ntsc, 1));
     let name = "it's \"100%41\" #1 ! ?mode=rw; 円盤";
-    let mut writer = backporch::format::frames::Writer::create(&folder.path(&format!("{name}.tbc")), false).unwrap();
+    let mut writer = Writer::create(&folder.path(&format!("{name}.tbc")), false).unwrap();
     writer.write(&frames[0]).unwrap();
     fs::remove_file(folder.path(&format!("{name}.tbc.json"))).unwrap();
     for ending in [".tbc", ".tbc.db"] {

@@ -2,16 +2,9 @@
 
 use backporch::color::Encode;
 use backporch::composite::{Dropout, Layout};
-use backporch::format::frames::Writer;
 use rusqlite::Connection;
 
 use super::*;
-
-fn write(path: &Path, frames: &[Frame]) -> Writer {
-    let mut writer = Writer::create(path, false).unwrap();
-    frames.iter().for_each(|frame| writer.write(frame).unwrap());
-    writer
-}
 
 fn disc_frames() -> Vec<Frame> {
     let mut frames = bars(Standard::Pal, 2);
@@ -31,7 +24,7 @@ fn disc_frames() -> Vec<Frame> {
 fn both_kinds_of_metadata_are_whole_before_the_writer_finishes() {
     let (folder, frames) = (Folder::new(), disc_frames());
     let _unfinished = write(&folder.path("a.tbc"), &frames);
-    let json: Value = serde_json::from_slice(&fs::read(folder.path("a.tbc.json")).unwrap()).unwrap();
+    let json = json_of(&folder.path("a.tbc.json"));
     assert_eq!(json["videoParameters"]["numberOfSequentialFields"], 4);
     assert_eq!(json["fields"][3]["dropOuts"], json!({ "fieldLine": [1], "startx": [100], "endx": [120] }));
     assert_eq!(json["fields"][3]["fieldPhaseID"], 4);
@@ -122,4 +115,84 @@ fn sound_that_comes_apart_is_cut_or_padded_to_the_picture() {
             assert!(beyond.iter().all(|&pair| pair == [0, 0]));
         }
     }
+}
+
+/// The burst's angle in degrees against the sample grid, on the even rows of each field of an NTSC `.tbc`, and where
+/// the sync edge lies.
+fn burst_angles_and_edges(path: &Path) -> Vec<(f32, f32)> {
+    let codes: Vec<f32> =
+        fs::read(path).unwrap().as_chunks().0.iter().map(|&code| u16::from_le_bytes(code).into()).collect();
+    let measure = |field: &[f32]| {
+        let mean = |x: usize| (40..200).step_by(2).map(|row| field[row * 910 + x - 4]).sum::<f32>() / 80.0;
+        let part = |first: usize| (first + 84..112).step_by(4).map(|x| mean(x) - mean(x + 2)).sum::<f32>();
+        let half = (mean(40) + mean(125)) / 2.0;
+        let below = (1..12).find(|&x| mean(x) < half).unwrap();
+        let edge = below as f32 - 4.0 - (half - mean(below)) / (mean(below - 1) - mean(below));
+        ((-part(1)).atan2(part(0)).to_degrees().rem_euclid(360.0), edge)
+    };
+    codes.chunks(263 * 910).map(measure).collect()
+}
+
+/// The angle that ld-decode gives those rows, for each `fieldPhaseID`.
+fn ld_decode_angle(id: u64) -> f32 {
+    if matches!(id, 1 | 4) { 327.0 } else { 147.0 }
+}
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn ld_decode_has_the_burst_and_sync_positions_that_we_copy() {
+    for ((angle, edge), id) in burst_angles_and_edges(&support::data("tbc/ntsc-disc.tbc")).into_iter().zip([3, 4, 1, 2])
+    {
+        assert!((angle - ld_decode_angle(id)).abs() < 1.5 && (edge - 1.4).abs() < 0.1, "{angle} {edge}");
+    }
+}
+
+#[test]
+fn ntsc_is_written_with_ld_decodes_burst_phase_and_read_back_in_place() {
+    for (quarter_cycles, first_id, expected_edge) in
+        [(0.0f32, 1, 1.37), (0.7, 1, 0.67), (1.3, 3, 2.07), (-0.6, 1, 1.97)]
+    {
+        let (folder, mut frames) = (Folder::new(), bars(Standard::Ntsc, 2));
+        for frame in &mut frames {
+            frame.info.dropouts = vec![Dropout { line: 30, samples: 0..50 }, Dropout { line: 313, samples: 700..910 }];
+            // Makes the burst later, against the sync edge.
+            let (sine, cosine) = (90.0 * quarter_cycles).to_radians().sin_cos();
+            for line in (20..260).chain(283..524) {
+                let old = frame.line(line).to_vec();
+                (74..118)
+                    .for_each(|x| frame.line_mut(line)[x] = cosine * old[x] + sine * (old[x - 1] - old[x + 1]) / 2.0);
+            }
+        }
+        write(&folder.path("a.tbc"), &frames);
+        let json = json_of(&folder.path("a.tbc.json"));
+        for (field, (angle, edge)) in burst_angles_and_edges(&folder.path("a.tbc")).into_iter().enumerate() {
+            let id = (first_id + field as u64 - 1) % 4 + 1;
+            assert_eq!(json["fields"][field]["fieldPhaseID"], id, "{quarter_cycles}");
+            assert!((angle - ld_decode_angle(id)).abs() < 1.0 && (edge - expected_edge).abs() < 0.05, "{angle} {edge}");
+        }
+        for metadata in ["a.tbc.db", "a.tbc.json"] {
+            let got = read(&folder.path("a.tbc")).unwrap().frames;
+            assert_frames(&got, &frames, 2e-4);
+            assert_eq!(got[1].info.dropouts, frames[1].info.dropouts);
+            fs::remove_file(folder.path(metadata)).unwrap();
+        }
+    }
+}
+
+#[test]
+fn pal_m_is_spelt_as_each_form_of_the_metadata_has_it() {
+    let folder = Folder::new();
+    write(&folder.path("a.tbc"), &bars(Standard::PalM, 1));
+    assert_eq!(query::<String>(&folder.path("a.tbc.db"), "SELECT system FROM capture"), "PAL_M");
+    assert_eq!(json_of(&folder.path("a.tbc.json"))["videoParameters"]["system"], "PAL-M");
+}
+
+#[test]
+fn frames_whose_second_field_leads_are_not_paired_again() {
+    let (folder, mut frames) = (Folder::new(), bars(Standard::Pal, 3));
+    for (number, frame) in (0xF8_0001..).zip(&mut frames) {
+        (frame.info.second_field_first, frame.info.fields[1].codes) = (true, [0, number, number]);
+    }
+    write(&folder.path("a.tbc"), &frames);
+    assert_frames(&read(&folder.path("a.tbc")).unwrap().frames, &frames, 1e-4);
 }

@@ -33,7 +33,9 @@ impl Context<'_> {
             Some(settings.rate).filter(|&rate| rate > 0).or(filtered_rate.and_then(|rate| rate.try_into().ok()));
         options.modulation =
             settings.modulation.or((taken == [Modulation::Broadcast]).then_some(Modulation::Broadcast));
+        options.channel = Some(settings.channel).filter(|&channel| channel > 0);
         let mut capture = Capture::open(source, &options)?;
+        let warnings = capture.warnings().to_vec();
 
         // The discs are harder to tell from one another than from composite video, so among them downstream decides.
         let found = capture.signal().modulation;
@@ -50,6 +52,7 @@ impl Context<'_> {
             (options.modulation, options.rate) = (Some(wanted), Some(capture.signal().rate));
             capture = Capture::open(source, &options)?;
         }
+        warnings.iter().for_each(|warning| self.parser.pads.warn(&format!("{}: {warning}", self.name())));
         Ok(capture)
     }
 

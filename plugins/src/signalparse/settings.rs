@@ -38,6 +38,7 @@ choice!(ModulationChoice("GstBackporchModulation"): Option<Modulation> {
 pub struct Settings {
     pub container: Option<Container>,
     pub rate: u32,
+    pub channel: u32,
     pub modulation: Option<Modulation>,
 }
 
@@ -52,6 +53,12 @@ impl property::Settings for Settings {
                 "Samples a second; 0 finds it from the header, the name or the signal",
                 0..=i32::MAX as u32,
                 |s| &mut s.rate,
+            ),
+            Property::uint(
+                "channel",
+                "The channel of a FLAC or WAV file that has several, from 1; 0 takes the first with line sync",
+                0..=8,
+                |s| &mut s.channel,
             ),
             Property::choice::<ModulationChoice>("modulation", "What the signal carries", |s| &mut s.modulation),
         ]

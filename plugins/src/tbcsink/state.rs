@@ -62,11 +62,14 @@ impl SharedState {
         element: &gst::Element,
         work: impl FnOnce(&mut Writer, &mut SoundAligner) -> Result<(), Error>,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
-        let written = {
+        let (written, warnings) = {
             let State { writer, sound, .. } = &mut *lock(&self.state);
             let writer = writer.as_mut().ok_or(gst::FlowError::Eos)?;
-            work(writer, &mut sound.aligner).and_then(|()| sound.aligner.write(writer))
+            (work(writer, &mut sound.aligner).and_then(|()| sound.aligner.write(writer)), writer.take_warnings())
         };
+        for warning in warnings {
+            gst::element_warning!(element, gst::ResourceError::Write, ("{}", warning));
+        }
         self.changed.notify_all();
         written.map(|()| gst::FlowSuccess::Ok).map_err(|error| element::fail(element, describe(error)))
     }

@@ -1,34 +1,74 @@
 //! Reading a capture file from start to end.
 
+use std::fs::File;
 use std::path::Path;
 
 use super::{Capture, Error, Options, Run, Unpacker};
-use crate::format::{ByteSource, FileSource};
+use crate::format::{ByteSource, FileSource, PipeSource};
 use crate::signal::{Play, SignalFormat};
 
 /// Bytes in one read: about a third of a frame.
 const READ_SIZE: usize = 1 << 19;
 
-/// A capture on the disk. As an iterator it gives the samples, a run at a time.
+/// A capture on the disk or in a pipe. As an iterator it gives the samples, a run at a time.
 pub struct CaptureFile {
-    source: FileSource,
-    signal: SignalFormat,
+    source: Input,
+    capture: Capture,
     unpacker: Unpacker,
     /// The offset of the next read; `None` after the last.
     offset: Option<u64>,
 }
 
+enum Input {
+    File(FileSource),
+    Pipe(PipeSource),
+}
+
+impl Input {
+    fn bytes(&mut self) -> &mut dyn ByteSource {
+        match self {
+            Self::File(file) => file,
+            Self::Pipe(pipe) => pipe,
+        }
+    }
+}
+
 impl CaptureFile {
     /// Opens a capture, and finds its format from its name and content.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let mut source = FileSource::open(path.as_ref())?;
-        let capture = Capture::open(&mut source, &Options { path: Some(path.as_ref().into()), ..Options::default() })?;
-        Ok(Self { source, signal: capture.signal(), unpacker: capture.unpacker(0), offset: Some(0) })
+        Self::with_options(File::open(&path)?, &Options { path: Some(path.as_ref().into()), ..Options::default() })
+    }
+
+    /// Starts to read an open file or pipe.
+    pub fn with_options(file: File, options: &Options) -> Result<Self, Error> {
+        let is_file = file.metadata()?.is_file();
+        let mut source = if is_file { Input::File(FileSource::new(file)) } else { Input::Pipe(PipeSource::new(file)) };
+        let capture = Capture::open(source.bytes(), options)?;
+        Ok(Self { source, unpacker: capture.unpacker(0), capture, offset: Some(0) })
+    }
+
+    /// What the file holds.
+    pub fn capture(&self) -> &Capture {
+        &self.capture
     }
 
     /// The format of the samples.
     pub fn signal(&self) -> SignalFormat {
-        self.signal
+        self.capture.signal()
+    }
+
+    /// The samples in the file; `None` for a pipe.
+    pub fn length(&mut self) -> Result<Option<u64>, Error> {
+        Ok(self.capture.length(self.source.bytes())?)
+    }
+
+    /// Goes on from this sample or shortly before it. A pipe stays where it is.
+    pub fn seek(&mut self, sample: u64) -> Result<(), Error> {
+        if let Input::File(file) = &mut self.source {
+            let offset = self.capture.locate(file, sample)?;
+            (self.unpacker, self.offset) = (self.capture.unpacker(offset), Some(offset));
+        }
+        Ok(())
     }
 
     /// Feeds the whole file to a player, and gives its outputs as they come. An error is the last item.
@@ -72,7 +112,10 @@ impl Iterator for CaptureFile {
                 return Some(Ok(run));
             }
             let offset = self.offset.take()?;
-            match self.source.read(offset, READ_SIZE) {
+            if let Input::Pipe(pipe) = &mut self.source {
+                pipe.discard_before(offset);
+            }
+            match self.source.bytes().read(offset, READ_SIZE) {
                 Ok([]) => self.unpacker.finish(),
                 Ok(bytes) => {
                     self.unpacker.push(bytes);

@@ -20,14 +20,14 @@ pub struct CaptureHeader {
 }
 
 impl CaptureHeader {
-    /// `None` if the file starts with no header.
-    pub fn read(source: &mut dyn ByteSource) -> Result<Option<Self>, Error> {
+    /// `None` if the file starts with no header. Two channels of WAV are I and Q unless one is wanted.
+    pub fn read(source: &mut dyn ByteSource, wants_one_channel: bool) -> Result<Option<Self>, Error> {
         let head = source.read(0, HEAD)?;
         if head.is_empty() {
             return Err(Error::invalid("it is empty"));
         }
         if riff::has_magic(head) {
-            let (layout, stated_rate) = wav::read_header(source)?;
+            let (layout, stated_rate) = wav::read_header(source, wants_one_channel)?;
             return Ok(Some(Self { layout, stated_rate, comments: Comments::default() }));
         }
         let start = id3_size(head);
@@ -56,7 +56,8 @@ impl CaptureHeader {
         let rate = if self.has_sound_rate() {
             let rough = self.stated_rate * HEADER_RATE_DIVISOR;
             // A program that resamples the file keeps its comments.
-            let exact = self.comments.rate.filter(|exact| exact.abs_diff(rough) < HEADER_RATE_DIVISOR);
+            let precision = HEADER_RATE_DIVISOR * StreamInfo::rate_step(self.stated_rate);
+            let exact = self.comments.rate.filter(|exact| exact.abs_diff(rough) < precision);
             exact.unwrap_or_else(|| restore_digits(rough.into(), HEADER_RATE_DIVISOR.into()))
         } else {
             self.stated_rate
@@ -77,9 +78,7 @@ fn id3_size(head: &[u8]) -> u64 {
 
 fn stream_info(bytes: &[u8]) -> Result<StreamInfo, Error> {
     match StreamInfo::parse(bytes).ok_or_else(|| Error::invalid("its FLAC header is damaged"))? {
-        info @ StreamInfo { channels: 1, depth: ..=16, .. } => Ok(info),
-        StreamInfo { channels, depth, .. } => {
-            Err(Error::unsupported(&format!("FLAC with {channels} channels of {depth} bits")))
-        }
+        info @ StreamInfo { depth: ..=24, .. } => Ok(info),
+        StreamInfo { depth, .. } => Err(Error::unsupported(&format!("FLAC of {depth} bits"))),
     }
 }

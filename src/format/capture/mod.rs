@@ -15,6 +15,7 @@ mod packing;
 mod probe;
 mod rate;
 mod run;
+mod stated_rate;
 mod survey;
 mod trace;
 mod unpack;
@@ -77,6 +78,8 @@ pub struct Options {
     pub rate: Option<u32>,
     /// What they carry.
     pub modulation: Option<Modulation>,
+    /// The channel of a FLAC or WAV file that has several, from 1. By default it is the first with line sync.
+    pub channel: Option<u32>,
 }
 
 /// A capture whose format is known.
@@ -85,6 +88,7 @@ pub struct Capture {
     layout: SampleLayout,
     signal: SignalFormat,
     has_sync: bool,
+    warnings: Vec<String>,
 }
 
 /// Where a file has its samples, and in what form.
@@ -106,7 +110,30 @@ impl SampleLayout {
 
     /// The format of unpacked samples.
     fn format(&self) -> SampleFormat {
-        if let Self::Packed { packing, .. } = self { packing.format() } else { SampleFormat::S16Le }
+        match self {
+            Self::Packed { packing, .. } => packing.format(),
+            Self::Flac(index) => index.info.format(),
+        }
+    }
+
+    /// The number of separate signals. I and Q are one.
+    fn channels(&self) -> u32 {
+        match self {
+            Self::Packed { packing: Packing::Interleaved { channels, .. }, .. } => *channels,
+            Self::Packed { .. } => 1,
+            Self::Flac(index) => index.info.channels,
+        }
+    }
+
+    /// The layout of the channel with this index.
+    fn of_channel(&self, index: u32) -> Self {
+        let mut layout = self.clone();
+        match &mut layout {
+            Self::Packed { packing: Packing::Interleaved { channel, .. }, .. } => *channel = index,
+            Self::Packed { .. } => {}
+            Self::Flac(flac) => flac.info.channel = index,
+        }
+        layout
     }
 }
 
@@ -119,6 +146,16 @@ impl Capture {
     /// Whether line sync was seen. If not, a rate or modulation that nothing stated is only a default.
     pub fn has_sync(&self) -> bool {
         self.has_sync
+    }
+
+    /// The number of separate signals in the file, of which one is read.
+    pub fn channels(&self) -> u32 {
+        self.layout.channels()
+    }
+
+    /// What was decided against the file's header, or without being asked.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The samples in the file as it is now; `None` for a pipe.

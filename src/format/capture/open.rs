@@ -1,12 +1,13 @@
 //! Finding what a file holds: from what the user says, then its header, then its name, then the signal itself.
 
 use std::io;
+use std::ops::RangeInclusive;
 
 use super::header::CaptureHeader;
 use super::packing::Packing;
 use super::probe::{self, Effort, SyncStretch};
 use super::rate::rate_in;
-use super::{Capture, Container, Error, Options, SampleLayout, container, guess};
+use super::{Capture, Container, Error, Options, SampleLayout, container, guess, stated_rate};
 use crate::format::ByteSource;
 use crate::signal::{Modulation, SampleFormat, SignalFormat};
 
@@ -15,27 +16,40 @@ const USUAL_RATE: u32 = 40_000_000;
 /// The rate of an unmodified CX card, which gives 8 bits.
 const USUAL_BYTE_RATE: u32 = 28_636_363;
 
+/// The rates that a file of sound must state, once scaled, to be taken for a capture on its word.
+const CAPTURE_RATES: RangeInclusive<u32> = 8_000_000..=80_000_000;
+
 /// Bytes that are enough to tell text from a signal.
 const TEXT_SAMPLE: usize = 4096;
 
 impl Capture {
-    /// Finds the format of a capture. The signal is examined unless the options give the modulation, and they, the
-    /// header or the name the rate.
+    /// Finds the format of a capture. The signal is examined unless the options give the modulation, and they or the
+    /// name the rate.
     pub fn open(source: &mut dyn ByteSource, options: &Options) -> Result<Self, Error> {
-        let (stated_rate, stated_modulation, layout) = match CaptureHeader::read(source)? {
+        let (stated_rate, stated_modulation, layout) = match CaptureHeader::read(source, options.channel.is_some())? {
             Some(header) => (header.rate(), header.modulation(), header.layout),
             None => (None, None, SampleLayout::whole_file(headerless_packing(source, options)?)),
         };
+        let mut warnings = Vec::new();
+        let layout = choose_channel(source, &layout, options.channel, &mut warnings)?;
         let format = layout.format();
         let given = options.modulation.or(format.is_complex().then_some(Modulation::Broadcast));
-        let rate = options.rate.or(stated_rate).or_else(|| rate_in(options.path.as_ref()?));
+        let mut rate = options.rate.or(stated_rate).or_else(|| rate_in(options.path.as_ref()?));
         let modulation = given.or(stated_modulation);
         if format.is_complex() != (modulation == Some(Modulation::Broadcast)) {
             return Err(Error::wrong_kind(format));
         }
 
-        let is_known = rate.is_some() && given.is_some();
+        // A pipe is not held up only to check its header.
+        let rate_to_check = stated_rate.filter(|_| options.rate.is_none());
+        let is_known = rate.is_some() && given.is_some() && (rate_to_check.is_none() || source.size().is_none());
         let found = if is_known { None } else { probe::find_sync(source, &layout, Effort::Thorough)? };
+        if let Some((stated, found)) = rate_to_check.zip(found.as_ref())
+            && let Some(own) = stated_rate::overruling(source, &layout, stated, found)?
+        {
+            warnings.push(format!("its header gives a rate of {stated} Hz, but its signal {own} Hz, which is used"));
+            rate = Some(own);
+        }
         let rate = match (rate, &found) {
             (Some(rate), _) => rate,
             (None, Some(found)) => found.rate(source, &layout)?,
@@ -46,17 +60,23 @@ impl Capture {
             SampleLayout::Packed { packing: Packing::Plain(_), .. } => Modulation::Baseband,
             _ => Modulation::Laserdisc,
         });
-        Ok(Self { layout, signal: SignalFormat { format, rate, modulation }, has_sync: found.is_some() })
+        Ok(Self { layout, signal: SignalFormat { format, rate, modulation }, has_sync: found.is_some(), warnings })
     }
 
     /// Whether a file is FLAC or WAV that holds a television signal rather than sound.
     pub fn is_in_audio_file(source: &mut dyn ByteSource) -> bool {
-        let Ok(Some(header)) = CaptureHeader::read(source) else { return false };
-        // Most audio files can be rejected without reading samples: they are stereo, or have an audio-only rate.
-        let is_stereo_sound = header.layout.format().is_complex() && header.has_sound_rate();
-        let Some(rate) = header.rate().filter(|&rate| !is_stereo_sound && is_capture_rate(rate)) else { return false };
-        let found = probe::find_sync(source, &header.layout, Effort::Thorough);
-        matches!(found, Ok(Some(found)) if found.sync.suits(rate))
+        let Ok(Some(header)) = CaptureHeader::read(source, false) else { return false };
+        let (layout, rate) = (&header.layout, header.rate().unwrap_or(0));
+        let is_likely = CAPTURE_RATES.contains(&rate) && !stated_rate::is_sound_rate(rate);
+        // Nearly all music can be rejected without reading its samples.
+        if (layout.format().is_complex() && header.has_sound_rate()) || (layout.channels() > 1 && !is_likely) {
+            return false;
+        }
+        (0..layout.channels()).any(|channel| {
+            let effort = if is_likely { Effort::Thorough } else { Effort::Quick };
+            let Ok(Some(found)) = probe::find_sync(source, &layout.of_channel(channel), effort) else { return false };
+            (CAPTURE_RATES.contains(&rate) && found.sync.suits(rate)) || found.sync.usual_rate().is_some()
+        })
     }
 
     /// Whether a file with no header holds a television signal at one of the usual rates.
@@ -67,9 +87,29 @@ impl Capture {
     }
 }
 
-/// Whether a capture could have this rate. The exceptions are the CD audio rates, scaled as a header's rate is.
-fn is_capture_rate(rate: u32) -> bool {
-    (8_000_000..=80_000_000).contains(&rate) && ![44_100_000, 22_050_000, 11_025_000].contains(&rate)
+/// The layout of the channel that is asked for, counting from 1, or else of the first with line sync.
+fn choose_channel(
+    source: &mut dyn ByteSource,
+    layout: &SampleLayout,
+    wanted: Option<u32>,
+    warnings: &mut Vec<String>,
+) -> Result<SampleLayout, Error> {
+    let channels = layout.channels();
+    match wanted {
+        Some(channel) if (1..=channels).contains(&channel) => return Ok(layout.of_channel(channel - 1)),
+        Some(channel) => return Err(Error::Invalid(format!("it has no channel {channel}: its last is {channels}"))),
+        None if channels == 1 => return Ok(layout.clone()),
+        None => {}
+    }
+    let mut chosen = 0;
+    for channel in 0..channels {
+        if probe::find_sync(source, &layout.of_channel(channel), Effort::Thorough)?.is_some() {
+            chosen = channel;
+            break;
+        }
+    }
+    warnings.push(format!("it has {channels} channels, of which channel {} is read", chosen + 1));
+    Ok(layout.of_channel(chosen))
 }
 
 fn headerless_packing(source: &mut dyn ByteSource, options: &Options) -> Result<Packing, Error> {

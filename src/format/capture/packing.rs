@@ -10,10 +10,16 @@ pub enum Packing {
     Lds,
     /// Three 10-bit samples in a little-endian word, the first in the low bits.
     R30,
+    /// The one with this index of several interleaved channels, whose signed samples have two or three bytes.
+    Interleaved {
+        width: usize,
+        channels: u32,
+        channel: u32,
+    },
 }
 
 impl Packing {
-    /// Bytes that are whole groups in every packing.
+    /// Bytes that are whole groups in every packing that a file with no header may have.
     pub const COMMON_MULTIPLE: u64 = 40;
 
     /// Bytes and samples in a group.
@@ -22,12 +28,17 @@ impl Packing {
             Self::Plain(format) => (format.size(), 1),
             Self::Lds => (5, 4),
             Self::R30 => (4, 3),
+            Self::Interleaved { width, channels, .. } => (width * channels as usize, 1),
         }
     }
 
     /// The format of unpacked samples.
     pub fn format(self) -> SampleFormat {
-        if let Self::Plain(format) = self { format } else { SampleFormat::S16Le }
+        match self {
+            Self::Plain(format) => format,
+            Self::Interleaved { width: 3, .. } => SampleFormat::F32Le,
+            Self::Lds | Self::R30 | Self::Interleaved { .. } => SampleFormat::S16Le,
+        }
     }
 
     /// Unpacks the whole groups in `bytes`.
@@ -35,6 +46,16 @@ impl Packing {
         let (size, samples) = self.group();
         if let Self::Plain(_) = self {
             return bytes[..bytes.len() - bytes.len() % size].to_vec();
+        }
+        if let Self::Interleaved { width, channel, .. } = self {
+            let stored = bytes.chunks_exact(size).map(|group| &group[width * channel as usize..][..width]);
+            let float =
+                |sample: &[u8]| i32::from_le_bytes([0, sample[0], sample[1], sample[2]]) as f32 / -(i32::MIN as f32);
+            return if width == 2 {
+                stored.flatten().copied().collect()
+            } else {
+                stored.map(float).flat_map(f32::to_le_bytes).collect()
+            };
         }
         let mut unpacked = vec![0; bytes.len() / size * samples * 2];
         with_simd!(unpack_ten_bits(self, bytes, &mut unpacked));

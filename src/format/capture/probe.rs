@@ -69,6 +69,12 @@ pub fn find_sync(
         .transpose()
 }
 
+/// Every probed stretch that has line sync.
+pub fn find_all_sync(source: &mut dyn ByteSource, layout: &SampleLayout) -> io::Result<Vec<SyncStretch>> {
+    let offsets = probe_offsets(source, Effort::Thorough).into_iter();
+    offsets.filter_map(|offset| SyncStretch::at(source, layout, offset).transpose()).collect()
+}
+
 /// The way of reading a file with no header that shows line sync in it.
 pub fn find_packing(source: &mut dyn ByteSource, is_complex: Option<bool>) -> io::Result<Option<Packing>> {
     for offset in probe_offsets(source, Effort::Quick) {

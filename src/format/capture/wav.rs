@@ -1,9 +1,9 @@
-//! WAV captures. One channel is a real signal, and two are I and Q.
+//! WAV captures. One channel is a real signal, and two are I and Q unless one of them is asked for.
 
 use super::packing::Packing;
 use super::{Error, SampleLayout};
 use crate::format::ByteSource;
-use crate::format::riff::{FLOAT, PCM, WavFormat, WavHeader};
+use crate::format::riff::{FLOAT, PCM, WavForm, WavFormat, WavHeader};
 use crate::signal::SampleFormat;
 
 /// Bytes that chunks after the samples may take.
@@ -19,16 +19,23 @@ const FORMATS: [(WavFormat, SampleFormat); 6] = [
 ];
 
 /// Where the samples are, and the rate as stated.
-pub fn read_header(source: &mut dyn ByteSource) -> Result<(SampleLayout, u32), Error> {
+pub fn read_header(source: &mut dyn ByteSource, wants_one_channel: bool) -> Result<(SampleLayout, u32), Error> {
     let header =
         WavHeader::read(source)?.ok_or_else(|| Error::invalid("its WAV header does not lead to any samples"))?;
     let WavFormat { tag, channels, bits } = header.format;
     let unsupported = || Error::unsupported(&format!("WAV of format {tag} with {channels} channels of {bits} bits"));
-    let format = FORMATS.iter().find(|(known, _)| *known == header.format).ok_or_else(unsupported)?.1;
+    let plain = FORMATS.iter().find(|(known, _)| *known == header.format && (channels == 1 || !wants_one_channel));
+    let packing = match (plain, tag, channels, bits) {
+        (Some(&(_, format)), ..) => Packing::Plain(format),
+        (None, PCM, 1..=8, 16 | 24) => {
+            Packing::Interleaved { width: usize::from(bits / 8), channels: channels.into(), channel: 0 }
+        }
+        _ => return Err(unsupported()),
+    };
     // The size wraps at 4 GiB, which is under a minute of RF, so it is used only if it reaches nearly to the end.
     let is_near_end = |end: &u64| source.size().is_some_and(|total| (*end..end + LONGEST_TRAILER).contains(&total));
     let end = header.size.map(|size| header.start + size).filter(is_near_end);
-    Ok((SampleLayout::Packed { packing: Packing::Plain(format), start: header.start, end }, header.rate))
+    Ok((SampleLayout::Packed { packing, start: header.start, end }, header.rate))
 }
 
 /// The format that holds samples of this one without loss.
@@ -42,7 +49,7 @@ pub fn storable(format: SampleFormat) -> SampleFormat {
 }
 
 /// The header for `size` bytes of samples in a [`storable`] format.
-pub fn header(format: SampleFormat, rate: u32, size: u64) -> Vec<u8> {
+pub fn header(format: SampleFormat, form: WavForm, rate: u32, size: u64) -> Vec<u8> {
     let (stored, _) = FORMATS.iter().find(|(_, known)| *known == format).expect("the format is storable");
-    stored.header(rate, size)
+    stored.header(form, rate, size)
 }

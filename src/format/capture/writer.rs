@@ -6,6 +6,7 @@ use super::flac::{self, BLOCK, Comments, StreamInfo};
 use super::packing::{self, Packing};
 use super::rate::HEADER_RATE_DIVISOR;
 use super::{Container, Error, ogg, wav};
+use crate::format::riff::WavForm;
 use crate::signal::{SampleFormat, SignalFormat};
 
 /// Samples that are gathered before compressing, to give every thread some.
@@ -22,20 +23,21 @@ pub struct Writer<W> {
     pending: Vec<i16>,
     /// Samples in the file.
     written: u64,
+    wav_form: WavForm,
 }
 
 impl<W: Write + Seek> Writer<W> {
     /// Starts a file. The signal's format is that of the bytes to come, and is converted if the container's differs.
     pub fn new(file: W, container: Container, signal: SignalFormat) -> Result<Self, Error> {
-        let stored = match container {
-            Container::Raw(format) => format,
-            Container::Wav => wav::storable(signal.format),
-            _ => SampleFormat::S16Le,
-        };
-        if stored.is_complex() != signal.format.is_complex() {
-            return Err(Error::wrong_kind(signal.format));
-        }
-        let mut writer = Self { file, container, signal, stored, pending: Vec::new(), written: 0 };
+        Self::with_length(file, container, signal, 0)
+    }
+
+    /// The same for a file that may get so many samples, which decides whether a WAV file is RF64.
+    pub fn with_length(file: W, container: Container, signal: SignalFormat, samples: u64) -> Result<Self, Error> {
+        let stored = container.stored_format(signal.format)?;
+        let is_long = samples.saturating_mul(stored.size() as u64) > WavForm::RIFF_LIMIT;
+        let wav_form = if is_long { WavForm::Rf64 } else { WavForm::Riff };
+        let mut writer = Self { file, container, signal, stored, pending: Vec::new(), written: 0, wav_form };
         writer.write_header(None)?;
         Ok(writer)
     }
@@ -68,15 +70,22 @@ impl<W: Write + Seek> Writer<W> {
     }
 
     fn write_header(&mut self, samples: Option<u64>) -> io::Result<()> {
-        let rate = self.signal.rate.saturating_add(HEADER_RATE_DIVISOR / 2) / HEADER_RATE_DIVISOR;
-        let info = StreamInfo { largest_block: BLOCK, rate, channels: 1, depth: 16 }.to_bytes(samples.unwrap_or(0));
+        let info = StreamInfo { largest_block: BLOCK, rate: self.flac_rate(), channels: 1, depth: 16, channel: 0 };
+        let info = info.to_bytes(samples.unwrap_or(0));
         let size = samples.map_or(u64::MAX, |count| count * self.stored.size() as u64);
         self.file.write_all(&match self.container {
-            Container::Wav => wav::header(self.stored, self.signal.rate, size),
+            Container::Wav => wav::header(self.stored, self.wav_form, self.signal.rate, size),
             Container::Flac => [info, Comments::block(self.signal)].concat(),
             Container::OggFlac => ogg::header_pages(&info, &Comments::block(self.signal)),
             _ => Vec::new(),
         })
+    }
+
+    /// The rate for FLAC to state, to as many digits as each frame has room for.
+    fn flac_rate(&self) -> u32 {
+        let rounded = |step: u32| self.signal.rate.saturating_add(step / 2) / step;
+        let step = StreamInfo::rate_step(rounded(HEADER_RATE_DIVISOR));
+        step * rounded(step * HEADER_RATE_DIVISOR)
     }
 
     fn write_pending(&mut self, is_last: bool) -> io::Result<()> {
@@ -98,7 +107,7 @@ impl<W: Write + Seek> Writer<W> {
         // At least one sample is held back, so that there is a last Ogg page to mark as the end of the stream.
         let count = if is_last { self.pending.len() } else { self.pending.len().saturating_sub(1) / BATCH * BATCH };
         let (first, end) = (self.written / BLOCK as u64, self.written + count as u64);
-        for (number, mut frame) in (first..).zip(flac::encode_frames(&self.pending[..count], first)) {
+        for (number, mut frame) in (first..).zip(flac::encode_frames(&self.pending[..count], first, self.flac_rate())) {
             self.written = end.min(self.written + BLOCK as u64);
             if self.container == Container::OggFlac {
                 frame = ogg::frame_page(&frame, number, self.written, is_last && self.written == end);
@@ -107,5 +116,34 @@ impl<W: Write + Seek> Writer<W> {
         }
         self.pending.drain(..count);
         Ok(())
+    }
+}
+
+impl Container {
+    /// Whether a file of this kind would give back these samples just as they are.
+    pub fn holds_exactly(self, format: SampleFormat, bytes: &[u8]) -> Result<bool, Error> {
+        let (stored, mut converted) = (self.stored_format(format)?, Vec::new());
+        if stored != format {
+            let values = packing::values(format, bytes);
+            converted.resize(bytes.len() / format.size() * stored.size(), 0);
+            stored.pack(&values, &mut converted);
+            if packing::values(stored, &converted) != values {
+                return Ok(false);
+            }
+        }
+        let words = if stored == format { bytes } else { &converted };
+        // The six low bits of each word, which are in its first byte.
+        Ok(!matches!(self, Self::Lds | Self::R30)
+            || words.iter().step_by(2).fold(0, |used, low| used | low) & 0x3F == 0)
+    }
+
+    /// The format that samples are brought to before they are stored or packed.
+    fn stored_format(self, format: SampleFormat) -> Result<SampleFormat, Error> {
+        let stored = match self {
+            Self::Raw(stored) => stored,
+            Self::Wav => wav::storable(format),
+            Self::Lds | Self::R30 | Self::Flac | Self::OggFlac => SampleFormat::S16Le,
+        };
+        if stored.is_complex() == format.is_complex() { Ok(stored) } else { Err(Error::wrong_kind(format)) }
     }
 }

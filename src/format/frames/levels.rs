@@ -107,3 +107,22 @@ fn pack<S: Simd>(_: S, levels: Levels, samples: &[f32], bytes: &mut [u8]) {
         *code = (round_to_code(sample * span + blanking, 0.0, 65_535.0) ^ sign).to_le_bytes();
     }
 }
+
+/// Moves signed ten-bit codes off the reserved ones, 0 to 3 and 1020 to 1023, to the nearest that are allowed. Gives
+/// whether any then lies beyond the ten bits.
+pub fn avoid_reserved_codes(bytes: &mut [u8]) -> bool {
+    with_simd!(move_reserved_codes(bytes))
+}
+
+#[simd]
+fn move_reserved_codes<S: Simd>(_: S, bytes: &mut [u8]) -> bool {
+    let mut is_beyond = false;
+    for stored in bytes.as_chunks_mut().0 {
+        let code = i16::from_le_bytes(*stored);
+        let (below, above) = (code < 2, code > 1021);
+        let outside = if below { code.min(-1) } else { code.max(1024) };
+        is_beyond |= below | above;
+        *stored = if below | above { outside } else { code.clamp(4, 1019) }.to_le_bytes();
+    }
+    is_beyond
+}

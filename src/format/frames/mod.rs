@@ -1,9 +1,11 @@
 //! Files of time-base-corrected frames: ld-decode's `.tbc` and the CVBS format, with the files that lie beside them.
 
+mod delay;
 mod detect;
 mod levels;
 mod metadata;
 mod names;
+mod passthrough;
 mod raster;
 mod reader;
 mod regrid;
@@ -14,13 +16,16 @@ use std::path::{Path, PathBuf};
 
 pub use detect::{RECOGNIZABLE_BYTES, is_in};
 pub use names::Container;
-pub use reader::{Options, Reader};
+pub use reader::{ChannelPair, Options, Reader};
 pub use writer::Writer;
 
 use super::riff;
 
 /// The samples of a `.pcm`, which has no header.
 const PCM_FORMAT: riff::WavFormat = riff::WavFormat { tag: riff::PCM, channels: 2, bits: 16 };
+
+/// The only rate of sound that the CVBS format allows.
+const CVBS_SOUND_RATE: u32 = 48_000;
 
 /// Why a file of frames cannot be read or written.
 #[derive(Debug, thiserror::Error)]

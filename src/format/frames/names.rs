@@ -28,7 +28,7 @@ pub const TBC_DATABASE: &str = ".db";
 pub const TBC_JSON: &str = ".json";
 
 /// Pairs of sound channels that a CVBS recording may have.
-const CVBS_CHANNEL_PAIRS: usize = 8;
+const CVBS_CHANNEL_PAIRS: u8 = 8;
 
 impl Container {
     /// The container that a file's extension names, in any case.
@@ -94,7 +94,7 @@ impl FileNames {
             Container::Tbc => vec![self.after(TBC_JSON), self.after(TBC_DATABASE)],
             Container::Cvbs => [CVBS_METADATA, CVBS_DROPOUTS, CVBS_EFM_INDEX].map(|ending| self.beside(ending)).into(),
         });
-        all.extend(self.sound(container));
+        all.extend(self.sound(container).into_iter().flatten());
         all.push(self.beside(EFM));
         all
     }
@@ -104,13 +104,13 @@ impl FileNames {
         Container::from_path(&self.video).unwrap_or(Container::Tbc)
     }
 
-    /// The names that the sound may have, starting with the one that is written.
-    pub fn sound(&self, container: Container) -> Vec<PathBuf> {
+    /// For each pair of sound channels, the names that its file may have, starting with the one that is written.
+    pub fn sound(&self, container: Container) -> Vec<Vec<PathBuf>> {
         // Earlier versions of the CVBS format give the number two digits.
-        let wav = |pair| [format!("_audio_{pair}.wav"), format!("_audio_{pair:02}.wav")];
+        let wav = |pair| [format!("_audio_{pair}.wav"), format!("_audio_{pair:02}.wav")].map(|end| self.beside(&end));
         match container {
-            Container::Tbc => vec![self.beside(".pcm")],
-            Container::Cvbs => (0..CVBS_CHANNEL_PAIRS).flat_map(wav).map(|ending| self.beside(&ending)).collect(),
+            Container::Tbc => vec![vec![self.beside(".pcm")]],
+            Container::Cvbs => (0..CVBS_CHANNEL_PAIRS).map(|pair| wav(pair).into()).collect(),
         }
     }
 

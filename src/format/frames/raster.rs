@@ -35,12 +35,12 @@ impl StoredRaster {
         let tbc = Self::tbc(scanning, standard.samples_per_line(), scanning.field_lines(0).len());
         match container {
             Container::Tbc => tbc,
-            Container::Cvbs if standard == Standard::Pal => tbc.subcarrier_locked().unpadded(),
-            Container::Cvbs => tbc.unpadded(),
+            // The SECAM preset has PAL's sampling rate.
+            Container::Cvbs => tbc.subcarrier_locked().unpadded(),
         }
     }
 
-    /// The same with four samples to a subcarrier cycle, which for all but 625-line PAL changes nothing.
+    /// The same with four samples to a subcarrier cycle, which changes only 625 lines of 1135 samples.
     pub fn subcarrier_locked(self) -> Self {
         let is_pal = self.frame_len == PAL_4FSC_FRAME - 4;
         Self { frame_len: if is_pal { PAL_4FSC_FRAME } else { self.frame_len }, ..self }

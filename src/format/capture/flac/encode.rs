@@ -21,12 +21,12 @@ const LARGEST_PARAMETER: u32 = 14;
 static WINDOW: Lazy<Vec<f64>> =
     Lazy::new(|| (0..BLOCK).map(|at| 1.0 - ((2 * at + 1) as f64 / BLOCK as f64 - 1.0).powi(2)).collect());
 
-/// The frames for these samples, numbered from `first`.
-pub fn encode_frames(samples: &[i16], first: u64) -> Vec<Vec<u8>> {
-    samples.par_chunks(BLOCK).enumerate().map(|(index, block)| encode(block, first + index as u64)).collect()
+/// The frames for these samples, numbered from `first`, in a stream that states this rate.
+pub fn encode_frames(samples: &[i16], first: u64, rate: u32) -> Vec<Vec<u8>> {
+    samples.par_chunks(BLOCK).enumerate().map(|(index, block)| encode(block, first + index as u64, rate)).collect()
 }
 
-fn encode(block: &[i16], number: u64) -> Vec<u8> {
+fn encode(block: &[i16], number: u64, rate: u32) -> Vec<u8> {
     // Low bits that are 0 in every sample, as six are in a ten-bit capture.
     let wasted = block.iter().fold(0, |used, sample| used | sample).trailing_zeros().min(15);
     let samples: Vec<i32> = block.iter().map(|&sample| i32::from(sample >> wasted)).collect();
@@ -39,7 +39,7 @@ fn encode(block: &[i16], number: u64) -> Vec<u8> {
         None => (VERBATIM, &samples[..]),
     };
 
-    let mut header = FrameHeader::to_bytes(number, block.len());
+    let mut header = FrameHeader::to_bytes(number, block.len(), rate);
     header.reserve(2 * BLOCK + 8);
     let mut bits = BitWriter::after(header);
     bits.put(kind as u32, 7);

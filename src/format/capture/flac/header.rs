@@ -10,6 +10,14 @@ pub const LONGEST_HEADER: usize = 16;
 /// The first fifteen bits of every frame.
 const SYNC: u32 = 0x7FFC;
 
+/// What the two subframes hold. The side is left less right.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stereo {
+    LeftSide,
+    SideRight,
+    MidSide,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrameHeader {
     /// The first sample's index, by the header's own count.
@@ -17,6 +25,8 @@ pub struct FrameHeader {
     pub samples: usize,
     /// Bytes in the header.
     pub size: usize,
+    /// Present if two channels are stored as one of them and their difference, or as their mean and difference.
+    pub stereo: Option<Stereo>,
 }
 
 impl FrameHeader {
@@ -26,7 +36,13 @@ impl FrameHeader {
         let [sync, counts_samples, block, rate, channels, depth, reserved] =
             [15, 1, 4, 4, 4, 3, 1].map(|width| bits.unsigned(width));
         let depth = [info.depth, 8, 12, 0, 16, 20, 24, 32][depth as usize];
-        if sync != SYNC || channels != 0 || depth != info.depth || reserved != 0 {
+        let (channels, stereo) = match channels {
+            8 => (2, Some(Stereo::LeftSide)),
+            9 => (2, Some(Stereo::SideRight)),
+            10 => (2, Some(Stereo::MidSide)),
+            independent => (independent + 1, None),
+        };
+        if sync != SYNC || channels != info.channels || depth != info.depth || reserved != 0 {
             return None;
         }
         let number = coded_number(&mut bits)?;
@@ -46,7 +62,12 @@ impl FrameHeader {
         });
         let size = bits.bytes_read() + 1;
         let first = if counts_samples == 1 { number } else { number * info.largest_block as u64 };
-        (samples <= info.largest_block && header_crc(bytes.get(..size)?) == 0).then_some(Self { first, samples, size })
+        (samples <= info.largest_block && header_crc(bytes.get(..size)?) == 0).then_some(Self {
+            first,
+            samples,
+            size,
+            stereo,
+        })
     }
 
     /// The first sample's index, with any wraps of the count that bring it closest to `near`.
@@ -60,14 +81,19 @@ impl FrameHeader {
     }
 
     /// The header of a frame of 16-bit samples, in a stream whose blocks are all one size but for the last.
-    pub fn to_bytes(number: u64, samples: usize) -> Vec<u8> {
-        // Sync; the size follows in 16 bits and the rate is the stream's; one channel of 16 bits.
-        let mut bytes = vec![0xFF, 0xF8, 0x70, 0x08];
+    pub fn to_bytes(number: u64, samples: usize, rate: u32) -> Vec<u8> {
+        // Code 0, which refers to the stream's rate, is valid too, but GStreamer's flacdec then decodes nothing.
+        let step = StreamInfo::rate_step(rate);
+        let stated = u16::try_from(rate / step).ok().filter(|_| rate.is_multiple_of(step));
+        let rate_code = stated.map_or(0, |_| if step == 1 { 13 } else { 14 });
+        // Sync; the size follows in 16 bits, and then the rate; one channel of 16 bits.
+        let mut bytes = vec![0xFF, 0xF8, 0x70 | rate_code, 0x08];
         let extra = if number < 0x80 { 0 } else { (number.ilog2() - 1) / 5 };
         let lead = if extra == 0 { 0 } else { !(0x7F >> extra) };
         bytes.push(lead | (number >> (6 * extra)) as u8);
         bytes.extend((0..extra).rev().map(|at| 0x80 | (number >> (6 * at)) as u8 & 0x3F));
         bytes.extend((samples as u16 - 1).to_be_bytes());
+        bytes.extend(stated.into_iter().flat_map(u16::to_be_bytes));
         bytes.push(header_crc(&bytes));
         bytes
     }

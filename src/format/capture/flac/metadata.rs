@@ -4,7 +4,7 @@ use std::io;
 
 use super::bits::{BitReader, BitWriter};
 use crate::format::ByteSource;
-use crate::signal::{Modulation, SignalFormat};
+use crate::signal::{Modulation, SampleFormat, SignalFormat};
 
 pub const MAGIC: &[u8] = b"fLaC";
 
@@ -40,6 +40,8 @@ pub struct StreamInfo {
     pub rate: u32,
     pub channels: u32,
     pub depth: u32,
+    /// The one to decode, from 0.
+    pub channel: u32,
 }
 
 impl StreamInfo {
@@ -56,6 +58,7 @@ impl StreamInfo {
             rate,
             channels: channels + 1,
             depth: depth + 1,
+            channel: 0,
         })
     }
 
@@ -77,7 +80,22 @@ impl StreamInfo {
 
     /// No encoder makes a frame this large, since it could store the samples as they are.
     pub fn frame_limit(&self) -> usize {
-        3 * self.largest_block + 256
+        (self.depth.div_ceil(8).max(2) + 1) as usize * self.channels as usize * self.largest_block + 256
+    }
+
+    /// The format of decoded samples. A float holds 24 bits exactly.
+    pub fn format(&self) -> SampleFormat {
+        if self.depth <= 16 { SampleFormat::S16Le } else { SampleFormat::F32Le }
+    }
+
+    /// Whether the stream suits the decoder that runs frames side by side.
+    pub fn is_narrow(&self) -> bool {
+        self.channels == 1 && self.depth <= 16
+    }
+
+    /// A frame's header has 16 bits for the rate, in units or in tens.
+    pub fn rate_step(rate: u32) -> u32 {
+        if rate <= u16::MAX.into() { 1 } else { 10 }
     }
 }
 

@@ -1,10 +1,12 @@
-//! FLAC (RFC 9639) as captures use it: one channel of up to 16 bits.
+//! FLAC (RFC 9639) as captures use it: usually one channel of up to 16 bits.
 //!
 //! Captures are compressed with predictors of 16 to 32 taps, which a general decoder runs one sample at a time. Frames
-//! do not depend on one another, so this one runs sixteen of them side by side in the lanes of a vector.
+//! do not depend on one another, so this one runs sixteen of them side by side in the lanes of a vector. Deeper samples
+//! and several channels go through a plain decoder instead.
 
 mod bits;
 mod encode;
+mod general;
 mod header;
 mod metadata;
 mod predict;

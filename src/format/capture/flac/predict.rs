@@ -12,7 +12,7 @@ use crate::dsp::simd::*;
 pub struct FrameJob<'a> {
     pub header: FrameHeader,
     pub bytes: &'a [u8],
-    /// Room for its samples, as `s16le`.
+    /// Room for its samples, in the stream's format.
     pub output: &'a mut [u8],
     pub is_intact: bool,
 }

@@ -4,7 +4,7 @@
 use std::io;
 
 use super::header::{FrameHeader, find_headers};
-use super::{FlacDecoder, StreamInfo, subframe};
+use super::{FlacDecoder, StreamInfo, general};
 use crate::format::ByteSource;
 use crate::format::capture::ogg::PageStripper;
 
@@ -22,7 +22,7 @@ const MAX_TRIES: usize = 8;
 /// What is known of a file from its first frames.
 #[derive(Clone, Debug)]
 pub struct FlacIndex {
-    info: StreamInfo,
+    pub info: StreamInfo,
     pub is_ogg: bool,
     /// The offset of the first frame, or of a page before it.
     start: u64,
@@ -78,7 +78,7 @@ impl FlacIndex {
         let is_real = |index: usize| {
             let (at, header) = &found[index];
             found.get(index + 1).is_some_and(|(_, next)| header.is_followed_by(next))
-                || subframe::read(&bytes[*at..], header, self.info.depth, &mut vec![0; header.samples]).is_some()
+                || general::read_channel(&bytes[*at..], header, &self.info).is_some()
         };
         let first = (0..found.len()).take(MAX_TRIES).find(|&index| is_real(index));
         let last = (0..found.len()).rev().take(MAX_TRIES).find(|&index| is_real(index));

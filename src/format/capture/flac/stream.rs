@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::StreamInfo;
 use super::header::{FrameHeader, LONGEST_HEADER, find_headers};
 use super::predict::{self, FrameJob};
+use super::{StreamInfo, general};
 use crate::dsp::simd::LANES;
 use crate::format::capture::Run;
 
@@ -116,15 +116,20 @@ impl FlacDecoder {
     }
 
     fn decode(&mut self, batch: &[LocatedFrame]) {
-        let mut output = vec![0; batch.iter().map(|(header, _)| 2 * header.samples).sum()];
+        let (info, size) = (self.info, self.info.format().size());
+        let mut output = vec![0; batch.iter().map(|(header, _)| size * header.samples).sum()];
         let mut room = output.as_mut_slice();
         let mut jobs = Vec::with_capacity(batch.len());
         for (header, bytes) in batch {
-            let output = room.split_off_mut(..2 * header.samples).unwrap_or_default();
+            let output = room.split_off_mut(..size * header.samples).unwrap_or_default();
             jobs.push(FrameJob { header: *header, bytes: &self.bytes[bytes.clone()], output, is_intact: false });
         }
-        let depth = self.info.depth;
-        jobs.par_chunks_mut(LANES).for_each(|group| predict::decode(group, depth));
+        if info.is_narrow() {
+            jobs.par_chunks_mut(LANES).for_each(|group| predict::decode(group, info.depth));
+        } else {
+            let decode = |job: &mut FrameJob| general::decode(job.bytes, &job.header, &info, job.output).is_some();
+            jobs.par_iter_mut().for_each(|job| job.is_intact = decode(job));
+        }
         let outcomes: Vec<_> = jobs.iter().map(|job| (job.header, job.is_intact)).collect();
         self.queue_runs(output, &outcomes);
     }
@@ -133,9 +138,9 @@ impl FlacDecoder {
     fn queue_runs(&mut self, mut output: Vec<u8>, frames: &[(FrameHeader, bool)]) {
         // The samples that are missing before each stretch, and its bytes.
         let mut stretches: Vec<(Range<u64>, Range<usize>)> = Vec::new();
-        let mut at = 0;
+        let (mut at, size) = (0, self.info.format().size());
         for (header, is_intact) in frames {
-            let bytes = at..at + 2 * header.samples;
+            let bytes = at..at + size * header.samples;
             at = bytes.end;
             if *is_intact {
                 let hole = self.place(header);
@@ -148,7 +153,7 @@ impl FlacDecoder {
         for (hole, bytes) in stretches {
             let lost = hole.end - hole.start;
             if (1..=LONGEST_FILLED).contains(&lost) && self.runs.len() < MAX_QUEUED_RUNS {
-                self.runs.push_back(Run { first: hole.start, bytes: vec![0; 2 * lost as usize], lost: 0 });
+                self.runs.push_back(Run { first: hole.start, bytes: vec![0; size * lost as usize], lost: 0 });
             }
             let bytes = if bytes.len() == output.len() { std::mem::take(&mut output) } else { output[bytes].to_vec() };
             self.runs.push_back(Run { first: hole.end, bytes, lost });

@@ -13,12 +13,12 @@ use crate::format::capture::crc::frame_crc;
 pub const MAX_TAPS: usize = 32;
 
 /// The kinds of subframe. Fixed predictors count up from no taps, and linear ones from one.
-const CONSTANT: usize = 0;
+pub const CONSTANT: usize = 0;
 pub const VERBATIM: usize = 1;
-const FIXED: RangeInclusive<usize> = 8..=12;
+pub const FIXED: RangeInclusive<usize> = 8..=12;
 pub const LINEAR: RangeInclusive<usize> = 32..=63;
 
-const FIXED_TAPS: [&[i32]; 5] = [&[], &[1], &[2, -1], &[3, -3, 1], &[4, -6, 4, -1]];
+pub const FIXED_TAPS: [&[i32]; 5] = [&[], &[1], &[2, -1], &[3, -3, 1], &[4, -6, 4, -1]];
 
 #[derive(Clone, Copy, Default)]
 pub struct Predictor {
@@ -33,9 +33,8 @@ pub struct Predictor {
 /// header and may run on beyond the frame.
 pub fn read(bytes: &[u8], header: &FrameHeader, depth: u32, residual: &mut [u32]) -> Option<Predictor> {
     let mut bits = BitReader::new(bytes.get(header.size..)?);
-    let (kind, has_waste) = (bits.unsigned(7) as usize, bits.unsigned(1) == 1);
-    let wasted = if has_waste { bits.unary().saturating_add(1) } else { 0 };
-    let depth = depth.checked_sub(wasted).filter(|&depth| depth > 0)?;
+    let (kind, wasted) = read_kind(&mut bits, depth)?;
+    let depth = depth - wasted;
     let mut predictor = Predictor { headroom: 16 - depth, ..Predictor::default() };
     match kind {
         CONSTANT => residual.fill((bits.signed(depth) << 16) as u32),
@@ -50,7 +49,7 @@ pub fn read(bytes: &[u8], header: &FrameHeader, depth: u32, residual: &mut [u32]
         }
         _ => return None,
     }
-    (frame_crc(bytes.get(..header.size + bits.bytes_read() + 2)?) == 0).then_some(predictor)
+    is_intact(bytes, header, &bits).then_some(predictor)
 }
 
 fn read_predicted(
@@ -74,11 +73,28 @@ fn read_predicted(
         let products = warm_up[..at].iter().rev().zip(taps.iter()).map(|(sample, tap)| sample.wrapping_mul(*tap));
         *value = products.fold(warm_up[at] << 16, i32::wrapping_sub) as u32;
     }
-    with_simd!(read_residual(bits, taps.len(), residual))
+    read_residual(bits, taps.len(), 16, residual)
+}
+
+/// Reads the residual of all but the first `order` samples, shifted left by `scale` bits.
+pub fn read_residual(bits: &mut BitReader, order: usize, scale: u32, residual: &mut [u32]) -> Option<()> {
+    with_simd!(read_partitions(bits, order, scale, residual))
+}
+
+/// The kind of a subframe of samples with `depth` bits, and how many low bits they all leave at 0.
+pub fn read_kind(bits: &mut BitReader, depth: u32) -> Option<(usize, u32)> {
+    let (kind, has_waste) = (bits.unsigned(7) as usize, bits.unsigned(1) == 1);
+    let wasted = if has_waste { bits.unary().saturating_add(1) } else { 0 };
+    (wasted < depth).then_some((kind, wasted))
+}
+
+/// Whether a frame passes its checksum, given a reader that is at the end of its subframes.
+pub fn is_intact(bytes: &[u8], header: &FrameHeader, bits: &BitReader) -> bool {
+    bytes.get(..header.size + bits.bytes_read() + 2).is_some_and(|frame| frame_crc(frame) == 0)
 }
 
 #[simd]
-fn read_residual<S: Simd>(_: S, bits: &mut BitReader, order: usize, residual: &mut [u32]) -> Option<()> {
+fn read_partitions<S: Simd>(_: S, bits: &mut BitReader, order: usize, scale: u32, residual: &mut [u32]) -> Option<()> {
     let (method, partitions) = (bits.unsigned(2), 1 << bits.unsigned(4));
     let (width, length) = (4 + method, residual.len() / partitions);
     if method > 1 || length * partitions != residual.len() {
@@ -89,7 +105,7 @@ fn read_residual<S: Simd>(_: S, bits: &mut BitReader, order: usize, residual: &m
         match bits.unsigned(width) {
             escape if escape == (1 << width) - 1 => {
                 let width = bits.unsigned(5);
-                partition.fill_with(|| (bits.signed(width) << 16) as u32);
+                partition.fill_with(|| (bits.signed(width) << scale) as u32);
                 continue;
             }
             parameter @ 0..=5 => bits.rice::<6>(parameter, partition),
@@ -97,7 +113,7 @@ fn read_residual<S: Simd>(_: S, bits: &mut BitReader, order: usize, residual: &m
             parameter => bits.rice::<2>(parameter, partition),
         }
         for value in partition {
-            *value = ((*value >> 1) ^ (*value & 1).wrapping_neg()) << 16;
+            *value = ((*value >> 1) ^ (*value & 1).wrapping_neg()) << scale;
         }
     }
     Some(())

@@ -17,7 +17,8 @@ pub const TABLE: &str = "cvbs_file";
 pub fn read(database: &DatabaseReader, path: &Path) -> Result<Metadata, String> {
     let columns = ["preset", "sample_encoding_preset", "signal_state_preset", "signal_type", "capture_notes"];
     let [preset, encoding, state, kind, notes] = database.first_texts(TABLE, columns)?.map(Option::unwrap_or_default);
-    let [frames, black] = database.first_numbers(TABLE, ["number_of_sequential_frames", "black_level"])?;
+    let [frames, black, continuous] =
+        database.first_numbers(TABLE, ["number_of_sequential_frames", "black_level", "sequence_continuous"])?;
     let presets = [Standard::Pal, Standard::Ntsc, Standard::PalM, Standard::Secam];
     let standard = standard_named(&preset).filter(|standard| presets.contains(standard));
     let standard = standard.ok_or_else(|| format!("unknown video standard preset \"{preset}\""))?;
@@ -31,6 +32,11 @@ pub fn read(database: &DatabaseReader, path: &Path) -> Result<Metadata, String> 
         ..Metadata::plain(Container::Cvbs, standard, raster, levels)
     };
     metadata.apply_notes(&notes);
+    metadata.details.is_discontinuous = continuous == Some(0.0);
+    database.other_values("audio_channel_pair", ("channel_pair", &[]), 256, |pair, values| {
+        let description = values.get("description").and_then(|text| text.as_str()).filter(|text| !text.is_empty());
+        metadata.details.pair_descriptions.extend(pair.zip(description).map(|(pair, text)| (pair as u8, text.into())));
+    })?;
 
     type Extension = fn(&DatabaseReader, &StoredRaster, &mut Records) -> Result<(), String>;
     for (ending, read) in [(CVBS_DROPOUTS, read_dropouts as Extension), (CVBS_EFM_INDEX, read_efm_index)] {

@@ -1,10 +1,11 @@
 //! What the metadata beside a file of frames says, whichever form it has.
 
+pub mod columns;
 mod cvbs;
 mod notes;
 mod records;
 mod sqlite;
-mod tbc;
+pub mod tbc;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -16,6 +17,7 @@ use records::Records;
 use sqlite::DatabaseReader;
 
 use super::levels::Levels;
+use super::passthrough::FileDetails;
 use super::raster::StoredRaster;
 use super::{Container, Error};
 use crate::standard::Standard;
@@ -38,9 +40,12 @@ pub struct Metadata {
     pub progressive: bool,
     /// In each stored frame, the second field is the earlier.
     pub second_field_first: bool,
+    /// The frames are in the order of their disc.
+    pub mapped: bool,
     pub stated_fields: Option<f64>,
     pub sound_rate: Option<f64>,
     pub records: Records,
+    pub details: FileDetails,
     pub warnings: Vec<String>,
 }
 
@@ -52,6 +57,7 @@ impl Metadata {
         let metadata = if is_sqlite { Self::read_sqlite(path) } else { tbc::json::read(file) };
         let mut metadata = metadata.map_err(|reason| Error::invalid(path, reason))?;
         metadata.warnings.extend(metadata.records.finish());
+        metadata.details.left_out.extend(metadata.records.left_out());
         Ok(metadata)
     }
 
@@ -79,15 +85,18 @@ impl Metadata {
             widescreen: false,
             progressive: false,
             second_field_first: false,
+            mapped: false,
             stated_fields: None,
             sound_rate: None,
             records: Records::default(),
+            details: FileDetails::default(),
             warnings: Vec::new(),
         }
     }
 
     fn apply_notes(&mut self, text: &str) {
         let notes = Notes::parse(text);
+        self.details.notes = Notes::others(text).into();
         let standard = notes.standard.filter(|standard| standard.scanning() == self.raster.scanning);
         self.standard = standard.unwrap_or(self.standard);
         self.widescreen |= notes.widescreen;

@@ -30,6 +30,11 @@ impl Notes {
             second_field_first: words().any(|word| word == SECOND_FIELD_FIRST),
         }
     }
+
+    /// The text that a person or another program has put before our words.
+    pub fn others(text: &str) -> &str {
+        text.split(HEADING).next().unwrap_or_default().trim()
+    }
 }
 
 impl fmt::Display for Notes {

@@ -1,9 +1,15 @@
 //! What metadata lists field by field.
 
+use crate::composite::DataLines;
+use crate::format::frames::passthrough::{FieldDetails, Keys};
+
 /// About seven hours. Later fields play as if they had no metadata.
 pub const MAX_FIELDS: usize = 1_500_000;
 /// Later dropouts are left out.
 pub const MAX_DROPOUTS: usize = 8_000_000;
+
+/// Bytes of text that are kept of the fields' unknown keys.
+const MAX_OTHER_KEYS: usize = 128 << 20;
 
 #[derive(Debug, Default)]
 pub struct Records {
@@ -11,6 +17,8 @@ pub struct Records {
     dropouts: Vec<DropoutRecord>,
     /// Fields and their counts of EFM runs, in a format that has no records of fields.
     efm: Vec<(u32, u32)>,
+    /// Bytes of text in the fields' unknown keys so far.
+    other_keys: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -18,12 +26,16 @@ pub struct FieldRecord {
     pub is_first: Option<bool>,
     pub filler: bool,
     pub codes: [u32; 3],
+    pub data: DataLines,
     pub black_snr: Option<f32>,
     pub white_snr: Option<f32>,
     pub sync_confidence: Option<f32>,
     pub capture_position: Option<u64>,
     pub sound_samples: u32,
     pub efm_runs: u32,
+    /// Samples by which backporch delayed the field, to bring its burst to the phase that other tools expect.
+    pub delay: f32,
+    pub details: FieldDetails,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +68,20 @@ impl Records {
             let (field, row) = (field as u32, line as u16 - 1);
             self.dropouts.push(DropoutRecord { field, row, start: start as u16, end: end as u16 });
         }
+    }
+
+    /// Keeps the keys of a field that the reader does not know.
+    pub(super) fn set_other_keys(&mut self, field: usize, keys: Keys) {
+        if !keys.is_empty() && self.other_keys < MAX_OTHER_KEYS {
+            let text = serde_json::Value::from(keys).to_string();
+            self.other_keys += text.len();
+            self.fields[field].details.other_keys = Some(text.into());
+        }
+    }
+
+    /// What was not kept for a copy.
+    pub(super) fn left_out(&self) -> Option<String> {
+        (self.other_keys >= MAX_OTHER_KEYS).then(|| format!("the fields' unknown keys after {MAX_OTHER_KEYS} bytes"))
     }
 
     pub(super) fn add_efm_runs(&mut self, field: usize, runs: u32) {

@@ -7,9 +7,11 @@ use std::path::Path;
 use rusqlite::config::DbConfig;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags, Row};
+use serde_json::Value;
 
-use super::finite_number;
+use super::{columns, finite_number};
 use crate::format::frames::names::appended;
+use crate::format::frames::passthrough::Keys;
 
 pub const MAGIC: &[u8] = b"SQLite format 3\0";
 
@@ -105,15 +107,62 @@ impl DatabaseReader {
         Ok(first)
     }
 
-    fn rows(&self, table: &str, columns: &[&str], limit: usize, each: &mut dyn FnMut(&Row)) -> rusqlite::Result<()> {
-        if !self.has_table(table) {
+    /// Calls `each` with the number in the column `id`, and the values in all columns but the `known` ones, of the first
+    /// `limit` rows. It is not called at all if there are no such columns.
+    pub fn other_values(
+        &self,
+        table: &'static str,
+        (id, known): (&str, &[&str]),
+        limit: usize,
+        mut each: impl FnMut(Option<f64>, Keys),
+    ) -> Result<(), String> {
+        let mut others = self.stored_columns(table).map_err(damaged)?;
+        others.retain(|(name, _)| !known.iter().chain([&id]).any(|known| known.eq_ignore_ascii_case(name)));
+        if others.is_empty() {
             return Ok(());
         }
-        // This leaves out computed columns, which could take any time and memory.
-        let mut stored: Vec<String> = Vec::new();
-        self.0.pragma(None, "table_info", table, |column| column.get("name").map(|name| stored.push(name)))?;
-        let is_stored = |column: &str| stored.iter().any(|name| name.eq_ignore_ascii_case(column));
-        let selected: Vec<&str> = columns.iter().map(|&name| if is_stored(name) { name } else { "NULL" }).collect();
+        let names: Vec<&str> = others.iter().map(|(name, _)| name.as_str()).chain([id]).collect();
+        let mut each_row = |row: &Row| {
+            let entry = |(index, (name, kind)): (usize, &(String, String))| {
+                json_value(row.get_ref(index).ok()?, name, kind).map(|value| (columns::key_for(name), value))
+            };
+            each(
+                row.get_ref(others.len()).ok().and_then(number),
+                others.iter().enumerate().filter_map(entry).collect(),
+            );
+        };
+        self.rows(table, &names, limit, &mut each_row).map_err(damaged)
+    }
+
+    /// The names of the tables besides these.
+    pub fn other_tables(&self, known: &[&str]) -> Result<Vec<String>, String> {
+        let query = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'";
+        let names = self.0.prepare(query).and_then(|mut query| query.query_map([], |row| row.get(0))?.collect());
+        let mut names: Vec<String> = names.map_err(damaged)?;
+        names.retain(|name| !known.contains(&name.as_str()));
+        Ok(names)
+    }
+
+    /// The names and declared types of a table's columns, but for computed ones, which could take any time and memory.
+    fn stored_columns(&self, table: &str) -> rusqlite::Result<Vec<(String, String)>> {
+        let mut stored = Vec::new();
+        if self.has_table(table) {
+            self.0.pragma(None, "table_info", table, |column| {
+                stored.push((column.get("name")?, column.get("type")?));
+                Ok(())
+            })?;
+        }
+        Ok(stored)
+    }
+
+    fn rows(&self, table: &str, names: &[&str], limit: usize, each: &mut dyn FnMut(&Row)) -> rusqlite::Result<()> {
+        let stored = self.stored_columns(table)?;
+        if stored.is_empty() {
+            return Ok(());
+        }
+        let is_stored = |column: &str| stored.iter().any(|(name, _)| name.eq_ignore_ascii_case(column));
+        let selected: Vec<String> =
+            names.iter().map(|&name| if is_stored(name) { columns::quoted(name) } else { "NULL".into() }).collect();
 
         let mut statement = self.0.prepare(&format!("SELECT {} FROM {table} LIMIT {limit}", selected.join(", ")))?;
         let mut rows = statement.query([])?;
@@ -138,6 +187,21 @@ fn number(value: ValueRef) -> Option<f64> {
         ValueRef::Real(number) => Some(number).filter(|number| number.is_finite()),
         ValueRef::Text(text) => finite_number(str::from_utf8(text).ok()?),
         _ => None,
+    }
+}
+
+/// The value in a column of this name and declared type, as JSON would have it.
+fn json_value(value: ValueRef, column: &str, kind: &str) -> Option<Value> {
+    let is_boolean = kind == columns::BOOLEAN || columns::UNDECLARED_BOOLEANS.contains(&column);
+    match value {
+        ValueRef::Integer(flag @ (0 | 1)) if is_boolean => Some((flag == 1).into()),
+        // This is how tbc-tools says that a flag is not set either way.
+        ValueRef::Integer(-1) if is_boolean => None,
+        ValueRef::Integer(number) => Some(number.into()),
+        ValueRef::Real(number) => number.is_finite().then(|| number.into()),
+        ValueRef::Text(text) if kind == columns::JSON => serde_json::from_slice(text).ok(),
+        ValueRef::Text(text) => Some(String::from_utf8_lossy(text).into()),
+        ValueRef::Null | ValueRef::Blob(_) => None,
     }
 }
 

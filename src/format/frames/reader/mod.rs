@@ -9,20 +9,25 @@ mod side_file;
 mod sound;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use efm::EfmFile;
 use pairing::{FieldSlot, MAX_FRAMES, Pairing};
 use planes::{PlaneFiles, VIDEO};
+pub use sound::ChannelPair;
 use sound::SoundFile;
 
+use super::delay::{delay_dropout, delay_fields};
 use super::metadata::Metadata;
+use super::passthrough::{FieldPassthrough, FileDetails};
 use super::regrid::Regrid;
-use super::{Container, Error};
-use crate::composite::{FieldInfo, FieldOrder, Frame, FrameFormat, FrameInfo};
+use super::{CVBS_SOUND_RATE, Container, Error};
+use crate::composite::{DataLines, FieldInfo, FieldOrder, Frame, FrameFormat, FrameInfo, Passthrough};
+use crate::dsp::pool::Pooled;
 use crate::format::ByteSource;
 use crate::sound::RATE as DISC_RATE;
 use crate::standard::Standard;
-use crate::vbi::codes;
+use crate::vbi::{codes, data};
 
 /// What a [`Reader`] is told besides the bytes.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,11 +49,13 @@ pub struct Options {
 #[derive(Debug)]
 pub struct Reader {
     metadata: Metadata,
+    details: Arc<FileDetails>,
     planes: PlaneFiles,
     format: FrameFormat,
     pairing: Pairing,
     regrid: Option<Regrid>,
-    sound: Option<SoundFile>,
+    /// The pairs of sound channels, in the order of their numbers.
+    sound: Vec<SoundFile>,
     efm: Option<EfmFile>,
 }
 
@@ -69,9 +76,14 @@ impl Reader {
         self.metadata.raster.offset(earlier.field.min(later.field).saturating_sub(1))
     }
 
-    /// The rate of the sound beside the file, if there is any.
+    /// The pairs of sound channels beside the file, in the order of their numbers.
+    pub fn channel_pairs(&self) -> Vec<ChannelPair> {
+        self.sound.iter().map(|file| file.pair.clone()).collect()
+    }
+
+    /// The rate of the first of them, if there is any.
     pub fn sound_rate(&self) -> Option<u32> {
-        self.sound.as_ref().map(SoundFile::rate)
+        self.sound.first().map(|file| file.pair.rate)
     }
 
     /// Whether there are EFM run lengths beside the file.
@@ -116,9 +128,12 @@ impl Reader {
         let slots = self.slots(source, number)?;
         let (raster, plane_len) = (self.metadata.raster, self.format.plane_len());
         let mut frame = Frame::new(self.format);
+        // The delay that backporch gave each field when it wrote the file is undone.
+        let undelays = [0, 1].map(|parity| -self.delay(slots[parity ^ self.pairing.leading_parity]));
+        let mut delayed = (undelays != [0.0; 2]).then(|| Pooled::zeroed(plane_len));
         for (plane, output) in frame.samples_mut().chunks_mut(plane_len).enumerate() {
             let levels = if plane == VIDEO { self.metadata.levels } else { self.metadata.levels.of_chroma() };
-            let samples = self.regrid.as_mut().map_or(&mut *output, Regrid::input);
+            let samples = self.regrid.as_mut().map(Regrid::input).or(delayed.as_deref_mut()).unwrap_or(&mut *output);
             for (order, slot) in slots.iter().enumerate() {
                 let size = raster.size(slot.field);
                 let bytes = self.planes.read(source, plane, raster.offset(slot.field), size)?;
@@ -131,46 +146,86 @@ impl Reader {
             }
             if let Some(regrid) = &mut self.regrid {
                 regrid.run(output);
+            } else if let Some(delayed) = &delayed {
+                delay_fields(delayed, raster.span(0).end, undelays, output);
             }
         }
         frame.info = self.info(slots);
         if self.metadata.container == Container::Cvbs || self.metadata.records.field(slots[1].field).is_none() {
-            for order in 0..2 {
-                frame.info.fields[order].codes = codes::slice(&frame, order ^ self.pairing.leading_parity);
+            for parity in 0..2 {
+                frame.info.fields[parity].codes = codes::slice(&frame, parity);
             }
+        }
+        // A substitute's lines would repeat another field's captions.
+        for parity in (0..2).filter(|parity| !slots[parity ^ self.pairing.leading_parity].is_substitute) {
+            let sliced = data::read_field(&frame, parity);
+            fill_in(&mut frame.info.fields[parity].data, sliced);
         }
         Ok(Some(frame))
     }
 
-    /// A frame's sound, at [`sound_rate`](Self::sound_rate).
+    /// A frame's sound from the first pair of channels, at [`sound_rate`](Self::sound_rate) and rounded to 16 bits.
     pub fn sound(&mut self, number: u64) -> Result<Vec<[i16; 2]>, Error> {
         let rate = self.sound_rate().unwrap_or(DISC_RATE);
-        Ok(self.field_sound(number, rate)?.concat())
+        Ok(rounded(&self.field_sound(0, number, rate)?.concat()))
     }
 
-    /// Puts a frame's sound, at the rate of a disc's, and its EFM run lengths into its information.
+    /// A frame's sound from the pair with this index in [`channel_pairs`](Self::channel_pairs), at that pair's rate and
+    /// depth. Full scale is 1.
+    pub fn pair_sound(&mut self, index: usize, number: u64) -> Result<Vec<[f32; 2]>, Error> {
+        let rate = self.sound.get(index).map_or(DISC_RATE, |file| file.pair.rate);
+        let fields = self.field_sound(index, number, rate)?;
+        Ok(fields.iter().flatten().map(|pair| pair.map(|value| value / 32_768.0)).collect())
+    }
+
+    /// Puts a frame's sound, at the rate of a disc's, and its EFM run lengths into its information. All the pairs of a
+    /// CVBS recording go with it as they are, for a [`Writer`](super::Writer) to copy.
     pub fn add_sound(&mut self, number: u64, info: &mut FrameInfo) -> Result<(), Error> {
         let slots = self.pairing.frame(number);
-        for ((field, sound), slot) in info.fields.iter_mut().zip(self.field_sound(number, DISC_RATE)?).zip(slots) {
-            field.sound = sound;
+        for ((field, sound), slot) in info.fields.iter_mut().zip(self.field_sound(0, number, DISC_RATE)?).zip(slots) {
+            field.sound = rounded(&sound);
             if let Some(file) = self.efm.as_mut().filter(|_| !slot.is_substitute) {
                 field.efm = file.read(slot.field)?;
             }
         }
+        if self.metadata.container == Container::Cvbs {
+            self.attach_pairs(number, info)?;
+        }
         Ok(())
     }
 
-    fn field_sound(&mut self, number: u64, rate: u32) -> Result<[Vec<[i16; 2]>; 2], Error> {
+    fn attach_pairs(&mut self, number: u64, info: &mut FrameInfo) -> Result<(), Error> {
+        let mut pairs = [Vec::new(), Vec::new()];
+        for index in 0..self.sound.len() {
+            for (pairs, sound) in pairs.iter_mut().zip(self.field_sound(index, number, CVBS_SOUND_RATE)?) {
+                pairs.push((self.sound[index].pair.number, sound));
+            }
+        }
+        for (field, pairs) in info.fields.iter_mut().zip(pairs) {
+            let (file, converted_sound) = (self.details.clone(), field.sound.clone());
+            field.passthrough =
+                Passthrough::new(FieldPassthrough { file, pairs, converted_sound, ..Default::default() });
+        }
+        Ok(())
+    }
+
+    /// The sound of each of a frame's fields from one pair of channels, on the scale of 16 bits.
+    fn field_sound(&mut self, pair: usize, number: u64, rate: u32) -> Result<[Vec<[f32; 2]>; 2], Error> {
         let (number, mut fields) = (number.min(MAX_FRAMES), [Vec::new(), Vec::new()]);
-        let Some(file) = &mut self.sound else { return Ok(fields) };
+        let Some(file) = self.sound.get_mut(pair) else { return Ok(fields) };
         for ((index, slot), sound) in (2 * number..).zip(self.pairing.frame(number)).zip(&mut fields) {
             let samples = self.metadata.raster.scanning.field_samples(rate, index);
-            sound.resize((samples.end - samples.start) as usize, [0; 2]);
+            sound.resize((samples.end - samples.start) as usize, [0.0; 2]);
             if !slot.is_substitute && !slot.silent {
                 file.read_at_rate(rate, samples.start, slot.sound_shift, sound)?;
             }
         }
         Ok(fields)
+    }
+
+    /// Samples by which backporch delayed a field, unless the file is resampled to its measured sync edge anyway.
+    fn delay(&self, slot: FieldSlot) -> f32 {
+        self.metadata.records.field(slot.field).filter(|_| self.regrid.is_none()).map_or(0.0, |record| record.delay)
     }
 
     /// A frame's fields, by the metadata, or else by their sync.
@@ -189,21 +244,31 @@ impl Reader {
     }
 
     fn info(&self, slots: [FieldSlot; 2]) -> FrameInfo {
-        let Metadata { raster, levels, records, black, progressive, second_field_first, .. } = &self.metadata;
+        let Metadata { raster, levels, records, black, progressive, second_field_first, mapped, .. } = &self.metadata;
         let mut info = FrameInfo {
             black: black.map(|code| levels.level(code)),
             progressive: *progressive || self.pairing.progressive,
             second_field_first: *second_field_first || self.pairing.leading_parity == 1,
+            mapped: *mapped,
             ..FrameInfo::default()
         };
         for (order, slot) in slots.into_iter().enumerate() {
-            let parity = order ^ self.pairing.leading_parity;
+            let (parity, delay) = (order ^ self.pairing.leading_parity, self.delay(slot));
             info.dropouts.extend(records.dropouts(slot.field).iter().filter_map(|run| {
-                raster.dropout(self.format.standard, parity, run.row.into(), run.start.into()..run.end.into())
+                let run =
+                    raster.dropout(self.format.standard, parity, run.row.into(), run.start.into()..run.end.into());
+                Some(delay_dropout(&run?, -delay, self.format.standard.samples_per_line()))
             }));
             let record = records.field(slot.field).filter(|_| !slot.is_substitute).cloned().unwrap_or_default();
-            info.fields[order] = FieldInfo {
+            info.fields[parity] = FieldInfo {
                 codes: record.codes,
+                data: record.data,
+                passthrough: Passthrough::new(FieldPassthrough {
+                    file: self.details.clone(),
+                    details: record.details,
+                    is_as_stored: self.metadata.container == Container::Tbc && self.regrid.is_none() && delay == 0.0,
+                    ..FieldPassthrough::default()
+                }),
                 black_snr: record.black_snr,
                 white_snr: record.white_snr,
                 sync_confidence: record.sync_confidence,
@@ -215,4 +280,21 @@ impl Reader {
         info.dropouts.sort_by_key(|dropout| (dropout.line, dropout.samples.start));
         info
     }
+}
+
+fn rounded(sound: &[[f32; 2]]) -> Vec<[i16; 2]> {
+    sound.iter().map(|pair| pair.map(|value| value.round() as i16)).collect()
+}
+
+/// Adds to a field's stored values what only its lines give. Stored ones stand, so that a copy has what its source had.
+fn fill_in(stored: &mut DataLines, sliced: DataLines) {
+    let is_intact = |bytes: &[u8; 2]| bytes.iter().all(|byte| byte.count_ones() % 2 == 1);
+    // The white flag is stored with these two, and has no value for "not known".
+    stored.white_flag |= sliced.white_flag && stored.fm_code.is_none() && stored.video_id.is_none();
+    stored.captions =
+        stored.captions.filter(is_intact).or(sliced.captions.filter(is_intact)).or(stored.captions).or(sliced.captions);
+    stored.vitc = stored.vitc.or(sliced.vitc);
+    stored.wss = stored.wss.or(sliced.wss);
+    stored.video_id = stored.video_id.or(sliced.video_id);
+    stored.fm_code = stored.fm_code.or(sliced.fm_code);
 }

@@ -1,6 +1,7 @@
 //! Finding out what a recording is, from its metadata and its signal.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::efm::EfmFile;
 use super::pairing::{Pairing, SoundClock};
@@ -9,10 +10,11 @@ use super::side_file::SideFile;
 use super::sound::SoundFile;
 use super::{Options, Reader};
 use crate::composite::identify::identify;
-use crate::composite::{FrameFormat, Layout};
+use crate::composite::{FieldOrder, FrameFormat, Layout};
 use crate::format::ByteSource;
 use crate::format::frames::metadata::Metadata;
 use crate::format::frames::names::FileNames;
+use crate::format::frames::passthrough::FileDetails;
 use crate::format::frames::raster::StoredRaster;
 use crate::format::frames::regrid::Regrid;
 use crate::format::frames::{Container, Error, detect};
@@ -52,14 +54,19 @@ impl Reader {
         };
 
         let fields = source.size().map(|size| raster.fields_in(size));
-        let (sound, efm) = names.map_or((None, None), |names| open_sound(&names, &mut metadata, fields));
-        let clock = SoundClock { rate: sound.as_ref().map_or(DISC_RATE, SoundFile::rate), scanning: raster.scanning };
-        let pairing = Pairing::new(&metadata.records.fields, first_parity, options.field_order, clock);
+        let (sound, efm) = names.map_or((Vec::new(), None), |names| open_sound(&names, &mut metadata, fields));
+        let clock =
+            SoundClock { rate: sound.first().map_or(DISC_RATE, |file| file.pair.rate), scanning: raster.scanning };
+        // A file whose notes say that the second field leads has been paired by its picture numbers already.
+        let is_paired = metadata.second_field_first && options.field_order == FieldOrder::Auto;
+        let field_order = if is_paired { FieldOrder::First } else { options.field_order };
+        let pairing = Pairing::new(&metadata.records.fields, first_parity, field_order, clock);
         for (count, fate) in [(pairing.lost(), "lost, and filled in"), (pairing.doubled, "doubled, and left out")] {
             metadata.warnings.extend((count > 0).then(|| format!("fields {fate}: {count}")));
         }
         let regrid = Regrid::new(raster.frame_len, raster.edge, format.plane_len());
-        Ok(Self { metadata, planes, format, pairing, regrid, sound, efm })
+        let details = Arc::new(details_for_copy(&mut metadata, regrid.is_some()));
+        Ok(Self { metadata, details, planes, format, pairing, regrid, sound, efm })
     }
 }
 
@@ -83,11 +90,26 @@ fn read_metadata(options: &Options, names: Option<&FileNames>) -> Result<Option<
 }
 
 /// The sound and the EFM of a recording of so many fields. One that cannot be read costs only a warning.
-fn open_sound(names: &FileNames, metadata: &mut Metadata, fields: Option<u64>) -> (Option<SoundFile>, Option<EfmFile>) {
-    let (sound, efm) = (SoundFile::open(names, metadata), EfmFile::open(names, metadata, fields));
-    let failures = sound.as_ref().err().into_iter().chain(efm.as_ref().err());
-    metadata.warnings.extend(failures.map(|error| format!("the sound is left out: {error}")));
-    (sound.unwrap_or_default(), efm.unwrap_or_default())
+fn open_sound(names: &FileNames, metadata: &mut Metadata, fields: Option<u64>) -> (Vec<SoundFile>, Option<EfmFile>) {
+    let mut failures = Vec::new();
+    let open_pair = |(number, paths): (u8, Vec<PathBuf>)| {
+        let path = paths.iter().find_map(|path| names.find(path))?;
+        SoundFile::open(&path, number, metadata).map_err(|error| failures.push(error)).ok()?
+    };
+    let sound = (0..).zip(names.sound(metadata.container)).filter_map(open_pair).collect();
+    let efm = EfmFile::open(names, metadata, fields).map_err(|error| failures.push(error)).unwrap_or_default();
+    metadata.warnings.extend(failures.iter().map(|error| format!("the sound is left out: {error}")));
+    (sound, efm)
+}
+
+/// What a copy of the recording needs. Positions along the line no longer hold once the samples are resampled.
+fn details_for_copy(metadata: &mut Metadata, is_resampled: bool) -> FileDetails {
+    let mut details = std::mem::take(&mut metadata.details);
+    details.levels = Some(metadata.levels).filter(|levels| metadata.container == Container::Tbc && !levels.signed);
+    if is_resampled {
+        details.keys.retain(|key, _| !key.starts_with("activeVideo") && !key.starts_with("colourBurst"));
+    }
+    details
 }
 
 /// The half of a luma and chroma pair that the caller does not supply, and its plane.

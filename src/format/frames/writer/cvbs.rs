@@ -4,21 +4,22 @@ use std::path::PathBuf;
 
 use rusqlite::params;
 
-use super::metadata::MetadataWriter;
+use super::continuity::Continuity;
+use super::metadata::{MetadataWriter, WrittenFrame};
 use super::output::{DatabaseWriter, execute, get_or_create};
 use super::storage::Storage;
-use crate::composite::{Frame, Layout};
+use crate::composite::Layout;
 use crate::format::frames::Error;
 use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_EFM_INDEX, CVBS_METADATA, FileNames};
 
-/// Version 10 of the specification's schema.
+/// Version 12 of the specification's schema.
 const SCHEMA: &str = "
-    PRAGMA user_version = 10;
+    PRAGMA user_version = 12;
     CREATE TABLE cvbs_file (
         cvbs_file_id INTEGER PRIMARY KEY, preset TEXT NOT NULL, sample_encoding_preset TEXT NOT NULL,
-        signal_state_preset TEXT NOT NULL, signal_type TEXT NOT NULL, decoder TEXT NOT NULL, git_branch TEXT,
-        git_commit TEXT, number_of_sequential_frames INTEGER, black_level INTEGER, has_nonstandard_values BOOLEAN,
-        capture_notes TEXT);
+        signal_state_preset TEXT NOT NULL, sequence_continuous BOOLEAN, signal_type TEXT NOT NULL,
+        decoder TEXT NOT NULL, git_branch TEXT, git_commit TEXT, number_of_sequential_frames INTEGER,
+        black_level INTEGER, has_nonstandard_values BOOLEAN, capture_notes TEXT);
     CREATE TABLE audio_channel_pair (channel_pair INTEGER PRIMARY KEY, description TEXT);";
 
 const DROPOUT_SCHEMA: &str = "
@@ -38,6 +39,8 @@ pub struct CvbsMetadataWriter {
     dropouts: Extension,
     efm: Extension,
     efm_runs: i64,
+    continuity: Continuity,
+    has_nonstandard_values: bool,
 }
 
 /// A database that is made only if there is something to put in it.
@@ -63,21 +66,27 @@ impl CvbsMetadataWriter {
         // Unlocked, because sampling follows the sync edge and not the burst's phase.
         let insert = "INSERT INTO cvbs_file (
             cvbs_file_id, sample_encoding_preset, signal_state_preset, decoder, preset, signal_type, black_level,
-            capture_notes) VALUES (1, 'CVBS_U10_4FSC', 'STANDARD_TBC_UNLOCKED', 'other', ?, ?, ?, ?)";
+            capture_notes) VALUES (1, 'CVBS_U10_4FSC', 'STANDARD_STABLE_UNLOCKED', 'other', ?, ?, ?, ?)";
         database.execute(insert, params![storage.system_name(), signal_type, black, notes])?;
+        let mut continuity = Continuity::default();
+        if storage.source.is_discontinuous {
+            continuity.mark_break();
+        }
         let extension = |ending, schema| Extension { path: names.beside(ending), schema, database: None };
         Ok(Self {
             database,
             dropouts: extension(CVBS_DROPOUTS, DROPOUT_SCHEMA),
             efm: extension(CVBS_EFM_INDEX, EFM_SCHEMA),
             efm_runs: 0,
+            continuity,
+            has_nonstandard_values: false,
         })
     }
 }
 
 impl MetadataWriter for CvbsMetadataWriter {
-    fn add(&mut self, storage: &Storage, number: u64, frame: &Frame, _: [usize; 2]) -> Result<(), Error> {
-        let (number, info) = (number as i64, &frame.info);
+    fn add(&mut self, storage: &Storage, written: &WrittenFrame) -> Result<(), Error> {
+        let (frame, number, info) = (written.frame, written.number as i64, &written.frame.info);
         if !info.dropouts.is_empty() {
             let (width, line_len) = (frame.standard().samples_per_line() as f64, storage.raster.line_len());
             self.dropouts.database()?.change(|database| {
@@ -95,10 +104,20 @@ impl MetadataWriter for CvbsMetadataWriter {
             self.efm.database()?.execute("INSERT INTO efm_frame VALUES (1, ?, ?, ?)", row)?;
             self.efm_runs += runs;
         }
-        self.database.execute("UPDATE cvbs_file SET number_of_sequential_frames = ?", [number + 1])
+        self.continuity.add(frame, written.number);
+        self.has_nonstandard_values |= written.has_nonstandard_values;
+        let update =
+            "UPDATE cvbs_file SET number_of_sequential_frames = ?, sequence_continuous = ?, has_nonstandard_values = ?";
+        self.database.execute(update, (number + 1, self.continuity.is_continuous, self.has_nonstandard_values))
     }
 
-    fn add_sound(&mut self) -> Result<(), Error> {
-        self.database.execute("INSERT INTO audio_channel_pair VALUES (0, NULL)", [])
+    fn finish(&mut self) -> Result<(), Error> {
+        self.continuity.finish();
+        self.database.execute("UPDATE cvbs_file SET sequence_continuous = ?", [self.continuity.is_continuous])
+    }
+
+    fn add_sound(&mut self, storage: &Storage, pair: u8) -> Result<(), Error> {
+        let described = storage.source.pair_descriptions.iter().find(|(number, _)| *number == pair);
+        self.database.execute("INSERT INTO audio_channel_pair VALUES (?, ?)", (pair, described.map(|(_, text)| text)))
     }
 }

@@ -2,14 +2,19 @@
 //!
 //! Samples go out first, and the metadata is completed after each frame, so it never lists a missing frame.
 
+mod burst_lock;
+mod continuity;
 mod cvbs;
+mod extra_columns;
 mod json;
 mod metadata;
 mod output;
 mod phase;
 mod sound;
+mod sound_file;
 mod storage;
 mod tbc;
+mod tbc_field;
 mod video;
 
 use std::fs;
@@ -61,6 +66,13 @@ impl Writer {
     /// Appends sound that does not come with the frames. Any that does is then left out.
     pub fn write_sound(&mut self, rate: u32, samples: &[[i16; 2]]) -> Result<(), Error> {
         self.sound.write_separate(rate, samples)
+    }
+
+    /// Removes and returns the warnings so far: what the frames came with and the recording has no place for.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        let of_metadata = self.video.iter_mut().flat_map(|video| std::mem::take(&mut video.left_out));
+        let name = self.names.video.display();
+        of_metadata.chain(self.sound.take_left_out()).map(|part| format!("{name} is written without {part}")).collect()
     }
 
     /// Makes the sound as long as the picture.

@@ -32,6 +32,11 @@ impl OutputFile {
         Ok(Self { path: path.into(), file })
     }
 
+    /// The same file, once it has been given another name.
+    pub fn renamed(self, path: &Path) -> Self {
+        Self { path: path.into(), ..self }
+    }
+
     pub fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.file.write_all(bytes).map_err(Error::io(&self.path))
     }

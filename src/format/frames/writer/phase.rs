@@ -1,8 +1,11 @@
-//! ld-decode's numbering of the fields in a colour sequence.
+//! The phase of a frame's burst, and its place in the colour sequence.
 
 use std::f64::consts::TAU;
 
+use num_complex::Complex32;
+
 use crate::composite::Frame;
+use crate::dsp::tone::ToneMeter;
 use crate::format::frames::raster::StoredRaster;
 use crate::format::frames::{Container, detect};
 use crate::standard::{ColorSystem, Standard};
@@ -11,23 +14,40 @@ use crate::standard::{ColorSystem, Standard};
 const LINES: usize = 8;
 /// Bursts that match no better than this are not there.
 const MIN_CORRELATION: f64 = 1.0;
+/// The least amplitude of a burst: about a sixth of a nominal one.
+const MIN_BURST: f32 = 0.03;
+/// The share of the bursts' amplitude that their mean must keep to count as steady. PAL's swing leaves 0.71.
+const MIN_COHERENCE: f32 = 0.6;
 
-/// The `fieldPhaseID` of a frame's two fields, in a file that calls it `system`. Where the burst does not tell, frames
-/// are counted by their number.
-pub fn field_phases(frame: &Frame, number: u64, system: Standard) -> [i64; 2] {
-    let place = sequence_place(frame).unwrap_or(number);
-    // ld-decode's NTSC field 1 is the one whose subcarrier, at sample 0, is nearer that of the standard's field 3.
-    let place = if system == Standard::Ntsc { (place + 1) % 2 } else { place % 4 };
-    [1, 2].map(|field| 2 * place as i64 + field)
+/// The mean burst of a field, as a phasor whose angle is 0 where the standard would have it in the frame with this
+/// number. `None` if there is no burst, or it is not locked to the lines.
+pub fn burst_phasor(frame: &Frame, parity: usize, number: u64) -> Option<Complex32> {
+    let standard = frame.standard();
+    standard.spec().burst.as_ref()?;
+    let meter = ToneMeter::new(burst_window(standard), standard.cycles_per_sample());
+    let lines = standard.scanning().field_lines(parity);
+    // An even number of lines, so that PAL's swing cancels.
+    let lines = lines.start + detect::ROWS.start..lines.start + lines.len() / 2 * 2 - LINES;
+    let (count, mut sum, mut amplitude) = (lines.len() as f32, Complex32::ZERO, 0.0);
+    for line in lines {
+        let nominal = -Complex32::cis((TAU * standard.subcarrier_phase(number, line)) as f32);
+        let phasor = meter.measure(frame.chroma_line(line)) * nominal.conj() / count;
+        (sum, amplitude) = (sum + phasor, amplitude + phasor.norm());
+    }
+    (sum.norm() > MIN_BURST.max(MIN_COHERENCE * amplitude)).then_some(sum)
+}
+
+fn burst_window(standard: Standard) -> std::ops::Range<usize> {
+    StoredRaster::usual(Container::Tbc, standard).window(0, detect::BURST)
 }
 
 /// The frame's place in its standard's colour sequence, from 0, going by the burst.
-fn sequence_place(frame: &Frame) -> Option<u64> {
+pub fn sequence_place(frame: &Frame) -> Option<u64> {
     let (standard, spec) = (frame.standard(), frame.standard().spec());
     if spec.burst.is_none() || spec.sequence_frames > 4 {
         return None;
     }
-    let burst = StoredRaster::usual(Container::Tbc, standard).window(0, detect::BURST);
+    let burst = burst_window(standard);
     let correlation = |place: u64| -> f64 {
         let swing = |line| if standard.color_system() == ColorSystem::Pal { standard.v_sign(place, line) } else { 0.0 };
         let samples = detect::ROWS.take(LINES).flat_map(|line| burst.clone().map(move |x| (line, x)));

@@ -11,8 +11,24 @@ use crate::format::frames::metadata::finite_number;
 const LONGEST_LIST: usize = 4096;
 
 /// A number, a truth value, or either in quotes; `None` for `null`.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Number(pub Option<f64>);
+
+impl Number {
+    pub fn is_set(self) -> bool {
+        self.0.is_some_and(|flag| flag != 0.0)
+    }
+
+    /// The number, unless it is negative: the tools store −1 for one that they do not know.
+    pub fn known(self) -> Option<f64> {
+        self.0.filter(|&number| number >= 0.0)
+    }
+
+    /// The number, if it fits in so many bits.
+    pub fn bits(self, bits: u32) -> Option<u32> {
+        self.known().map(|number| number as u32).filter(|number| number >> bits == 0)
+    }
+}
 
 /// A list of [`Number`]s, with 0 for each that is missing.
 #[derive(Default)]

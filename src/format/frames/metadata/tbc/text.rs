@@ -1,32 +1,34 @@
-//! Turns JSON as Python and Windows write it into plain ASCII JSON.
+//! Turns JSON as Python and Windows write it into plain JSON in UTF-8.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 
-/// Nothing that is read from metadata is longer; the rest of a string is dropped.
-const LONGEST_STRING: usize = 256;
+/// Bytes that are kept of a string; the rest is dropped.
+const LONGEST_STRING: usize = 1 << 20;
 
-/// Drops a byte-order mark, narrows UTF-16, and gives `null` for `NaN` and `Infinity`.
+/// Drops a byte-order mark, converts UTF-16 and UTF-32, repairs strings, and gives `null` for `NaN` and `Infinity`.
 pub struct PlainJson<R> {
     input: R,
-    converter: AsciiConverter,
+    converter: Utf8Converter,
     scanner: Scanner,
 }
 
-/// Makes one ASCII byte of each code unit.
-struct AsciiConverter {
+/// Turns code units into UTF-8, or into escapes that stand for them.
+struct Utf8Converter {
     /// Bytes in a code unit, and which of them is the low one.
     width: usize,
     low: usize,
     /// The code unit being gathered, and its bytes so far.
-    unit: [u8; 4],
+    unit: u32,
     filled: usize,
 }
 
-/// Repairs the text, a character at a time.
+/// Repairs the text, a byte at a time.
 #[derive(Default)]
 struct Scanner {
     place: ScanState,
+    /// The string that is being read, from its opening quote.
+    string: Vec<u8>,
     output: VecDeque<u8>,
 }
 
@@ -36,9 +38,8 @@ enum ScanState {
     Between,
     AfterMinus,
     InNonNumber,
-    /// With the characters kept so far.
-    InString(usize),
-    AfterBackslash(usize),
+    InString,
+    AfterBackslash,
 }
 
 impl<R: BufRead> PlainJson<R> {
@@ -54,11 +55,7 @@ impl<R: BufRead> PlainJson<R> {
             _ => (0, 1, 0),
         };
         input.consume(mark);
-        Ok(Self {
-            input,
-            converter: AsciiConverter { width, low, unit: [0; 4], filled: 0 },
-            scanner: Scanner::default(),
-        })
+        Ok(Self { input, converter: Utf8Converter { width, low, unit: 0, filled: 0 }, scanner: Scanner::default() })
     }
 }
 
@@ -70,46 +67,61 @@ impl<R: BufRead> Read for PlainJson<R> {
             if length == 0 {
                 break;
             }
-            bytes.iter().filter_map(|&byte| self.converter.take(byte)).for_each(|byte| self.scanner.take(byte));
+            bytes.iter().for_each(|&byte| self.converter.take(byte, |byte| self.scanner.take(byte)));
             self.input.consume(length);
         }
         self.scanner.output.read(buffer)
     }
 }
 
-impl AsciiConverter {
-    /// Gives a character when its last byte has come: `?` for any that is not ASCII.
-    fn take(&mut self, byte: u8) -> Option<u8> {
-        self.unit[self.filled] = byte;
-        self.filled += 1;
-        (self.filled == self.width).then(|| {
-            self.filled = 0;
-            let low = std::mem::take(&mut self.unit[self.low]);
-            if low.is_ascii() && self.unit == [0; 4] { low } else { b'?' }
-        })
+impl Utf8Converter {
+    fn take(&mut self, byte: u8, mut give: impl FnMut(u8)) {
+        self.unit |= u32::from(byte) << (8 * self.filled.abs_diff(self.low));
+        self.filled = (self.filled + 1) % self.width;
+        if self.filled == 0 {
+            let unit = std::mem::take(&mut self.unit);
+            match char::from_u32(unit) {
+                _ if self.width == 1 => give(byte),
+                Some(letter) => letter.encode_utf8(&mut [0; 4]).bytes().for_each(give),
+                // The parser joins the two halves of a surrogate pair.
+                None => format!("\\u{unit:04X}").bytes().for_each(give),
+            }
+        }
     }
 }
 
 impl Scanner {
     fn take(&mut self, byte: u8) {
         self.place = match (self.place, byte) {
-            (ScanState::InString(_), b'"') => self.keep(b"\"", ScanState::Between),
-            (ScanState::InString(length), b'\\') => ScanState::AfterBackslash(length),
-            (ScanState::InString(LONGEST_STRING) | ScanState::AfterBackslash(LONGEST_STRING), _) => {
-                ScanState::InString(LONGEST_STRING)
-            }
-            // Escapes and control characters matter to nothing that is read, and Windows paths are full of bad ones.
-            (ScanState::AfterBackslash(length), _) | (ScanState::InString(length), ..b' ') => {
-                self.keep(b" ", ScanState::InString(length + 1))
-            }
-            (ScanState::InString(length), _) => self.keep(&[byte], ScanState::InString(length + 1)),
+            (ScanState::InString, b'"') => self.end_string(),
+            (ScanState::InString, b'\\') => self.extend_string(byte, ScanState::AfterBackslash),
+            (ScanState::InString | ScanState::AfterBackslash, _) => self.extend_string(byte, ScanState::InString),
             (ScanState::InNonNumber, _) if byte.is_ascii_alphabetic() => ScanState::InNonNumber,
             (_, b'N' | b'I' | b'i' | b'n') => self.keep(b"null", ScanState::InNonNumber),
             (ScanState::AfterMinus, _) => self.keep(&[b'-', byte], ScanState::Between),
             (_, b'-') => ScanState::AfterMinus,
-            (_, b'"') => self.keep(b"\"", ScanState::InString(0)),
+            (_, b'"') => self.extend_string(byte, ScanState::InString),
             _ => self.keep(&[byte], ScanState::Between),
         };
+    }
+
+    fn extend_string(&mut self, byte: u8, next: ScanState) -> ScanState {
+        if self.string.len() < LONGEST_STRING {
+            self.string.push(byte);
+        }
+        next
+    }
+
+    /// A string that is not valid is taken letter for letter: Windows paths are full of bad escapes.
+    fn end_string(&mut self) -> ScanState {
+        self.string.push(b'"');
+        let is_plain = self.string.iter().all(|&byte| (b' '..=b'~').contains(&byte) && byte != b'\\');
+        if !is_plain && serde_json::from_slice::<String>(&self.string).is_err() {
+            let text = String::from_utf8_lossy(&self.string[1..self.string.len() - 1]);
+            self.string = serde_json::Value::from(text).to_string().into_bytes();
+        }
+        self.output.extend(self.string.drain(..));
+        ScanState::Between
     }
 
     fn keep(&mut self, bytes: &[u8], next: ScanState) -> ScanState {
@@ -129,14 +141,14 @@ mod tests {
     #[test]
     fn python_numbers_become_null_outside_strings_only() {
         let text = br#"{"NaN":[NaN,-Infinity,-1e-3,null,true,"a\"NaN"]}"#;
-        assert_eq!(plain(text), r#"{"NaN":[null,null,-1e-3,null,true,"a NaN"]}"#);
+        assert_eq!(plain(text), r#"{"NaN":[null,null,-1e-3,null,true,"a\"NaN"]}"#);
     }
 
     #[test]
-    fn utf16_is_narrowed_with_or_without_its_mark() {
+    fn utf16_is_converted_with_or_without_its_mark() {
         for text in ["\u{FEFF}[\"∢\"]", "[\"∢\"]"] {
             for order in [u16::to_le_bytes, u16::to_be_bytes] {
-                assert_eq!(plain(&text.encode_utf16().flat_map(order).collect::<Vec<_>>()), "[\"?\"]");
+                assert_eq!(plain(&text.encode_utf16().flat_map(order).collect::<Vec<_>>()), "[\"∢\"]");
             }
         }
     }

@@ -5,6 +5,7 @@
 
 #![deny(unsafe_code)]
 
+mod backporchbin;
 mod broadcastdec;
 mod broadcastenc;
 mod buriedsubdec;
@@ -43,6 +44,7 @@ type Register = fn(&gst::Plugin) -> Result<(), glib::BoolError>;
 
 const FEATURES: &[Register] = &[
     common::meta::register,
+    backporchbin::register,
     broadcastdec::register,
     broadcastenc::register,
     buriedsubdec::register,

@@ -50,6 +50,7 @@ elements! {
     colorunderdec: "PAL ! palenc ! colorunderenc", "NTSC ! ntscenc ! colorunderenc ! video/x-signal,format=u8";
     ceddec: "NTSC ! buriedsubenc ! cedenc", "NTSC ! buriedsubenc ! cedenc ! video/x-signal,format=u8";
     broadcastdec: "PAL ! palenc ! broadcastenc", "PAL ! palenc ! broadcastenc ! video/x-signal,format=cs8";
+    backporchbin: "PAL ! palenc ! RENDER", "PAL ! palenc ! signalrender ! video/x-signal,format=u8,rate=16000000";
     signalparse: "PAL ! palenc ! RENDER ! filesink location=FILE.s16", "NTSC ! ntscenc ! laserdiscenc ! filesink location=FILE.s16";
     tbcdemux: "PAL ! palenc ! tbcsink overwrite=true location=FILE.tbc", "NTSC ! ntscenc ! tbcsink overwrite=true location=FILE.tbc";
 }

@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 use std::sync::Mutex;
-use std::time::Instant;
 
 use gst::FlowError;
 use gst::prelude::*;
 
 use super::sound::SoundPads;
-use super::{autoplug, element, lock, log};
+use super::{element, lock, log};
 
 pub struct Pads {
     pub sink: gst::Pad,
@@ -16,18 +15,12 @@ pub struct Pads {
     pub sound: SoundPads,
     /// The GStreamer error code of the element's errors and warnings.
     error_kind: gst::StreamError,
-    run: Mutex<RunState>,
-}
-
-#[derive(Default)]
-struct RunState {
-    first_caps: Option<Instant>,
-    last_seek: Option<gst::Seqnum>,
+    last_seek: Mutex<Option<gst::Seqnum>>,
 }
 
 impl Pads {
     pub fn new(sink: gst::Pad, src: gst::Pad, error_kind: gst::StreamError) -> Self {
-        Self { sink, src, sound: SoundPads::default(), error_kind, run: Mutex::default() }
+        Self { sink, src, sound: SoundPads::default(), error_kind, last_seek: Mutex::default() }
     }
 
     pub fn add_to(&self, element: &gst::Element) {
@@ -46,7 +39,7 @@ impl Pads {
         self.sound.stop();
         let result = parent();
         self.sound.release(&self.element());
-        *lock(&self.run) = RunState::default();
+        *lock(&self.last_seek) = None;
         forget();
         result
     }
@@ -61,21 +54,19 @@ impl Pads {
     /// Performs a seek unless it is a repeat: every sink sends its own copy of the same seek.
     pub fn seek_once(&self, event: &gst::event::Seek, seek: impl FnOnce() -> bool) -> bool {
         let (seqnum, (rate, flags, _, start, _, stop)) = (event.seqnum(), event.get());
-        if lock(&self.run).last_seek == Some(seqnum) {
+        if *lock(&self.last_seek) == Some(seqnum) {
             return true;
         }
         let is_done = seek();
         let outcome = if is_done { "done" } else { "refused" };
         log::info!(self.element(), "Seek from {start} to {stop} at rate {rate} ({flags:?}): {outcome}");
-        lock(&self.run).last_seek = is_done.then_some(seqnum);
+        *lock(&self.last_seek) = is_done.then_some(seqnum);
         is_done
     }
 
     pub fn push_caps(&self, caps: &gst::Caps) {
         log::info!(self.element(), "Output: {caps}");
-        autoplug::await_listener(&self.element(), &self.src);
         self.src.push_event(gst::event::Caps::new(caps));
-        lock(&self.run).first_caps.get_or_insert_with(Instant::now);
     }
 
     /// Pushes a picture or a run of signal. With sound linked, it is no error if the picture is not.
@@ -89,17 +80,6 @@ impl Pads {
     pub fn push_everywhere(&self, event: gst::Event) -> bool {
         let has_sound = self.sound.push_event(&event);
         self.src.push_event(event) || has_sound
-    }
-
-    /// Pushes the event that ends a stream or a segment.
-    pub fn push_end(&self, event: gst::Event) -> bool {
-        let (element, first_caps) = (self.element(), lock(&self.run).first_caps);
-        if autoplug::undecided_parsebin(&element).is_some() {
-            // The next element still holds the first picture, and will do the waiting once this has drained it.
-            return self.src.push_event(event.clone()) | self.sound.push_event(&event);
-        }
-        first_caps.inspect(|&first_caps| autoplug::await_outputs(&element, &self.src, first_caps));
-        self.push_everywhere(event)
     }
 
     pub fn post(&self, message: impl FnOnce(&gst::Element) -> gst::Message) {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use backporch::disc::laserdisc::ChapterSearch;
 use backporch::signal::SignalFormat;
+use gst::prelude::*;
 
 use crate::common::chapters::ChapterTable;
 use crate::common::pads::Pads;
@@ -45,16 +46,18 @@ impl ChapterFinder {
         let (table, (stop_sender, stop), (announced, first_list)) = (table.clone(), mpsc::channel(), mpsc::channel());
         log::info!(element, "Searching {} for chapters", path.display());
         let category = log::category(&element);
+        let src = pads.src.clone();
         let work = move || {
+            let has_head_start = || Instant::now() < deadline && !src.pad_flags().contains(gst::PadFlags::FLUSHING);
             // Chapters are still listed as they are played, and the stream reports a file that cannot be read.
-            if let Err(error) = search(&path, signal, &table, deadline, &stop, announced) {
+            if let Err(error) = search(&path, signal, &table, has_head_start, &stop, announced) {
                 gst::warning!(category, "The search for chapters in {} stopped: {error}", path.display());
             }
         };
         let Ok(thread) = std::thread::Builder::new().name("chapters".into()).spawn(work) else { return };
         *worker = Some(Worker { stop_sender, thread });
-        let has_listed = || first_list.try_recv() == Err(mpsc::TryRecvError::Disconnected);
-        autoplug::wait(&pads.src, deadline + HEAD_START, has_listed);
+        // The timeout matters only if one look takes long, as on a stalled disk.
+        let _ = first_list.recv_timeout(deadline.saturating_duration_since(Instant::now()) + HEAD_START);
     }
 }
 
@@ -67,12 +70,12 @@ impl Drop for ChapterFinder {
     }
 }
 
-/// Lists what it has found by the deadline, says so by dropping `announced`, and lists all when it has finished.
+/// Lists what it has found in its head start, says so by dropping `announced`, and lists all when it has finished.
 fn search(
     path: &Path,
     signal: SignalFormat,
     table: &ChapterTable,
-    deadline: Instant,
+    has_head_start: impl Fn() -> bool,
     stop: &Receiver<()>,
     announced: Sender<()>,
 ) -> Result<(), Box<dyn std::error::Error>> {
@@ -81,7 +84,7 @@ fn search(
     let list = |search: &ChapterSearch| {
         table.add(search.chapters().iter().map(|chapter| (sample_time(chapter.start, signal.rate), chapter.number)));
     };
-    while Instant::now() < deadline && goes_on_after(Duration::ZERO) && search.look()? {}
+    while has_head_start() && goes_on_after(Duration::ZERO) && search.look()? {}
     list(&search);
     drop(announced);
     let mut worked = Duration::ZERO;

@@ -106,6 +106,17 @@ fn playbin3_waits_for_the_standard_of_raw_composite() {
 }
 
 #[test]
+fn the_bin_has_only_sometimes_pads_and_opens_any_input_by_itself() {
+    let tail = "backporchbin name=bin ! video/x-composite ! appsink name=out  bin. ! audio/x-raw ! appsink name=sound";
+    for (name, reader) in [("bin.ldf", ""), ("bin.tbc", ""), ("bin.lds", "signalparse !")] {
+        let mut run = from_file(&excerpt(name), &format!("{reader} {tail}"));
+        assert_eq!(run.pipeline.by_name("bin").unwrap().num_src_pads(), 0);
+        assert_eq!(frame_numbers(&play(&mut run)), [0, 1, 2, 3], "{name}");
+        assert!(bytes_of(&run.take("sound")).len() >= 4 * 1764 * 4, "{name}");
+    }
+}
+
+#[test]
 fn ordinary_sound_stays_sound() {
     let encoders = [
         ("flac", "flacenc"),

@@ -157,6 +157,6 @@ fn end(parse: &dyn Parse, reason: FlowError) {
         parser.pads.post(|element| gst::message::SegmentDone::builder(end).seqnum(seqnum).src(element).build());
         parser.pads.push_everywhere(gst::event::SegmentDone::builder(end).seqnum(seqnum).build());
     } else {
-        parser.pads.push_end(gst::event::Eos::builder().seqnum(seqnum).build());
+        parser.pads.push_everywhere(gst::event::Eos::builder().seqnum(seqnum).build());
     }
 }

@@ -27,7 +27,8 @@ impl Player {
                     lock(&self.stream).begin_another(self);
                     self.chapters.clear();
                 }
-                lock(&self.shared).group = Some(start.group_id().unwrap_or_else(gst::GroupId::next));
+                let group = start.group_id().unwrap_or_else(gst::GroupId::next);
+                lock(&self.shared).upstream = Some((start.stream_id().into(), group));
                 self.pads.src.push_event(self.stream_start("video"));
                 for sound in self.pads.sound.started() {
                     sound.push_event(self.stream_start(&sound.pad.name()));
@@ -47,7 +48,7 @@ impl Player {
             EventView::Eos(_) | EventView::SegmentDone(_) => {
                 lock(&self.stream).end(self);
                 self.close_pad_list();
-                return self.pads.push_end(event);
+                return self.pads.push_everywhere(event);
             }
             EventView::InstantRateChange(_) => return self.pads.push_everywhere(event),
             _ if event.is_serialized() && event.is_sticky() => lock(&self.stream).send(self, event),
@@ -57,8 +58,8 @@ impl Player {
     }
 
     pub(super) fn stream_start(&self, name: &str) -> gst::Event {
-        let upstream = self.pads.sink.stream_id().unwrap_or_default();
-        let group = *lock(&self.shared).group.get_or_insert_with(gst::GroupId::next);
+        let unnamed = || (String::new(), gst::GroupId::next());
+        let (upstream, group) = lock(&self.shared).upstream.get_or_insert_with(unnamed).clone();
         // Players list streams in the order of their ids, so that of `audio` must come before other sound.
         let order = self.sound_names.iter().position(|known| *known == name).map_or(0, |index| index + 1);
         gst::event::StreamStart::builder(&format!("{upstream}/{order}-{name}")).group_id(group).build()

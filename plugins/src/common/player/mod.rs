@@ -112,7 +112,8 @@ pub struct Player {
 #[derive(Default)]
 struct PlayerShared {
     window: Window,
-    group: Option<gst::GroupId>,
+    /// The id and the group of the input stream.
+    upstream: Option<(String, gst::GroupId)>,
     /// The running time before which frames are of no use to the sink.
     earliest: Option<ClockTime>,
     has_listed_pads: bool,

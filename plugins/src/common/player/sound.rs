@@ -5,8 +5,8 @@ use std::sync::Arc;
 use gst::prelude::*;
 
 use super::Player;
+use crate::common::lock;
 use crate::common::sound::{SoundFormat, SoundPad};
-use crate::common::{autoplug, lock};
 
 impl Player {
     pub(super) fn sound_pad(&self, index: usize) -> Option<Arc<SoundPad>> {
@@ -25,25 +25,14 @@ impl Player {
         let (element, segment) = (self.pads.element(), lock(&self.shared).window.event());
         let sound =
             self.pads.sound.start(&element, name, self.make_feed, [self.stream_start(name), segment], format)?;
-        let parsebin = autoplug::undecided_parsebin(&element);
-        if let Some(parsebin) = &parsebin {
-            sound.hold();
-            let held = Arc::downgrade(&sound);
-            parsebin.connect_pad_added(move |_, _| held.upgrade().iter().for_each(|sound| sound.let_go()));
-        }
-        // `parsebin` loses the picture if a sound pad appears before the source pad has caps.
-        if parsebin.is_none() || lock(&self.shared).has_listed_pads {
-            sound.expose(&element);
-        }
+        sound.expose(&element);
         Some(sound)
     }
 
-    /// Tells autopluggers that they have seen all the streams.
+    /// Tells the application that it has seen all the streams.
     pub(super) fn close_pad_list(&self) {
         if !std::mem::replace(&mut lock(&self.shared).has_listed_pads, true) {
-            let element = self.pads.element();
-            self.pads.sound.started().iter().for_each(|sound| sound.expose(&element));
-            element.no_more_pads();
+            self.pads.element().no_more_pads();
         }
     }
 }

@@ -42,8 +42,6 @@ pub struct SoundPad {
     /// Feeds `queue`; events and queries from downstream arrive here.
     feed: gst::Pad,
     progress: Mutex<Progress>,
-    /// Present while the sound is held.
-    block: Mutex<Option<gst::PadProbeId>>,
 }
 
 #[derive(Default)]
@@ -75,22 +73,7 @@ impl SoundPad {
             .with_target(&queue_pad("src")?)?
             .build()
             .upcast();
-        Ok(Self { pad, queue, feed, progress: Default::default(), block: Default::default() })
-    }
-
-    /// Keeps the sound in the queue until it is [let go](Self::let_go). If the queue fills, the oldest is lost.
-    pub fn hold(&self) {
-        self.queue.set_property_from_str("leaky", "downstream");
-        let block = |pad: gst::Pad| pad.add_probe(gst::PadProbeType::BLOCK_DOWNSTREAM, |_, _| gst::PadProbeReturn::Ok);
-        *lock(&self.block) = self.queue.static_pad("src").and_then(block);
-    }
-
-    pub fn let_go(&self) {
-        let block = lock(&self.block).take();
-        if let Some((block, blocked)) = block.zip(self.queue.static_pad("src")) {
-            self.queue.set_property_from_str("leaky", "no");
-            blocked.remove_probe(block);
-        }
+        Ok(Self { pad, queue, feed, progress: Default::default() })
     }
 
     /// Adds the pad to its element, unless it is there already.
@@ -100,9 +83,9 @@ impl SoundPad {
         }
     }
 
-    /// Whether the pad is linked, or has not yet had the chance to be.
+    /// Whether the pad is linked.
     pub fn is_wanted(&self) -> bool {
-        self.pad.is_linked() || lock(&self.block).is_some()
+        self.pad.is_linked()
     }
 
     /// The format, once the stream has started.
@@ -124,7 +107,6 @@ impl SoundPad {
     pub fn stop(&self) {
         let _ = (self.pad.set_active(false), self.queue.set_state(gst::State::Null), self.feed.set_active(false));
         *lock(&self.progress) = Progress::default();
-        self.let_go();
     }
 
     pub fn set_format(&self, format: SoundFormat) {

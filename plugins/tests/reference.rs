@@ -1,5 +1,6 @@
 //! Generates docs/elements.md from the plugin, and fails if the page is out of date.
 
+mod released;
 mod support;
 
 use std::fmt::Write;

@@ -44,7 +44,7 @@ impl Decoder {
     /// If `picture` is not 720 pixels by the standard's rows.
     pub fn decode(&mut self, frames: &[Arc<Frame>], current: usize, controls: &Controls, picture: Picture<&mut [u8]>) {
         let near = current.saturating_sub(self.reach())..frames.len().min(current + self.reach() + 1);
-        let output = self.writer.output(picture, controls, frames[current].black());
+        let output = self.writer.output(picture, controls, frames[current].black()).hiding_wss(&frames[current].info);
         self.method.decode(&frames[near.clone()], current - near.start, output);
     }
 }

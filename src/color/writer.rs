@@ -5,11 +5,12 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::strip::{STRIP_LINES, Strip, picture_samples, pixel_grid};
-use crate::composite::{Picture, PixelFormat};
+use crate::composite::{FrameInfo, Picture, PixelFormat};
 use crate::dsp::pool::Scratch;
 use crate::dsp::rows::{Kernel, RowResampler, Rows};
 use crate::dsp::simd::*;
 use crate::standard::{PICTURE_WIDTH, Standard, U_PER_CB, V_PER_CR};
+use crate::vbi::data::{WSS, data_samples};
 
 /// Cut-off of the luma resampler, chosen to be flat up to the 6.75 MHz that BT.601 sampling can hold.
 const LUMA_CUTOFF: f64 = 7.3e6;
@@ -85,6 +86,7 @@ pub(crate) struct Output<'a> {
     writer: &'a PictureWriter,
     picture: Picture<&'a mut [u8]>,
     matrices: [PlaneMatrix; 3],
+    hides_wss: bool,
 }
 
 impl PictureWriter {
@@ -111,7 +113,7 @@ impl PictureWriter {
     /// Readies `picture`, which must have the standard's size, for a signal whose black is `black` above blanking.
     pub fn output<'a>(&'a self, picture: Picture<&'a mut [u8]>, controls: &Controls, black: f32) -> Output<'a> {
         assert_eq!((picture.width, picture.height), (PICTURE_WIDTH, self.standard.scanning().rows));
-        Output { writer: self, matrices: controls.matrices(black, picture.format), picture }
+        Output { writer: self, matrices: controls.matrices(black, picture.format), picture, hides_wss: false }
     }
 
     fn new_work(&self) -> StripBuffers {
@@ -124,6 +126,11 @@ impl PictureWriter {
 }
 
 impl Output<'_> {
+    /// Blacks out the frame's widescreen signalling, if it has any, which would show as dashes in the top row.
+    pub fn hiding_wss(self, info: &FrameInfo) -> Self {
+        Self { hides_wss: info.fields[0].data.wss.is_some(), ..self }
+    }
+
     /// Calls `fill` in parallel for each strip of picture lines; a strip lies within one field. `fill` writes luma as
     /// it stands in the signal, setup included, and U and V, over at least [`picture_samples`].
     pub fn write(self, fill: &(dyn Fn(&mut Strip) + Sync)) {
@@ -136,7 +143,7 @@ impl Output<'_> {
     }
 
     fn write_strips(self, chroma_spacing: usize, fill: &(dyn Fn(&mut Strip) + Sync)) {
-        let Self { writer, picture: Picture { format, planes: [y, cb, cr], strides, .. }, matrices } = self;
+        let Self { writer, picture: Picture { format, planes: [y, cb, cr], strides, .. }, matrices, hides_wss } = self;
         let scanning = writer.standard.scanning();
         // A band of picture rows holds one strip of each field.
         let band_size = |plane: usize| strides[plane] * 2 * STRIP_LINES / format.subsampling(plane).1;
@@ -149,6 +156,9 @@ impl Output<'_> {
                     let first = scanning.picture_lines(field).start + band * STRIP_LINES;
                     work.strip.lines = first..first + STRIP_LINES;
                     fill(&mut work.strip);
+                    if hides_wss && first == WSS {
+                        blank_wss(writer.standard, chroma_spacing, &mut work.strip);
+                    }
                     for (plane, resampler) in [&writer.luma, chroma, chroma].into_iter().enumerate() {
                         resampler.process(&work.strip.planes[plane], &mut work.columns, &mut work.pixels[plane]);
                     }
@@ -157,6 +167,14 @@ impl Output<'_> {
             };
             writer.work.with(|| writer.new_work(), write_band);
         });
+    }
+}
+
+fn blank_wss(standard: Standard, chroma_spacing: usize, strip: &mut Strip) {
+    let (end, [luma, u, v]) = (data_samples(standard, WSS).end, strip.line_mut(WSS));
+    let chroma_end = if chroma_spacing == 1 { end } else { (end - picture_samples(standard).start) / chroma_spacing };
+    for samples in [&mut luma[..end], &mut u[..chroma_end], &mut v[..chroma_end]] {
+        samples.fill(0.0);
     }
 }
 

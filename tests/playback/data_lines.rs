@@ -164,6 +164,12 @@ fn noise_and_picture_content_never_pass_for_data() {
     }
 }
 
+#[test]
+fn a_bright_sky_on_line_11_is_no_white_flag() {
+    let sky = [0.9, 0.7].into_iter().zip(10..).map(|(level, line)| Cells(line, 9.4, 52.6, level, "1".into()));
+    assert!(!data::read_field(&drawn(Standard::Ntsc, &sky.collect::<Vec<_>>(), 0.0, 1.0), 0).white_flag);
+}
+
 /// Whitens part of a line of 525, and lists it as a dropout.
 fn drop_out(frame: &mut Frame, line: usize, from: f64, to: f64) {
     let samples = (from * 14.318) as usize..(to * 14.318) as usize;

@@ -116,6 +116,18 @@ fn captions_from_line21encoder_are_read() {
 }
 
 #[test]
+fn widescreen_signalling_does_not_show_in_the_picture() {
+    let routes =
+        ["palenc ! paldec", "palenc ! paldec separation=comb", "secamenc ! secamdec", "twocarrierenc ! twocarrierdec"];
+    for route in routes {
+        let picture =
+            pictures(&format!("videotestsrc pattern=white num-buffers=2 ! video/x-raw,{PAL_WIDE} ! {route}")).remove(0);
+        assert!((0..380).all(|x| picture.pixel(x, 0).iter().all(|part| part.abs() < 0.02)), "{route}");
+        assert!(picture.pixel(500, 0)[0] > 0.8, "{route}");
+    }
+}
+
+#[test]
 fn a_property_or_a_caps_filter_overrules_the_signalled_aspect() {
     let aspect = |size: &str, rest: &str| {
         let source = format!("videotestsrc num-buffers=3 ! video/x-raw,{size} ! palenc ! signalrender ! timebase");
@@ -124,4 +136,34 @@ fn a_property_or_a_caps_filter_overrules_the_signalled_aspect() {
     assert_eq!(aspect(PAL_WIDE, "paldec aspect=4:3"), (12, 11));
     assert_eq!(aspect(PAL_WIDE, "video/x-composite,widescreen=false ! paldec"), (12, 11));
     assert_eq!(aspect("width=64,height=48", "paldec aspect=16:9"), (16, 11));
+}
+
+#[test]
+fn a_tbc_changes_shape_where_its_signalling_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.tbc").display().to_string();
+    let part = |count, size| format!("videotestsrc num-buffers={count} ! video/x-raw,format=I420,{size} ! join.");
+    let parts = [part(2, "width=64,height=48,framerate=25/1"), part(4, PAL_WIDE)].join(" ");
+    Run::new(&format!("concat name=join ! palenc ! tbcsink location={path} {parts}")).finish().unwrap();
+    let pictures = samples(&format!("filesrc location={path} ! tbcdemux ! paldec separation=notch"));
+    assert_eq!(pictures.iter().map(|picture| pixel_aspect(picture).0).collect::<Vec<_>>(), [12, 12, 12, 12, 16, 16]);
+}
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the real captures")]
+fn real_recordings_give_their_metas_and_shape() {
+    let first = |name: &str, elements: &str| {
+        samples(&format!("filesrc location={} ! {elements}", crate::support::data(name).display())).remove(0)
+    };
+    let [pal, ntsc] = ["pal", "ntsc"].map(|system| format!("tbcdemux ! dropoutfix ! {system}dec separation=notch"));
+    assert_eq!(pixel_aspect(&first("tbc/pal-tape.tbc", &pal)), (16, 11));
+    assert_eq!(pixel_aspect(&first("tbc/pal-bars.tbc", &pal)), (12, 11));
+    assert_eq!(time_code(&first("tbc/ntsc-vitc-tape.tbc", &ntsc)), "01:07:54:05");
+    // The disc's codes take lines 16 and 18, on which this tape has its time code.
+    assert_eq!(time_code(&first("tbc/ntsc-vitc-tape.tbc", "tbcdemux ! laserdiscenc ! laserdiscdec")), "01:07:54:05");
+    assert_eq!(captions(&first("tbc/ntsc-cc.tbc", &ntsc)), [0x8C, 0x80, 0x80]);
+    let info = gstbackporch::frame_info(first("rf/ntsc-disc.ldf", "signalparse ! laserdiscdec").buffer().unwrap());
+    let fields =
+        info.unwrap().fields.each_ref().map(|field| (field.data.fm_code.unwrap().digits, field.data.white_flag));
+    assert_eq!(fields, [(0x4205D, true), (0x4205D, false)]);
 }

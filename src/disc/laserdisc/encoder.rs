@@ -7,13 +7,14 @@ use super::plan::{Disc, LIMITER_LOSS, SOUND_DEVIATION, SYSTEM};
 use super::sound::Cx;
 use crate::Error;
 use crate::composite::sync::line_gate;
-use crate::composite::{Frame, FrameFormat};
+use crate::composite::{DataLines, Frame, FrameFormat};
 use crate::disc::recorder::{Recorder, Recording};
 use crate::dsp::tone::ToneMeter;
 use crate::dsp::trig::{cos_turns, sin_turns};
 use crate::signal::{HIGHEST_RATE, Record};
 use crate::standard::{Pulse, Standard};
 use crate::vbi::codes::{self, Codes, SoundMode, TimeCode};
+use crate::vbi::data;
 
 /// Twice the first upper sideband of the subcarrier on white.
 const LEAST_RATE: u32 = 27_000_000;
@@ -96,6 +97,10 @@ impl Encoder {
             self.video.clear();
             self.video.extend(frame.samples());
         }
+        // A tape's time code is often on the lines that the disc's codes are about to take.
+        let time_code =
+            frame.info.fields.each_ref().map(|field| DataLines { vitc: field.data.vitc, ..Default::default() });
+        data::write_plane(self.disc.standard, time_code, &mut self.video);
         match self.disc.pilot {
             Some(cycles) => add_pilot(cycles, &mut self.video),
             None => complete_bursts(self.recorder.frames(), &mut self.video),

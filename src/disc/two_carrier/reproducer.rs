@@ -111,7 +111,7 @@ impl Reproducer {
     /// Shows a track as a picture of 720 by 576, with both colour differences from every line.
     pub fn picture(&mut self, track: &Track, jump: i64, picture: Picture<&mut [u8]>) -> FrameInfo {
         let (_, crossed) = self.advance(track, jump);
-        self.writer.output(picture, &Controls::default(), 0.0).write(&|strip| {
+        self.writer.output(picture, &Controls::default(), 0.0).hiding_wss(&track.luma.info).write(&|strip| {
             for line in strip.lines.clone() {
                 let [luma, u, v] = strip.line_mut(line);
                 luma.copy_from_slice(track.luma.line(line));

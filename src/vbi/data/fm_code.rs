@@ -60,8 +60,17 @@ pub(super) fn write(line: &mut Canvas, code: FmCode) {
     line.cells(START * line.scanning.line_period(), CELL / 2.0, RISE, 1.0, half_cells(code));
 }
 
-/// Whether the line is white, but for what a dropout may have taken. A dropout may itself be white, so none counts.
-pub(super) fn is_white_flag(line: &Waveform) -> bool {
+/// `next` is the line after, unless that is blank.
+pub(super) fn is_white_flag(line: &Waveform, next: Option<&Waveform>) -> bool {
+    let [start, length] = [FLAG.0, FLAG.1].map(|share| share * line.scanning().line_period());
+    // A picture that starts this early goes on to the line's blanking, and is about as bright on the next line. Time
+    // code there has a mean of 0.55 at most.
+    let ends_in_time = line.mean(start + length + 0.9e-6, 0.6e-6) < 0.5;
+    is_white(line) && next.is_none_or(|next| ends_in_time && next.mean(start, length) < 0.65)
+}
+
+/// Whether the flag's part of a line is white, outside its dropouts, which may themselves be white.
+fn is_white(line: &Waveform) -> bool {
     const PIECES: usize = 24;
     let period = line.scanning().line_period();
     let length = FLAG.1 * period / PIECES as f64;

@@ -32,7 +32,7 @@ const FM_CODE: usize = 9;
 const WHITE_FLAG: usize = 10;
 const VIDEO_ID: usize = 19;
 /// Line 23 of 625.
-const WSS: usize = 22;
+pub(crate) const WSS: usize = 22;
 /// Time code is written twice, against dropouts: on lines 12 and 14, clear of a LaserDisc's codes and test lines.
 const WRITTEN_VITC: [usize; 2] = [11, 13];
 /// SECAM has its field identification there, and takes lines 19 and 21.
@@ -62,9 +62,8 @@ pub fn read_field(frame: &Frame, field: usize) -> DataLines {
     if scanning.lines == 525 {
         data.video_id = waveform(VIDEO_ID).and_then(|line| video_id::read(&line));
         data.fm_code = waveform(FM_CODE).and_then(|line| fm_code::read(&line));
-        // A source that starts its picture this early is white on the next line too.
-        let is_white = |line| waveform(line).is_some_and(|line| fm_code::is_white_flag(&line));
-        data.white_flag = is_white(WHITE_FLAG) && !is_white(WHITE_FLAG + 1);
+        data.white_flag =
+            waveform(WHITE_FLAG).is_some_and(|line| fm_code::is_white_flag(&line, waveform(WHITE_FLAG + 1).as_ref()));
     } else if field == 0 {
         data.wss = waveform(WSS).and_then(|line| wss::read(&line));
     }

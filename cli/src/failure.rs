@@ -3,6 +3,8 @@
 use std::io;
 use std::path::Path;
 
+use backporch::format::capture;
+
 pub type Result<T> = std::result::Result<T, Failure>;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -44,6 +46,13 @@ impl Failure {
             io::ErrorKind::AlreadyExists => Self::exists(path),
             io::ErrorKind::StorageFull => Self::disk_full(path),
             _ => Self::Output(format!("{}: {error}", path.display())),
+        }
+    }
+
+    pub fn writing_capture(path: &Path) -> impl Fn(capture::Error) -> Self {
+        move |error| match error {
+            capture::Error::Io(error) => Self::writing(path)(error),
+            error => Self::Output(format!("{}: {error}", path.display())),
         }
     }
 

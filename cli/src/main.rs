@@ -6,6 +6,7 @@
 mod args;
 mod color;
 mod commands;
+mod cut;
 mod failure;
 mod frame;
 mod info;
@@ -58,6 +59,7 @@ fn run(Args { command, verbose }: Args) -> Result<()> {
         Command::Decode(args) => commands::decode(&args),
         Command::Encode(args) => commands::encode(&args),
         Command::Look(args) => commands::look(&args),
+        Command::Cut(args) => cut::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -48,6 +48,7 @@ impl ElementSettings {
             signal.broadcast_system().map(|system| system.name()),
         );
         settings.add(&["signalparse"], "format", signal.format);
+        settings.add(&["signalparse"], "channel", signal.capture_channel);
         settings.add(&["signalparse"], "rate", signal.rate);
         settings.add(&["signalparse"], "modulation", signal.modulation());
         settings.add(FRAME_FINDERS, "standard", signal.named_standard());

@@ -47,6 +47,12 @@ Examples:
   backporch play side1.ldf
   backporch play --start p12000 --channel left side1.tbc";
 
+pub const CUT: &str = "\
+Examples:
+  backporch cut side1.lds side1.ldf                              compress it, and lose nothing
+  backporch cut --start 12:30 --length 1s side1.ldf sample.ldf   a second, for a bug report
+  backporch cut --start p1684 --length p10 side1.ldf sample.s16  ten of the disc's pictures";
+
 pub const COMPLETIONS: &str = "\
 Example:
   backporch completions bash > ~/.local/share/bash-completion/completions/backporch";

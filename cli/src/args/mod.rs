@@ -46,6 +46,9 @@ pub enum Command {
     /// Send any video through a system and a channel, and keep its sound
     #[command(after_help = examples::LOOK)]
     Look(Look),
+    /// Copy a capture, or a part of it, into any capture format, sample for sample
+    #[command(after_help = examples::CUT)]
+    Cut(Cut),
     /// Print the completions for a shell
     #[command(after_help = examples::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
@@ -153,6 +156,25 @@ pub struct Info {
     pub signal: SignalOptions,
     #[command(flatten)]
     pub reading: ReadingOptions,
+}
+
+#[derive(clap::Args)]
+pub struct Cut {
+    /// A capture, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub input: PathBuf,
+    /// A capture (.ldf, .flac, .lds, .wav, .u8, .s16, .cs8 and so on), or - for bare samples on standard output
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub output: PathBuf,
+    /// Round the samples if the output holds fewer bits than they have
+    #[arg(long)]
+    pub lossy: bool,
+    #[command(flatten)]
+    pub common: CommonOptions,
+    #[command(flatten)]
+    pub part: PartOptions,
+    #[command(flatten)]
+    pub signal: SignalOptions,
 }
 
 /// Whether a name stands for standard input or output.

@@ -79,7 +79,7 @@ pub struct PartOptions {
     pub length: Option<Place>,
 }
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[command(next_help_heading = "Disc and file")]
 pub struct ReadingOptions {
     /// The metadata of a .tbc or CVBS file, if it is not beside it

@@ -32,6 +32,9 @@ pub struct SignalOptions {
     /// How bare samples are stored
     #[arg(long, value_parser = one_of(SampleFormat::ALL, SampleFormat::name))]
     pub format: Option<SampleFormat>,
+    /// The channel of a FLAC or WAV capture that has several, from 1
+    #[arg(long, value_name = "NUMBER", value_parser = clap::value_parser!(u32).range(1..=8))]
+    pub capture_channel: Option<u32>,
     /// Where a colour-under disc has its carriers
     #[arg(long, value_parser = ["separate", "common-mixer", "dual"])]
     pub plan: Option<String>,

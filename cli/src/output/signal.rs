@@ -5,7 +5,7 @@ use std::io::Cursor;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use backporch::format::capture::{self, Container, Writer};
+use backporch::format::capture::{Container, Writer};
 use backporch::format::frames;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use gst::prelude::*;
@@ -131,18 +131,15 @@ impl CaptureFile {
             Some(writer) => writer,
             absent => {
                 // A trial first, so that an old file outlives a container that refuses the signal.
-                Writer::new(Cursor::new(Vec::new()), container, signal).map_err(failure(&self.file.path))?;
-                absent.insert(Writer::new(self.file.create()?, container, signal).map_err(failure(&self.file.path))?)
+                Writer::new(Cursor::new(Vec::new()), container, signal)
+                    .map_err(Failure::writing_capture(&self.file.path))?;
+                absent.insert(
+                    Writer::new(self.file.create()?, container, signal)
+                        .map_err(Failure::writing_capture(&self.file.path))?,
+                )
             }
         };
-        writer.write(&bytes).map_err(failure(&self.file.path))
-    }
-}
-
-fn failure(path: &Path) -> impl Fn(capture::Error) -> Failure {
-    move |error| match error {
-        capture::Error::Io(error) => Failure::writing(path)(error),
-        error => Failure::Output(format!("{}: {error}", path.display())),
+        writer.write(&bytes).map_err(Failure::writing_capture(&self.file.path))
     }
 }
 
@@ -162,6 +159,6 @@ impl Output for SignalFile {
     fn finish(&mut self, closing: &Closing) -> Result<()> {
         self.streams.finish(closing)?;
         let mut capture = lock(&self.capture);
-        capture.writer.take().map_or(Ok(()), Writer::finish).map_err(failure(&capture.file.path))
+        capture.writer.take().map_or(Ok(()), Writer::finish).map_err(Failure::writing_capture(&capture.file.path))
     }
 }

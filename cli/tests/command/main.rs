@@ -3,6 +3,7 @@
 #[path = "../../../tests/support/mod.rs"]
 mod support;
 
+mod cut;
 mod info;
 mod mishaps;
 mod movies;

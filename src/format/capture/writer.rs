@@ -89,11 +89,7 @@ impl<W: Write + Seek> Writer<W> {
     }
 
     fn write_pending(&mut self, is_last: bool) -> io::Result<()> {
-        let packing = match self.container {
-            Container::Lds => Packing::Lds,
-            Container::R30 => Packing::R30,
-            _ => return self.write_frames(is_last),
-        };
+        let Some(packing) = self.container.packing() else { return self.write_frames(is_last) };
         let (group, mut bytes) = (packing.group().1, Vec::new());
         if is_last {
             self.pending.resize(self.pending.len().next_multiple_of(group), 0);
@@ -133,8 +129,21 @@ impl Container {
         }
         let words = if stored == format { bytes } else { &converted };
         // The six low bits of each word, which are in its first byte.
-        Ok(!matches!(self, Self::Lds | Self::R30)
-            || words.iter().step_by(2).fold(0, |used, low| used | low) & 0x3F == 0)
+        Ok(self.packing().is_none() || words.iter().step_by(2).fold(0, |used, low| used | low) & 0x3F == 0)
+    }
+
+    /// A file holds a whole number of groups of so many samples. The last is filled up with silence.
+    pub fn samples_per_group(self) -> u64 {
+        self.packing().map_or(1, |packing| packing.group().1 as u64)
+    }
+
+    /// The packing of the ten-bit formats.
+    fn packing(self) -> Option<Packing> {
+        match self {
+            Self::Lds => Some(Packing::Lds),
+            Self::R30 => Some(Packing::R30),
+            Self::Raw(_) | Self::Wav | Self::Flac | Self::OggFlac => None,
+        }
     }
 
     /// The format that samples are brought to before they are stored or packed.

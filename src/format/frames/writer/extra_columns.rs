@@ -33,7 +33,9 @@ pub fn store(database: &Transaction, table: &str, row: i64, keys: &Keys, reserve
     for (key, value) in keys {
         let name = column_for(&key.replace('\0', " "));
         let known = columns.iter().position(|(known, _)| known.eq_ignore_ascii_case(&name));
-        if reserved.contains(&name.as_str()) || value.is_null() || (known.is_none() && columns.len() >= MAX_COLUMNS) {
+        // A column called `rowid` would hide the one that finds the row.
+        let is_reserved = name == "rowid" || reserved.contains(&name.as_str());
+        if is_reserved || value.is_null() || (known.is_none() && columns.len() >= MAX_COLUMNS) {
             continue;
         }
         if known.is_none() {

@@ -4,7 +4,7 @@ use std::fs;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
-use backporch::composite::{Dropout, Frame, FrameFormat, FrameInfo};
+use backporch::composite::{Dropout, Frame, FrameFormat, FrameInfo, Vitc};
 use backporch::format::frames::{Error, Options, Reader, Writer};
 use backporch::standard::Standard;
 use tempfile::TempDir;
@@ -72,6 +72,7 @@ impl Recording {
         for number in (0..=FRAMES).chain([u64::MAX]) {
             reader.offset_of(number);
             reader.sound(number)?;
+            reader.pair_sound(1, number)?;
         }
         if has_picture {
             reader.find_chapters(&mut samples)?;
@@ -79,8 +80,25 @@ impl Recording {
                 reader.add_sound(number, &mut FrameInfo::default())?;
                 reader.frame(&mut samples, number)?.iter().for_each(check);
             }
+            if let Some(mut frame) = reader.frame(&mut samples, 0)? {
+                reader.add_sound(0, &mut frame.info)?;
+                self.copy(&frame);
+            }
         }
         Ok(())
+    }
+
+    /// Whatever metadata came with a frame, it must give a copy in which every file can be read.
+    fn copy(&self, frame: &Frame) {
+        let path = self.video.with_file_name("copy").with_extension(self.video.extension().unwrap());
+        let mut writer = Writer::create(&path, true).unwrap();
+        writer.write(frame).and_then(|()| writer.finish()).unwrap();
+        let is_metadata = |file: &PathBuf| file.with_extension("") == path || *file == path.with_extension("meta");
+        for metadata in Writer::existing_files(&path).into_iter().filter(is_metadata) {
+            let mut options = Options::default();
+            options.metadata = Some(metadata);
+            Reader::open(&mut &self.samples[..2], &options).unwrap();
+        }
     }
 }
 
@@ -89,7 +107,7 @@ impl Target {
         match self.statements {
             Some(_) => vec![1; 4 * database::CHANGE],
             // The rest of a WAV file is samples.
-            None if self.original.starts_with(b"RIFF") => self.original[..200].to_vec(),
+            None if self.original.get(8..12) == Some(b"WAVE") => self.original[..200].to_vec(),
             None => self.original.clone(),
         }
     }
@@ -110,9 +128,16 @@ fn write(path: &Path) {
     frame.info.fields[0].codes = [0, 0xF8_0001, 0x80_1DDD];
     for field in &mut frame.info.fields {
         (field.sound, field.efm) = (vec![[1, 2]; 736], vec![3; 100]);
+        (field.data.captions, field.data.vitc, field.data.white_flag) = (Some([0x94, 0x2C]), Some(Vitc([1; 8])), true);
         (field.black_snr, field.capture_position) = (Some(40.0), Some(1000));
     }
     let mut writer = Writer::create(path, false).unwrap();
     (0..FRAMES).for_each(|_| writer.write(&frame).unwrap());
     writer.finish().unwrap();
+    let pair = |number: u8| path.with_file_name(format!("a_audio_{number}.wav"));
+    if let Ok(riff) = fs::read(pair(0)) {
+        let sizes = [0u64, 600, 100].map(u64::to_le_bytes).concat();
+        let opening = [b"RF64\xFF\xFF\xFF\xFFWAVEds64\x1C\0\0\0", &sizes[..], &[0; 4]].concat();
+        fs::write(pair(1), [&opening, &riff[12..40], &[0xFF; 4], &riff[44..]].concat()).unwrap();
+    }
 }

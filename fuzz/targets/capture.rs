@@ -9,7 +9,8 @@ use backporch_fuzz::{capture, flac, seed};
 /// Bits of the first byte. The others give the size of the pieces in which the file arrives.
 const CORRECT_CHECKSUMS: u8 = 1;
 const COMPLEX: u8 = 2;
-const WHOLE: u8 = 0xFC;
+const SECOND_CHANNEL: u8 = 4;
+const WHOLE: u8 = 0xF8;
 
 fn seed_corpus() {
     let tone = |count: u16| (0..count).map(|at| (4.0 * f32::from(at).sin()).round() / 512.0).collect::<Vec<_>>();
@@ -20,8 +21,18 @@ fn seed_corpus() {
         }
     }
     seed("capture", "complex", WHOLE | COMPLEX, &capture::written(Container::Wav, SampleFormat::Cf32Le, &tone(10)));
-    seed("capture", "short", CORRECT_CHECKSUMS | 8, &flac::short_frames());
-    seed("capture", "tagged", WHOLE | CORRECT_CHECKSUMS, &[b"ID3\x04\0\0\0\0\0\0", &flac::short_frames()[..]].concat());
+    for (channels, depth, choice) in [(1, 24, 0), (2, 16, 0), (2, 24, SECOND_CHANNEL), (3, 20, SECOND_CHANNEL)] {
+        let file = flac::short_frames(channels, depth);
+        seed("capture", &format!("{channels}-by-{depth}"), WHOLE | CORRECT_CHECKSUMS | choice, &file);
+    }
+    seed("capture", "two", WHOLE | SECOND_CHANNEL, &capture::written(Container::Wav, SampleFormat::Cs16Le, &tone(10)));
+    seed("capture", "short", CORRECT_CHECKSUMS | 8, &flac::short_frames(1, 16));
+    seed(
+        "capture",
+        "tagged",
+        WHOLE | CORRECT_CHECKSUMS,
+        &[b"ID3\x04\0\0\0\0\0\0", &flac::short_frames(1, 16)[..]].concat(),
+    );
 }
 
 fn read(input: &[u8]) {
@@ -34,6 +45,11 @@ fn read(input: &[u8]) {
     let mut options = Options::default();
     (options.container, options.rate) = (Some(Container::Flac), Some(40_000_000));
     options.modulation = Some(if choice & COMPLEX != 0 { Modulation::Broadcast } else { Modulation::Laserdisc });
+    options.channel = match choice & (COMPLEX | SECOND_CHANNEL) {
+        0 => Some(1),
+        SECOND_CHANNEL => Some(2),
+        _ => None,
+    };
     capture::read(&file, &options, 1 + usize::from(choice & WHOLE).pow(2));
 }
 

@@ -15,8 +15,16 @@ const OLD_JSON: &str = r#"{"videoParameters": {"isSourcePal": true, "fieldWidth"
     "fields": [{"isFirstField": 0, "audioSamples": 4000000000}, null, {"isFirstField": 1, "fileLoc": 9},
     {"isFirstField": 1, "fileLoc": 9, "vitsMetrics": {"bPSNR": NaN, "wSNR": -Infinity}}, {"isFirstField": 1}]}"#;
 
+/// What a copy must carry over: data lines as the tools store them, and keys that we do not know.
+const FULL_JSON: &str = r#"{"videoParameters": {"system": "NTSC", "tapeFormat": "VHS", "isMapped": true, "lumaNR": 0.5,
+    "decoder": "vhs-decode", "os": "\u00e9\"", "a_b": [true], "documentKeys": {"fields": 1}}, "history": [{"a": 1}],
+    "fields": [{"isFirstField": true, "diskLoc": 1.5, "decodeFaults": 2, "fieldPhaseID": 3, "backporchDelay": -7.5,
+    "cc": {"data0": 20}, "vitc": {"vitcData": [1, 2, 3, 4, 5, 6, 7, 8]}, "wss": 7, "later": {"b": 2}, "rowid": 0,
+    "vitsMetrics": {"whiteIRE": 99}, "ntsc": {"isFmCodeDataValid": true, "fmCodeData": 9, "ccData1": 65}}, {}]}"#;
+
 fn seed_corpus() {
     LazyLock::force(&RECORDING);
+    seed("tbc", "full", 0, FULL_JSON.as_bytes());
     seed("tbc", "old", 0, OLD_JSON.as_bytes());
     seed("tbc", "utf-16", 0, &OLD_JSON.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
 }

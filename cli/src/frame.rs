@@ -11,6 +11,7 @@ use gst_video::prelude::*;
 use gst_video::{VideoBufferFlags, VideoFieldOrder};
 
 use crate::args::Aspect;
+use crate::data_lines::{FrameData, frame_data};
 
 /// A picture or a composite frame, as GStreamer has it.
 #[derive(Clone)]
@@ -78,6 +79,11 @@ impl Frame {
         let mut frame = composite::Frame::new(FrameFormat::new(self.standard));
         SampleFormat::F32Le.unpack(&bytes, frame.samples_mut());
         frame.has_color()
+    }
+
+    /// A frame that is repeated has nothing new to say.
+    pub fn data(&self) -> FrameData {
+        if self.is_repeat { FrameData::default() } else { frame_data(&self.info()) }
     }
 
     pub fn aspect(&self) -> Aspect {

@@ -130,6 +130,7 @@ impl Job {
         let begun = self.input.soundtracks_by(frame.time + frame_time(frame.standard, 1));
         open.tracks.offer(begun, open.output.as_mut(), written, period)?;
         open.tracks.write(&self.input, frame, written as f64 * period, open.output.as_mut())?;
+        open.output.write_data(written, &frame.data())?;
         self.stats.add(written, frame);
         match &mut self.color {
             Some(color) => open.write_all(&color.push(frame, true)?)?,

@@ -7,6 +7,7 @@ mod args;
 mod color;
 mod commands;
 mod cut;
+mod data_lines;
 mod failure;
 mod frame;
 mod info;

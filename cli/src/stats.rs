@@ -5,7 +5,10 @@ use std::ops::RangeInclusive;
 use backporch::standard::Standard;
 use backporch::vbi::codes::{Chapter, Chapters, Codes, Sequence, TimeCode};
 
+use crate::args::Aspect;
+use crate::data_lines::DataSummary;
 use crate::frame::Frame;
+use crate::votes::Votes;
 
 #[derive(Clone, Copy, Default)]
 pub struct Mean {
@@ -44,6 +47,8 @@ pub struct FrameStats {
     pub times: Option<RangeInclusive<TimeCode>>,
     /// The latest status codes, and whether a CLV, lead-in or lead-out code has been seen.
     pub disc: Codes,
+    pub data: DataSummary,
+    pub aspects: Votes<Aspect>,
     chapters: Chapters,
     sequence: Sequence,
     /// The last frame, until the standard changes.
@@ -63,6 +68,8 @@ impl FrameStats {
         let info = frame.info();
         self.frames += 1;
         self.note_standard(frame);
+        self.data.add(number, &frame.data(), frame.standard.scanning());
+        self.aspects.add(frame.aspect());
         self.dropouts += info.dropouts.len() as u64;
         for field in &info.fields {
             self.filler_fields += u64::from(field.filler);

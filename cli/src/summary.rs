@@ -25,6 +25,7 @@ pub fn details(stats: &FrameStats, sound: &[Soundtrack], efm: Option<EfmErrors>)
     let rows = [
         ("disc", list([stats.span(), count_if_any(stats.chapters().len() as u64, "chapter")])),
         ("signal", list(signal)),
+        ("data", stats.data.in_words()),
         ("sound", list(sound.iter().map(|track| Some(track.to_string())))),
         ("EFM", list([efm.map(efm_errors)])),
     ];

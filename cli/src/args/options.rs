@@ -12,7 +12,7 @@ use super::{Aspect, Place};
 #[derive(clap::Args)]
 pub struct OutputOptions {
     /// A .mkv, .mp4, .y4m, .png (or name%04d.png), .tbc or .cvbs; a .wav, .flac, .ac3 or .dts for the sound alone;
-    /// or - for standard output
+    /// a .srt or .scc for the captions alone; or - for standard output
     #[arg(value_name = "OUTPUT", value_hint = ValueHint::FilePath)]
     pub path: PathBuf,
     /// What to write, whatever the output is called [default: by its name; y4m on standard output]
@@ -25,6 +25,9 @@ pub struct OutputOptions {
     /// How pictures are stored [default: yuv422p10, or yuv420p for H.264]
     #[arg(long, value_name = "FORMAT")]
     pub pixel_format: Option<PixelFormat>,
+    /// The channel of closed captions to keep [default: every one in a movie, cc1 in .srt and .scc]
+    #[arg(long, value_name = "CHANNEL", ignore_case = true)]
+    pub captions: Option<CaptionChoice>,
     #[command(flatten)]
     pub common: CommonOptions,
 }
@@ -48,6 +51,24 @@ pub enum Container {
     Flac,
     Ac3,
     Dts,
+    Srt,
+    Scc,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum CaptionChoice {
+    None,
+    Cc1,
+    Cc2,
+    Cc3,
+    Cc4,
+}
+
+impl CaptionChoice {
+    /// From 1 to 4.
+    pub fn channel(self) -> Option<u8> {
+        (self != Self::None).then_some(self as u8)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

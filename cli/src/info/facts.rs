@@ -7,6 +7,7 @@ use backporch::vbi::codes::SoundMode;
 
 use super::gallery::Gallery;
 use super::series::Series;
+use crate::args::Aspect;
 use crate::failure::Result;
 use crate::frame::Frame;
 use crate::input::{Input, Soundtrack};
@@ -106,7 +107,7 @@ impl FileFacts {
     }
 
     pub fn is_widescreen(&self) -> bool {
-        self.first.content.field("widescreen") == Some(true)
+        self.stats.aspects.winner() == Some(Aspect::Wide)
     }
 
     pub fn disc_format(&self) -> Option<&'static str> {

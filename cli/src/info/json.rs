@@ -4,6 +4,7 @@ use backporch::disc::laserdisc::sound::EfmErrors;
 use serde_json::{Value, json};
 
 use super::facts::FileFacts;
+use crate::data_lines::DataSummary;
 use crate::input::Soundtrack;
 
 pub fn of(facts: &FileFacts) -> Value {
@@ -23,6 +24,7 @@ pub fn of(facts: &FileFacts) -> Value {
         "seconds": seconds(facts, facts.frames),
         "disc": disc(facts),
         "chapters": facts.chapters.iter().map(chapter).collect::<Value>(),
+        "data": data(&facts.stats.data),
         "sound": facts.sound.iter().map(track).collect::<Value>(),
         "efm": facts.efm.map(efm),
         "quality": quality(facts),
@@ -42,6 +44,18 @@ fn disc(facts: &FileFacts) -> Value {
         "lead_out": stats.disc.lead_out,
         "sound_mode": facts.sound_mode(),
         "cx": stats.disc.cx,
+    })
+}
+
+fn data(data: &DataSummary) -> Value {
+    json!({
+        "caption_line": data.has_caption_line,
+        "captions": data.has_captions,
+        "time_code": data.time_code.get().map(|start| start.to_string()),
+        "wss": data.wss(),
+        "video_id": data.video_id(),
+        "fm_code": data.first_fm_code.map(|code| code.to_string()),
+        "white_flags": data.white_flags,
     })
 }
 

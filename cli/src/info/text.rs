@@ -26,6 +26,7 @@ pub fn rows(facts: &FileFacts) -> Vec<(&'static str, Vec<String>)> {
         ("length", line(format!("{}, {}", count(facts.frames, "frame"), clock(facts.seconds(facts.frames))))),
         ("disc", line(disc(facts))),
         ("chapters", facts.chapters.iter().map(chapter).collect()),
+        ("data", line(facts.stats.data.in_words())),
         ("sound", if sound.is_empty() { line("none".into()) } else { sound }),
         ("EFM", facts.efm.into_iter().map(efm_errors).collect()),
         ("quality", line(quality(facts))),

@@ -16,9 +16,9 @@ const TOLERANCE: f64 = 1.075;
 const TELEVISION_WIDTHS: [u32; 2] = [704, 720];
 const TELEVISION_HEIGHTS: [u32; 3] = [480, 486, 576];
 
-/// The elements that add black bars where they are needed. `shapes` are those that the system can signal. With
-/// `--aspect`, the video is taken to have that shape, and fills the frame.
-pub fn chain(settings: &ElementSettings, standard: Standard, shapes: &'static [Aspect]) -> Result<[gst::Element; 2]> {
+/// The elements that add black bars where they are needed. With `--aspect`, the video is taken to have that shape,
+/// and fills the frame.
+pub fn chain(settings: &ElementSettings, standard: Standard) -> Result<[gst::Element; 2]> {
     let given = settings.aspect;
     let borders = given.is_none().to_string();
     let scaler = settings.make_with("videoscale", &[("method", "lanczos"), ("add-borders", &borders)])?;
@@ -28,7 +28,7 @@ pub fn chain(settings: &ElementSettings, standard: Standard, shapes: &'static [A
         if let Some(gst::EventView::Caps(event)) = probed.event().map(|event| event.view())
             && let Some((filter, info)) = target.upgrade().zip(VideoInfo::from_caps(event.caps()).ok())
         {
-            let frame = given.or_else(|| frame_for_bars(&info, shapes));
+            let frame = given.or_else(|| frame_for_bars(&info));
             log!("the video is {}x{}, with pixels of {}; frame: {frame:?}", info.width(), info.height(), info.par());
             filter.set_property("caps", frame.map_or(gst::Caps::new_any(), |frame| frame_caps(standard, frame)));
         }
@@ -38,14 +38,17 @@ pub fn chain(settings: &ElementSettings, standard: Standard, shapes: &'static [A
 }
 
 /// The nearest shape of frame, unless the video is near enough to fill it.
-fn frame_for_bars(info: &VideoInfo, shapes: &[Aspect]) -> Option<Aspect> {
+fn frame_for_bars(info: &VideoInfo) -> Option<Aspect> {
     let pixel = f64::from(info.par().numer()) / f64::from(info.par().denom());
     if pixel == 1.0 && TELEVISION_WIDTHS.contains(&info.width()) && TELEVISION_HEIGHTS.contains(&info.height()) {
         return None;
     }
     let shape = pixel * f64::from(info.width()) / f64::from(info.height());
     let misfit = |frame: &Aspect| (shape / frame.ratio()).max(frame.ratio() / shape);
-    shapes.iter().copied().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).filter(|frame| misfit(frame) > TOLERANCE)
+    [Aspect::Normal, Aspect::Wide]
+        .into_iter()
+        .min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
+        .filter(|frame| misfit(frame) > TOLERANCE)
 }
 
 fn frame_caps(standard: Standard, frame: Aspect) -> gst::Caps {

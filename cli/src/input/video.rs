@@ -9,7 +9,7 @@ use gst::prelude::*;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
 use super::{Input, Seeking, Wanted, end_guard, file_source, framing, pads, splice};
-use crate::args::{Aspect, SignalOptions, is_standard_stream};
+use crate::args::{SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
@@ -26,7 +26,7 @@ impl Input {
 
     /// What a system's recorder takes: frames of this standard, or pictures.
     pub fn video(path: &Path, settings: &ElementSettings, standard: Standard, modulation: Modulation) -> Result<Self> {
-        Self::through(path, settings, standard, modulation, encoders(settings, standard, modulation)?)
+        Self::through(path, settings, standard, encoders(settings, standard, modulation)?)
     }
 
     /// The frames that come back from a system, with the video's own sound.
@@ -45,23 +45,19 @@ impl Input {
             chain.extend(channel);
             chain.extend(wanted.given(signal).players(settings, modulation)?);
         }
-        Self::through(path, settings, standard, modulation, chain)
+        Self::through(path, settings, standard, chain)
     }
 
     fn through(
         path: &Path,
         settings: &ElementSettings,
         standard: Standard,
-        modulation: Modulation,
         encoders: Vec<gst::Element>,
     ) -> Result<Self> {
         let is_endless = Self::is_endless(path);
         let mut picture_chain = vec![elements::queue(2)?, settings.make("videoconvert")?];
         picture_chain.push(elements::caps_filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
-        // The two-carrier disc is cut from pictures, and has no line on which to say that they are wide.
-        let shapes: &[_] =
-            if modulation == Modulation::TwoCarrier { &[Aspect::Normal] } else { &[Aspect::Normal, Aspect::Wide] };
-        picture_chain.extend(framing::chain(settings, standard, shapes)?);
+        picture_chain.extend(framing::chain(settings, standard)?);
         if is_endless {
             let rate = VideoCapsBuilder::new().framerate(standard.scanning().frame_rate.into()).build();
             picture_chain.extend([elements::make("imagefreeze")?, elements::caps_filter(&rate)?]);

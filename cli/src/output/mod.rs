@@ -1,6 +1,7 @@
 //! The writing side. An [`OutputPlan`] is what a file's name asks for, checked before any work; at the first frame it opens an
 //! [`Output`].
 
+mod captions;
 mod clock;
 mod destination;
 mod file;
@@ -22,6 +23,7 @@ pub use destination::Destination;
 pub use plan::OutputPlan;
 pub use signal::modulation_to_make;
 
+use crate::data_lines::FrameData;
 use crate::failure::Result;
 use crate::frame::{Frame, Picture};
 use crate::input::{Sound, Soundtrack};
@@ -37,6 +39,11 @@ pub trait Output {
 
     /// Takes a frame's sound, ahead of its picture. Tracks are numbered from 0 in the order in which it took them.
     fn write_sound(&mut self, _track: usize, _sound: Sound) -> Result<()> {
+        Ok(())
+    }
+
+    /// Takes the data lines of the frame with this number in the output, ahead of its picture.
+    fn write_data(&mut self, _number: u64, _data: &FrameData) -> Result<()> {
         Ok(())
     }
 

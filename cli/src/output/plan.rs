@@ -8,6 +8,7 @@ use backporch::signal::Modulation;
 use clap::ValueEnum;
 use gst_video::VideoFormat;
 
+use super::captions::{CaptionFile, CaptionFormat};
 use super::movie::{MovieContainer, MovieFormat, PictureCodec};
 use super::signal::SignalPlan;
 use super::sound::{SoundContainer, SoundFile};
@@ -30,6 +31,7 @@ enum OutputKind {
     Y4m(Destination, VideoFormat),
     Png(Destination),
     Sound(Destination, SoundContainer),
+    Captions(Destination, CaptionFormat),
     Frames(Destination),
     Signal(Destination, SignalPlan),
     Window(Sinks),
@@ -51,7 +53,7 @@ impl OutputPlan {
                 Codec::H264 => (PictureCodec::H264, PixelFormat::Yuv420p),
                 Codec::Raw => (PictureCodec::Raw, PixelFormat::Yuv422p10),
             };
-            MovieFormat { container, codec, format: format(usual_format) }.checked(settings)
+            MovieFormat { container, codec, format: format(usual_format), captions: output.captions }.checked(settings)
         };
         let sound = |container: SoundContainer| container.encoders(settings).map(|_| container);
         let named = Container::from_str(&file.path.extension().unwrap_or_default().to_string_lossy(), true).ok();
@@ -70,12 +72,30 @@ impl OutputPlan {
             Some(Container::Flac) => OutputKind::Sound(file, sound(SoundContainer::Flac)?),
             Some(Container::Ac3) => OutputKind::Sound(file, SoundContainer::Ac3),
             Some(Container::Dts) => OutputKind::Sound(file, SoundContainer::Dts),
+            Some(container @ (Container::Srt | Container::Scc)) => {
+                let keeps_bytes = container == Container::Scc;
+                OutputKind::Captions(file, CaptionFormat { keeps_bytes, choice: output.captions })
+            }
             None if FrameContainer::from_path(&file.path).is_some() => OutputKind::Frames(file),
             None if file.is_stream() => OutputKind::Y4m(file, format(PixelFormat::Yuv422p10)),
-            None => return Err(unknown_kind(&file, ".mkv, .mp4, .y4m, .png, .tbc, .cvbs, .wav, .flac, .ac3 or .dts")),
+            None => {
+                return Err(unknown_kind(
+                    &file,
+                    ".mkv, .mp4, .y4m, .png, .tbc, .cvbs, .wav, .flac, .ac3, .dts, .srt or .scc",
+                ));
+            }
         };
         if output.codec.is_some() && !matches!(kind, OutputKind::Movie(..)) {
             return Err(Failure::Usage("--codec is for .mkv and .mp4".into()));
+        }
+        match (&kind, output.captions) {
+            (_, None) | (OutputKind::Movie(..), _) => {}
+            (OutputKind::Captions(..), Some(choice)) if choice.channel().is_some() => {}
+            _ => {
+                return Err(Failure::Usage(
+                    "--captions is for .mkv and .mp4, or names a channel for .srt and .scc".into(),
+                ));
+            }
         }
         if output.pixel_format.is_some() && !matches!(kind, OutputKind::Movie(..) | OutputKind::Y4m(..)) {
             return Err(Failure::Usage("--pixel-format is for .mkv, .mp4 and .y4m".into()));
@@ -141,7 +161,7 @@ impl OutputPlan {
             OutputKind::Png(_) => Wanted::Pictures(VideoFormat::Y44416le),
             OutputKind::Window(_) => Wanted::Pictures(VideoFormat::Y42b),
             OutputKind::Frames(_) => Wanted::FramesWithSound,
-            OutputKind::Signal(..) | OutputKind::Sound(..) => Wanted::Frames,
+            OutputKind::Signal(..) | OutputKind::Sound(..) | OutputKind::Captions(..) => Wanted::Frames,
         }
     }
 
@@ -154,7 +174,7 @@ impl OutputPlan {
         match &self.kind {
             OutputKind::Movie(file, _) | OutputKind::Y4m(file, _) => file.is_stream(),
             OutputKind::Sound(_, container) => container.takes_pcm(),
-            OutputKind::Png(_) | OutputKind::Frames(_) | OutputKind::Signal(..) | OutputKind::Window(_) => false,
+            _ => false,
         }
     }
 
@@ -166,7 +186,7 @@ impl OutputPlan {
             OutputKind::Window(_) => "--sound chooses the track",
             OutputKind::Frames(_) => "it began too late for this output, but a .mkv keeps it",
             OutputKind::Signal(_, signal) if signal.has_sound() => "it began too late for this output",
-            OutputKind::Y4m(..) | OutputKind::Png(_) | OutputKind::Sound(..) | OutputKind::Signal(..) => return None,
+            _ => return None,
         };
         let names = list(tracks.iter().map(|track| Some(track.to_string())));
         (!names.is_empty()).then(|| format!("this sound is left out: {names}; {reason}"))
@@ -197,6 +217,9 @@ impl OutputPlan {
             OutputKind::Y4m(file, _) => Box::new(y4m::Y4m::new(file)),
             OutputKind::Sound(file, container) => Box::new(SoundFile::new(*container, file, &self.settings)),
             OutputKind::Png(file) => Box::new(png::Pngs::new(file, opening.first.number(), &self.settings)?),
+            OutputKind::Captions(file, format) => {
+                Box::new(CaptionFile::new(*format, file, opening.first.standard.scanning()))
+            }
             OutputKind::Frames(file) => Box::new(frames::open(file, opening, &self.settings)?),
             OutputKind::Signal(file, recording) => Box::new(recording.open(file, opening, &self.settings)?),
             OutputKind::Window(sinks) => Box::new(sinks.open(opening, &self.settings)?),
@@ -208,7 +231,7 @@ impl OutputKind {
     fn file(&self) -> Option<&Destination> {
         match self {
             Self::Movie(file, _) | Self::Y4m(file, _) | Self::Signal(file, _) => Some(file),
-            Self::Png(file) | Self::Frames(file) | Self::Sound(file, _) => Some(file),
+            Self::Png(file) | Self::Frames(file) | Self::Sound(file, _) | Self::Captions(file, _) => Some(file),
             Self::Window(_) => None,
         }
     }

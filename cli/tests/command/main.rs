@@ -4,6 +4,7 @@
 mod support;
 
 mod cut;
+mod data_lines;
 mod info;
 mod mishaps;
 mod movies;

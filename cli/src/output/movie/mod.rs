@@ -9,11 +9,13 @@ mod matroska;
 mod mp4;
 mod picture;
 mod sound;
+mod subtitles;
 mod track;
 
 use std::collections::VecDeque;
 
 use backporch::standard::Standard;
+use backporch::vbi::captions::Cue;
 use backporch::vbi::codes::Chapter;
 use gst::ClockTime;
 use gst_video::VideoFormat;
@@ -21,13 +23,16 @@ use matroska::Matroska;
 use mp4::Mp4;
 use picture::{PICTURE_TRACK, PictureEncoder};
 use sound::SoundEncoder;
-pub use track::PictureCodec;
-use track::{ChapterSpan, Movie, Muxer, Packet};
+use subtitles::SubtitleTrack;
+use track::{ChapterSpan, Media, Movie, MovieTrack, Muxer, Packet};
+pub use track::{MovieContainer, PictureCodec};
 
-use super::clock::TICKS_PER_SECOND;
+use super::clock::{TICKS_PER_SECOND, ticks_in};
 use super::file::GrowingFile;
 use super::labels::{LabelVotes, Labels, video_info};
 use super::{Closing, Destination, Output};
+use crate::args::CaptionChoice;
+use crate::data_lines::{CaptionReader, FrameData, StartTimeCode};
 use crate::failure::{Failure, Result};
 use crate::frame::{Picture, frame_time};
 use crate::input::{Sound, Soundtrack};
@@ -38,17 +43,12 @@ use crate::settings::ElementSettings;
 const HELD_TICKS: u64 = TICKS_PER_SECOND * 2 / 5;
 const FRAGMENT_MILLISECONDS: u64 = 500;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum MovieContainer {
-    Matroska,
-    Mp4,
-}
-
 #[derive(Clone, Copy)]
 pub struct MovieFormat {
     pub container: MovieContainer,
     pub codec: PictureCodec,
     pub format: VideoFormat,
+    pub captions: Option<CaptionChoice>,
 }
 
 pub struct MovieFile {
@@ -60,6 +60,11 @@ pub struct MovieFile {
     encoder: Option<PictureEncoder>,
     pictures: VecDeque<Packet>,
     sound: Vec<SoundEncoder>,
+    captions: CaptionReader,
+    subtitles: Vec<SubtitleTrack>,
+    time_code: StartTimeCode,
+    /// The number of the track that began last.
+    last_track: usize,
     votes: LabelVotes,
     /// Made for the first packet, so that an old file outlives any failure before it. With it, the header's labels.
     muxer: Option<(Box<dyn Muxer>, Labels)>,
@@ -94,6 +99,10 @@ impl MovieFormat {
             encoder: None,
             pictures: VecDeque::new(),
             sound: Vec::new(),
+            captions: CaptionReader::new(self.captions),
+            subtitles: Vec::new(),
+            time_code: StartTimeCode::default(),
+            last_track: PICTURE_TRACK,
             votes: LabelVotes::default(),
             muxer: None,
             movie: Movie::default(),
@@ -130,16 +139,25 @@ impl Output for MovieFile {
     }
 
     fn add_track(&mut self, track: &Soundtrack) -> Result<bool> {
-        if self.muxer.is_some() && self.destination.is_stream() {
-            return Ok(false);
-        }
-        let number = PICTURE_TRACK + 1 + self.sound.len();
+        let Some(number) = self.next_track() else { return Ok(false) };
         self.sound.push(SoundEncoder::new(number, track, self.format.codec, &self.settings)?);
         Ok(true)
     }
 
     fn write_sound(&mut self, track: usize, sound: Sound) -> Result<()> {
         self.sound[track].push(sound)
+    }
+
+    fn write_data(&mut self, number: u64, data: &FrameData) -> Result<()> {
+        self.time_code.add(number, data, self.standard.scanning());
+        // A stream must list its track before there is any text for it.
+        if let Some(channel) = self.captions.first_carried(data).filter(|_| number == 0 && self.destination.is_stream())
+        {
+            self.subtitle_track(channel);
+        }
+        let cues = self.captions.push(number, data);
+        self.add_cues(cues);
+        Ok(())
     }
 
     fn take_warnings(&mut self) -> Vec<String> {
@@ -153,21 +171,74 @@ impl Output for MovieFile {
         };
         let (end, is_stream) = (encoder.clock.time(), self.destination.is_stream());
         let labels = self.votes.commonest().filter(|_| !is_stream).unwrap_or(first_labels);
-        self.warnings = self.votes.warnings(labels);
+        self.warnings.extend(self.votes.warnings(labels));
 
-        let others = self.sound.iter_mut().flat_map(|sound| sound.packets.drain(..)).collect();
+        self.subtitles.iter_mut().for_each(|track| track.pause_until(ticks_in(end), self.format.container));
+        let mut others = self.take_others(ClockTime::MAX);
         self.sound.retain(|sound| sound.reached > 0);
         self.movie =
             Movie { duration: Some(end), chapters: self.chapter_spans(closing.chapters, end), ..self.describe(labels) };
+        if self.format.container == MovieContainer::Mp4 {
+            others.extend(self.add_time_code_track(end));
+        }
         let finished = self.muxer.as_mut().map_or(Ok(()), |(muxer, _)| muxer.finish(&self.movie, others));
         drained.and(finished.map_err(Failure::writing(&self.destination.path)))
     }
 }
 
 impl MovieFile {
+    /// The number for one more track, unless this is a stream that has begun.
+    fn next_track(&mut self) -> Option<usize> {
+        (self.muxer.is_none() || !self.destination.is_stream()).then(|| {
+            self.last_track += 1;
+            self.last_track
+        })
+    }
+
+    /// A caption channel's track, which begins now if need be.
+    fn subtitle_track(&mut self, channel: u8) -> Option<&mut SubtitleTrack> {
+        if !self.subtitles.iter().any(|track| track.channel == channel) {
+            let number = self.next_track()?;
+            self.subtitles.push(SubtitleTrack::new(number, channel));
+            self.subtitles.sort_by_key(|track| track.channel);
+        }
+        self.subtitles.iter_mut().find(|track| track.channel == channel)
+    }
+
+    fn add_cues(&mut self, cues: Vec<(u8, Cue)>) {
+        let (standard, container) = (self.standard, self.format.container);
+        for (channel, cue) in cues {
+            if let Some(track) = self.subtitle_track(channel) {
+                track.add(cue, standard, container);
+                continue;
+            }
+            let warning =
+                format!("the captions on CC{channel} are left out: a stream cannot gain a track, but a file can");
+            self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+        }
+    }
+
+    /// Lists a track for the starting time code, if there is one, and gives its packet.
+    fn add_time_code_track(&mut self, end: ClockTime) -> Option<Packet> {
+        let (start, number) = (self.movie.time_code?, self.next_track()?);
+        let frame_ticks = ticks_in(frame_time(self.standard, 1)) as u32;
+        let media = Media::TimeCode { is_drop_frame: start.is_drop_frame(), frame_ticks };
+        self.movie.tracks.push(MovieTrack::new(number, media, TICKS_PER_SECOND as u32));
+        let frames = start.frame(self.standard.scanning()) as u32;
+        Some(Packet::new(number, 0, ticks_in(end).try_into().unwrap_or(u32::MAX), frames.to_be_bytes().into()))
+    }
+
+    /// Removes the packets of sound and subtitles that start before a time.
+    fn take_others(&mut self, end: ClockTime) -> Vec<Packet> {
+        let sound = self.sound.iter_mut().flat_map(|sound| sound.take_before(end));
+        sound.chain(self.subtitles.iter_mut().flat_map(|track| track.take_before(end))).collect()
+    }
+
     fn drain(&mut self) -> Result<()> {
         self.pictures.extend(self.encoder.as_mut().map_or(Ok(Vec::new()), PictureEncoder::finish)?);
         self.sound.iter_mut().try_for_each(SoundEncoder::finish)?;
+        let cues = self.captions.finish();
+        self.add_cues(cues);
         self.mux_before(u64::MAX)
     }
 
@@ -175,9 +246,9 @@ impl MovieFile {
     fn mux_before(&mut self, end: u64) -> Result<()> {
         while self.pictures.front().is_some_and(|picture| picture.time < end) {
             self.update_header()?;
-            let Some(((muxer, _), picture)) = self.muxer.as_mut().zip(self.pictures.pop_front()) else { break };
-            let time = self.movie.track(PICTURE_TRACK).time(picture.end());
-            let others = self.sound.iter_mut().flat_map(|sound| sound.take_before(time)).collect();
+            let Some(picture) = self.pictures.pop_front() else { break };
+            let others = self.take_others(self.movie.track(PICTURE_TRACK).time(picture.end()));
+            let Some((muxer, _)) = &mut self.muxer else { break };
             muxer.write(&self.movie, picture, others).map_err(Failure::writing(&self.destination.path))?;
         }
         Ok(())
@@ -211,7 +282,8 @@ impl MovieFile {
             track.is_default = true;
         }
         let picture = self.encoder.iter().map(|encoder| encoder.track(labels));
-        Movie { tracks: picture.chain(sound.into_iter().map(|(_, track)| track)).collect(), ..Movie::default() }
+        let others = sound.into_iter().map(|(_, track)| track).chain(self.subtitles.iter().map(SubtitleTrack::track));
+        Movie { tracks: picture.chain(others).collect(), time_code: self.time_code.get(), ..Movie::default() }
     }
 
     fn chapter_spans(&self, chapters: &[Chapter], end: ClockTime) -> Vec<ChapterSpan> {

@@ -88,15 +88,9 @@ impl PictureEncoder {
 
     /// Complete once there has been a packet.
     pub fn track(&self, labels: Labels) -> MovieTrack {
-        MovieTrack {
-            number: PICTURE_TRACK,
-            media: Media::Picture { codec: self.codec, info: Box::new(self.first.clone()), labels },
-            timescale: TICKS_PER_SECOND as u32,
-            delay: 0,
-            setup: self.setup.clone(),
-            title: None,
-            is_default: true,
-        }
+        let media = Media::Picture { codec: self.codec, info: Box::new(self.first.clone()), labels };
+        let track = MovieTrack::new(PICTURE_TRACK, media, TICKS_PER_SECOND as u32);
+        MovieTrack { setup: self.setup.clone(), is_default: true, ..track }
     }
 
     /// Takes a picture, and gives the packets that are ready.

@@ -2,10 +2,17 @@
 
 use std::io;
 
+use backporch::composite::Vitc;
 use gst::ClockTime;
 use gst_video::VideoInfo;
 
 use crate::output::labels::Labels;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum MovieContainer {
+    Matroska,
+    Mp4,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum PictureCodec {
@@ -23,8 +30,21 @@ pub enum SoundCodec {
 }
 
 pub enum Media {
-    Picture { codec: PictureCodec, info: Box<VideoInfo>, labels: Labels },
-    Sound { codec: SoundCodec, channels: u16 },
+    Picture {
+        codec: PictureCodec,
+        info: Box<VideoInfo>,
+        labels: Labels,
+    },
+    Sound {
+        codec: SoundCodec,
+        channels: u16,
+    },
+    Subtitles,
+    /// MP4's track for the starting time code, whose one sample is a count of frames.
+    TimeCode {
+        is_drop_frame: bool,
+        frame_ticks: u32,
+    },
 }
 
 pub struct MovieTrack {
@@ -67,6 +87,7 @@ pub struct Movie {
     /// Known at the end, like the chapters.
     pub duration: Option<ClockTime>,
     pub chapters: Vec<ChapterSpan>,
+    pub time_code: Option<Vitc>,
 }
 
 pub trait Muxer {
@@ -92,6 +113,10 @@ impl Movie {
 }
 
 impl MovieTrack {
+    pub fn new(number: usize, media: Media, timescale: u32) -> Self {
+        Self { number, media, timescale, delay: 0, setup: Vec::new(), title: None, is_default: false }
+    }
+
     pub fn time(&self, ticks: u64) -> ClockTime {
         ClockTime::from_nseconds((u128::from(ticks) * 1_000_000_000 / u128::from(self.timescale)) as u64)
     }

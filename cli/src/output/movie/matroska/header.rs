@@ -14,6 +14,7 @@ const READ_VERSION: u64 = 2;
 
 const VIDEO_TRACK: u64 = 1;
 const AUDIO_TRACK: u64 = 2;
+const SUBTITLE_TRACK: u64 = 17;
 const INTERLACED: u64 = 1;
 const PROGRESSIVE: u64 = 2;
 /// RFC 9559, table 4. The values 1 and 6 would say that one whole field is stored after the other.
@@ -52,6 +53,8 @@ fn track_entry(track: &MovieTrack) -> Vec<u8> {
     entry.extend(match &track.media {
         Media::Picture { codec, info, labels } => picture(*codec, info, *labels),
         Media::Sound { codec, channels } => sound(*codec, *channels, track.timescale),
+        Media::Subtitles => vec![number(TRACK_TYPE, SUBTITLE_TRACK), text(CODEC_ID, "S_TEXT/UTF8")],
+        Media::TimeCode { .. } => unreachable!("Matroska has its time code in a tag"),
     });
     if !track.setup.is_empty() && !matches!(track.media, Media::Sound { codec: SoundCodec::Ac3, .. }) {
         entry.push(binary(CODEC_PRIVATE, &track.setup));
@@ -120,12 +123,15 @@ fn sound(codec: SoundCodec, channels: u16, rate: u32) -> Vec<Vec<u8>> {
 
 /// Nothing, if there are none.
 pub fn tags(movie: &Movie) -> Vec<u8> {
-    let tag = |track: &MovieTrack, name: &str, value: &str| {
-        let target = master(TARGETS, [number(TAG_TRACK_UID, track.number as u64)]);
+    let tag = |track: Option<&MovieTrack>, name: &str, value: &str| {
+        let target = master(TARGETS, track.map(|track| number(TAG_TRACK_UID, track.number as u64)));
         master(TAG, [target, master(SIMPLE_TAG, [text(TAG_NAME, name), text(TAG_STRING, value)])])
     };
-    let tags: Vec<_> =
-        movie.tracks.iter().filter_map(|track| Some(tag(track, "TITLE", track.title.as_ref()?))).collect();
+    let titles = movie.tracks.iter().filter_map(|track| Some(tag(Some(track), "TITLE", track.title.as_ref()?)));
+    // Some programs look for the time code on the file, and others on its picture.
+    let time_codes =
+        [None, movie.tracks.first()].map(|track| Some(tag(track, "TIMECODE", &movie.time_code?.to_string())));
+    let tags: Vec<_> = titles.chain(time_codes.into_iter().flatten()).collect();
     if tags.is_empty() { Vec::new() } else { master(TAGS, tags) }
 }
 

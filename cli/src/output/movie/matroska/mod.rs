@@ -1,7 +1,8 @@
 //! Writes Matroska (RFC 9559), as a file or a stream.
 //!
 //! Each picture is a cluster, with its sound. A file also has spare room after its header and along its length, so
-//! that a track which begins late can be listed, and its leading silence put where a player looks for it.
+//! that a track which begins late can be listed, and its leading silence put where a player looks for it. A subtitle,
+//! which is known only once it is over, goes there too.
 
 mod ebml;
 mod header;
@@ -11,7 +12,7 @@ use std::io;
 use ebml::*;
 use gst::ClockTime;
 
-use super::track::{Movie, Muxer, Packet};
+use super::track::{Media, Movie, Muxer, Packet};
 use crate::output::file::GrowingFile;
 
 /// Holds the seek head, with its five entries.
@@ -56,8 +57,10 @@ impl Matroska {
     /// Writes the cluster at the time `now`.
     fn write_cluster(&mut self, movie: &Movie, picture: Option<&Packet>, others: &[Packet]) -> io::Result<()> {
         let mut rest = Vec::new();
+        // A stream has no spare room, so its subtitles come late, as far as a block can say so.
+        let greatest_lag = if self.file.is_stream() { i16::MAX as u64 } else { GREATEST_LAG };
         for packet in others {
-            if milliseconds(movie.time_of(packet)) + GREATEST_LAG < self.now {
+            if milliseconds(movie.time_of(packet)) + greatest_lag < self.now {
                 self.write_far_back(movie, packet)?;
             } else {
                 rest.extend(block(movie, packet, self.now));
@@ -174,14 +177,24 @@ fn padded(content: Vec<u8>, length: usize) -> io::Result<Vec<u8>> {
     spare.map(|spare| [content, void(spare)].concat()).ok_or_else(|| io::Error::other("the header is too long"))
 }
 
-/// What precedes a packet's bytes in a cluster with this time.
-fn block_head(movie: &Movie, packet: &Packet, cluster_time: u64) -> Vec<u8> {
+/// A block's track, its time from that of its cluster, and its flags.
+fn block_fields(movie: &Movie, packet: &Packet, cluster_time: u64, flags: u8) -> Vec<u8> {
     let offset = (milliseconds(movie.time_of(packet)) as i64 - cluster_time as i64) as i16;
-    let flags = if packet.is_key { KEYFRAME } else { 0 };
-    let fields = [&variable(packet.track as u64)[..], &offset.to_be_bytes(), &[flags]].concat();
+    [&variable(packet.track as u64)[..], &offset.to_be_bytes(), &[flags]].concat()
+}
+
+/// What precedes the bytes of a picture or of sound.
+fn block_head(movie: &Movie, packet: &Packet, cluster_time: u64) -> Vec<u8> {
+    let fields = block_fields(movie, packet, cluster_time, if packet.is_key { KEYFRAME } else { 0 });
     [head(SIMPLE_BLOCK, fields.len() + packet.bytes.len()), fields].concat()
 }
 
 fn block(movie: &Movie, packet: &Packet, cluster_time: u64) -> Vec<u8> {
-    [&block_head(movie, packet, cluster_time)[..], &packet.bytes].concat()
+    let track = movie.track(packet.track);
+    if !matches!(track.media, Media::Subtitles) {
+        return [&block_head(movie, packet, cluster_time)[..], &packet.bytes].concat();
+    }
+    let [start, end] = [packet.time, packet.end()].map(|ticks| milliseconds(track.time(ticks)));
+    let block = binary(BLOCK, &[&block_fields(movie, packet, cluster_time, 0)[..], &packet.bytes].concat());
+    master(BLOCK_GROUP, [block, number(BLOCK_DURATION, end - start)])
 }

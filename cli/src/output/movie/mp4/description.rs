@@ -27,7 +27,20 @@ pub fn sample_entry(track: &MovieTrack) -> Vec<u8> {
                 SoundCodec::Flac { .. } => unreachable!("FLAC goes with the codecs that MP4 is refused"),
             }
         }
+        Media::Subtitles => timed_text(),
+        &Media::TimeCode { is_drop_frame, frame_ticks } => {
+            const WRAPS_AT_MIDNIGHT: u32 = 2;
+            let fields = words([0, WRAPS_AT_MIDNIGHT | u32::from(is_drop_frame), track.timescale, frame_ticks]);
+            atom(b"tmcd", &[ENTRY_START, &fields, &[track.timescale.div_ceil(frame_ticks) as u8, 0]])
+        }
     }
+}
+
+/// 3GPP TS 26.245: white text of 18 pixels in the first font, centred at the bottom, with nothing behind it.
+fn timed_text() -> Vec<u8> {
+    let (justification, style) = ([1, 0xFF], [0, 0, 0, 0, 0, 1, 0, 18, 0xFF, 0xFF, 0xFF, 0xFF]);
+    let fonts = atom(b"ftab", &[&halves([1, 1]), b"\x0aSans-Serif"]);
+    atom(b"tx3g", &[ENTRY_START, &[0; 4], &justification, &[0; 12], &style, &fonts])
 }
 
 fn h264(info: &VideoInfo, labels: Labels, setup: &[u8]) -> Vec<u8> {

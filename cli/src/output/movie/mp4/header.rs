@@ -34,7 +34,7 @@ pub fn movie_box(movie: &Movie, index: Option<&Index>) -> Vec<u8> {
     let mut parts = vec![full_atom(b"mvhd", 1, 0, &[&times, &volume, &words(NO_TRANSFORM), &[0; 24], &next_track])];
     for track in &movie.tracks {
         let samples = index.and_then(|index| index.get(&track.number));
-        parts.push(track_box(track, samples.map_or(&[], Vec::as_slice), duration));
+        parts.push(track_box(movie, track, samples.map_or(&[], Vec::as_slice)));
     }
     if index.is_none() {
         let defaults = |track: &MovieTrack| full_atom(b"trex", 0, 0, &[&words([track.number as u32, 1, 0, 0, 0])]);
@@ -55,10 +55,10 @@ fn timing(timescale: u32, duration: u64) -> Vec<u8> {
     [&[0; 16][..], &timescale.to_be_bytes(), &duration.to_be_bytes()].concat()
 }
 
-fn track_box(track: &MovieTrack, samples: &[Sample], movie_duration: u64) -> Vec<u8> {
+fn track_box(movie: &Movie, track: &MovieTrack, samples: &[Sample]) -> Vec<u8> {
     let (start, end) = (samples.first().map_or(0, |first| first.time), samples.last().map_or(0, Sample::end));
     let [late, duration] = [start, end.saturating_sub(track.delay.into())].map(|time| ticks(track.time(time)));
-    let duration = duration.min(movie_duration);
+    let duration = duration.min(movie.duration.map_or(0, ticks));
     // A player plays one track of each group.
     let (group, volume, size) = match &track.media {
         Media::Picture { info, labels, .. } => {
@@ -67,6 +67,8 @@ fn track_box(track: &MovieTrack, samples: &[Sample], movie_duration: u64) -> Vec
             (0, 0, [(u64::from(height) * shape.numer() as u64 / shape.denom() as u64) as u32, height])
         }
         Media::Sound { .. } => (1, FULL_VOLUME, [0; 2]),
+        Media::Subtitles => (2, 0, [0; 2]),
+        Media::TimeCode { .. } => (0, 0, [0; 2]),
     };
     let fields = [
         &[0; 16][..],
@@ -83,13 +85,31 @@ fn track_box(track: &MovieTrack, samples: &[Sample], movie_duration: u64) -> Vec
         (late > 0).then(|| edit(late, -1)).into_iter().chain([edit(duration.saturating_sub(late), track.delay.into())]);
     let edits = if late > 0 || track.delay > 0 { atom(b"edts", &[&table(b"elst", 1, edits)]) } else { Vec::new() };
     let name = track.title.iter().flat_map(|title| atom(b"udta", &[&atom(b"name", &[title.as_bytes()])]));
-    atom(b"trak", &[&header, &edits, &media_box(track, samples, end - start), &name.collect::<Vec<_>>()])
+    atom(
+        b"trak",
+        &[
+            &header,
+            &edits,
+            &references(movie, track),
+            &media_box(track, samples, end - start),
+            &name.collect::<Vec<_>>(),
+        ],
+    )
+}
+
+/// The picture names the track that holds its time code.
+fn references(movie: &Movie, track: &MovieTrack) -> Vec<u8> {
+    let time_code = movie.tracks.iter().find(|other| matches!(other.media, Media::TimeCode { .. }));
+    let own = time_code.filter(|_| matches!(track.media, Media::Picture { .. }));
+    own.map(|own| atom(b"tref", &[&atom(b"tmcd", &[&words([own.number as u32])])])).unwrap_or_default()
 }
 
 fn media_box(track: &MovieTrack, samples: &[Sample], duration: u64) -> Vec<u8> {
     let (handler, kind_header) = match track.media {
         Media::Picture { .. } => (b"vide", full_atom(b"vmhd", 0, 1, &[&[0; 8]])),
         Media::Sound { .. } => (b"soun", full_atom(b"smhd", 0, 0, &[&[0; 4]])),
+        Media::Subtitles => (b"sbtl", full_atom(b"nmhd", 0, 0, &[])),
+        Media::TimeCode { .. } => (b"tmcd", full_atom(b"nmhd", 0, 0, &[])),
     };
     let header = full_atom(b"mdhd", 1, 0, &[&timing(track.timescale, duration), &halves([NO_LANGUAGE, 0])]);
     let title = track.title.as_deref().unwrap_or_default();

@@ -117,6 +117,23 @@ fn the_bin_has_only_sometimes_pads_and_opens_any_input_by_itself() {
 }
 
 #[test]
+fn raw_video_is_not_taken_for_a_signal() {
+    let bars = samples("videotestsrc num-buffers=2 ! video/x-raw,format=I420,width=1920,height=1080");
+    std::fs::write(scratch("bars.yuv"), bytes_of(&bars)).unwrap();
+    let error = from_file(&scratch("bars.yuv"), "typefind ! fakesink").finish().unwrap_err();
+    assert!(error.contains("determine type"), "{error}");
+}
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn real_captures_without_a_header_are_recognised() {
+    for name in ["rf/ntsc-bars.u8", "rf/ntsc-multiburst.u8", "rf/ntsc-ac3.u8", "baseband/secam-philips.u16"] {
+        let output = play(&mut from_file(&support::data(name), "typefind ! appsink name=out"));
+        assert_eq!(output[0].caps().unwrap().structure(0).unwrap().name(), "application/x-signal-capture", "{name}");
+    }
+}
+
+#[test]
 fn ordinary_sound_stays_sound() {
     let encoders = [
         ("flac", "flacenc"),

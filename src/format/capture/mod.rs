@@ -5,6 +5,7 @@
 
 mod container;
 mod crc;
+mod field_sync;
 mod file;
 mod flac;
 mod guess;

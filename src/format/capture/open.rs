@@ -82,8 +82,9 @@ impl Capture {
     /// Whether a file with no header holds a television signal at one of the usual rates.
     pub fn is_in_raw_file(source: &mut dyn ByteSource) -> bool {
         let Ok(packing) = headerless_packing(source, &Options::default()) else { return false };
-        let found = probe::find_sync(source, &SampleLayout::whole_file(packing), Effort::Quick);
-        matches!(found, Ok(Some(found)) if found.sync.usual_rate().is_some())
+        let layout = SampleLayout::whole_file(packing);
+        let found = probe::find_sync(source, &layout, Effort::Quick);
+        matches!(found, Ok(Some(found)) if found.sync.usual_rate().is_some() && found.has_field_sync(source, &layout))
     }
 }
 

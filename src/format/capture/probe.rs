@@ -53,6 +53,11 @@ impl SyncStretch {
         }
     }
 
+    pub fn has_field_sync(&self, source: &mut dyn ByteSource, layout: &SampleLayout) -> bool {
+        let values = read_values(source, layout, self.offset, survey::FIELD_SAMPLES);
+        values.is_ok_and(|values| super::field_sync::is_among(&self.sync.distances_from_tip(&values)))
+    }
+
     pub fn modulation(&self) -> Modulation {
         self.sync.modulation(&self.values)
     }

@@ -74,7 +74,7 @@ impl LineSync {
     }
 
     /// For each line, how far the trace is from the sync tip on average.
-    fn distances_from_tip(&self, values: &[f32]) -> Vec<f32> {
+    pub fn distances_from_tip(&self, values: &[f32]) -> Vec<f32> {
         let (trace, steps) = (self.kind.of(values), self.period / STEP as f64);
         let line = |index: usize| trace.get((index as f64 * steps) as usize..((index + 1) as f64 * steps) as usize);
         let distance =

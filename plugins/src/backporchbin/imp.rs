@@ -159,7 +159,12 @@ impl ObjectSubclass for BackporchBin {
 
     fn with_class(class: &Self::Class) -> Self {
         let template = class.pad_template("sink").expect("the bin declares its pads");
-        Self { sink: gst::GhostPad::from_template(&template), streams: Mutex::default() }
+        let sink = gst::GhostPad::builder_from_template(&template).event_function(|pad, parent, event| {
+            // Until the chain is complete a flush ends at an unlinked pad, having done all that it needs to.
+            let is_flush = matches!(event.type_(), gst::EventType::FlushStart | gst::EventType::FlushStop);
+            gst::Pad::event_default(pad, parent, event) || is_flush
+        });
+        Self { sink: sink.build(), streams: Mutex::default() }
     }
 }
 

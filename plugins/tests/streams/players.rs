@@ -150,6 +150,38 @@ fn time_stays_true_across_noise_and_gaps_keep_the_sinks_going() {
 }
 
 #[test]
+fn each_element_logs_its_findings_under_its_own_name() {
+    let frames = &composite()[..composite().len() / 8];
+    let path = capture("logged.s16", COMPOSITE, &[frames, &vec![0; 2 * frames.len()], frames].concat());
+    let mut run = from_file(&path, "signalparse name=logged-parser ! timebase name=logged-player ! fakesink");
+    for factory in gst::Registry::get()
+        .features_by_plugin("backporch")
+        .iter()
+        .filter(|feature| feature.is::<gst::ElementFactory>())
+    {
+        assert!(gst::DebugCategory::get(&factory.name()).is_some(), "{}", factory.name());
+    }
+    let (sender, lines) = std::sync::mpsc::channel();
+    let logger = gst::log::add_log_function(move |category, _, _, _, _, object, message| {
+        if object.is_some_and(|object| object.to_string().contains("logged")) {
+            let _ = sender.send(format!("{}: {}", category.name(), message.get().unwrap_or_default()));
+        }
+    });
+    let categories = ["signalparse", "timebase"].map(|name| gst::DebugCategory::get(name).unwrap());
+    categories.iter().for_each(|category| category.set_threshold(gst::DebugLevel::Info));
+    run.seek(1.0, SeekFlags::ACCURATE, ClockTime::ZERO, None);
+    run.finish().unwrap();
+    categories.iter().for_each(|category| category.reset_threshold());
+    gst::log::remove_log_function(logger);
+    let log = Vec::from_iter(lines.try_iter()).join("\n");
+    for expected in
+        ["signalparse: Seek", "rate=(int)13500000", "timebase: Locked at 0:00:00.000 as pal", "timebase: Lock lost"]
+    {
+        assert!(log.contains(expected), "{expected} is not in {log}");
+    }
+}
+
+#[test]
 fn late_frames_are_dropped_and_reported() {
     let mut run = from_file(composite_file(), TIMEBASE);
     run.preroll();

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
+use backporch::restore::cadence::CadenceCounts;
 use backporch::standard::Standard;
 use gst_video::VideoFormat;
 
+use crate::args::Scan;
 use crate::failure::Result;
 use crate::frame::{Frame, Picture, frames_in};
 use crate::pipeline::{Filter, elements};
+use crate::rescan::Rescanner;
 use crate::settings::ElementSettings;
 use crate::system;
 use crate::verbose::log;
@@ -17,13 +20,17 @@ pub struct ColorDecoder {
     settings: ElementSettings,
     format: VideoFormat,
     conceals_dropouts: bool,
+    scan: Scan,
     run: Option<DecoderRun>,
+    film_counts: Option<CadenceCounts>,
 }
 
 /// The decoding of frames of one standard.
 struct DecoderRun {
     standard: Standard,
-    filter: Filter,
+    /// Absent if the frames are pictures already.
+    filter: Option<Filter>,
+    rescanner: Option<Rescanner>,
     pushed: u64,
     /// The frames whose pictures are wanted; the others are only their neighbours.
     wanted: Range<u64>,
@@ -31,46 +38,84 @@ struct DecoderRun {
 
 impl ColorDecoder {
     pub fn new(settings: &ElementSettings, format: VideoFormat, conceals_dropouts: bool) -> Self {
-        Self { settings: settings.clone(), format, conceals_dropouts, run: None }
+        Self {
+            settings: settings.clone(),
+            format,
+            conceals_dropouts,
+            scan: Scan::Interlaced,
+            run: None,
+            film_counts: None,
+        }
+    }
+
+    /// `scan` must have been settled by [`scan::choose`](crate::scan::choose).
+    pub fn with_scan(self, scan: Scan) -> Self {
+        Self { scan, ..self }
+    }
+
+    /// What became of film, once it has been drained.
+    pub fn film_counts(&self) -> Option<CadenceCounts> {
+        self.film_counts
     }
 
     /// Takes a frame, and gives the wanted pictures that are ready.
     pub fn push(&mut self, frame: &Frame, is_wanted: bool) -> Result<Vec<Picture>> {
-        if frame.content.is_decoded() {
-            return Ok(is_wanted.then(|| frame.content.clone()).into_iter().collect());
-        }
         let changes = self.run.as_ref().is_some_and(|run| run.standard != frame.standard);
         let mut pictures = if changes { self.drain()? } else { Vec::new() };
         let run = match self.run.take() {
             Some(run) => self.run.insert(run),
-            None => self.run.insert(self.start(frame.standard)?),
+            None => self.run.insert(self.start(frame)?),
         };
         if is_wanted {
             let first = if run.wanted.is_empty() { run.pushed } else { run.wanted.start };
             run.wanted = first..run.pushed + 1;
         }
-        let decoded = run.filter.push(frame.content.timed(run.standard, run.pushed), &frame.content.caps)?;
+        let (buffer, caps) = (frame.content.timed(run.standard, run.pushed), &frame.content.caps);
         run.pushed += 1;
-        pictures.extend(within(&run.wanted, run.standard, decoded));
+        let decoded = match &mut run.filter {
+            Some(filter) => filter.push(buffer, caps)?,
+            None => vec![Picture { buffer, caps: caps.clone() }],
+        };
+        pictures.extend(run.select(decoded)?);
         Ok(pictures)
     }
 
     /// Gives the pictures that were waiting for later frames.
     pub fn drain(&mut self) -> Result<Vec<Picture>> {
-        self.run.take().map_or(Ok(Vec::new()), |run| Ok(within(&run.wanted, run.standard, run.filter.finish()?)))
+        let Some(mut run) = self.run.take() else { return Ok(Vec::new()) };
+        let decoded = run.filter.take().map_or(Ok(Vec::new()), Filter::finish)?;
+        let mut pictures = run.select(decoded)?;
+        if let Some(rescanner) = run.rescanner {
+            pictures.extend(rescanner.finish(&run.wanted, &mut self.film_counts)?);
+        }
+        Ok(pictures)
     }
 
-    fn start(&self, standard: Standard) -> Result<DecoderRun> {
+    fn start(&self, first: &Frame) -> Result<DecoderRun> {
+        let standard = first.standard;
+        let filter = (!first.content.is_decoded()).then(|| self.decoders(standard)).transpose()?;
+        let rescanner = Rescanner::new(self.scan, standard, self.format, &self.settings)?;
+        Ok(DecoderRun { standard, filter, rescanner, pushed: 0, wanted: 0..0 })
+    }
+
+    fn decoders(&self, standard: Standard) -> Result<Filter> {
         log!("decoding colour as {standard}, to {}", self.format);
         let concealer = self.conceals_dropouts.then_some("dropoutfix");
         let mut chain =
             self.settings.make_all(&[concealer.as_slice(), system::color_codec(standard).decoders].concat())?;
         chain.push(elements::caps_filter(&gst_video::VideoCapsBuilder::new().format(self.format).build())?);
-        Ok(DecoderRun { standard, filter: Filter::new(chain)?, pushed: 0, wanted: 0..0 })
+        Filter::new(chain)
     }
 }
 
-fn within(wanted: &Range<u64>, standard: Standard, mut pictures: Vec<Picture>) -> Vec<Picture> {
-    pictures.retain(|picture| picture.buffer.pts().is_some_and(|time| wanted.contains(&frames_in(standard, time))));
-    pictures
+impl DecoderRun {
+    /// The wanted pictures that these decoded ones make.
+    fn select(&mut self, mut decoded: Vec<Picture>) -> Result<Vec<Picture>> {
+        if let Some(rescanner) = &mut self.rescanner {
+            return rescanner.push(decoded, &self.wanted);
+        }
+        let is_wanted = |time| self.wanted.contains(&frames_in(self.standard, time));
+        decoded.retain(|picture| picture.buffer.pts().is_some_and(is_wanted));
+        Ok(decoded)
+    }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use backporch::signal::Modulation;
 
-use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play};
+use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play, Scan};
 use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
@@ -13,7 +13,7 @@ use crate::output::{OutputPlan, modulation_to_make};
 use crate::part::{self, Preview};
 use crate::progress::Progress;
 use crate::settings::{DISC_READERS, ElementSettings};
-use crate::system;
+use crate::{scan, system};
 
 /// How much is made of a picture or of bars, unless `--length` says.
 const STILL_LENGTH: Place = Place::Seconds(1.0);
@@ -22,10 +22,15 @@ pub fn play(args: &Play) -> Result<()> {
     let mut settings = ElementSettings::new(&args.signal)?;
     settings.add_reading(&args.reading);
     settings.add_picture(&args.picture, "2d")?;
+    // The window deinterlaces whatever reaches it interlaced.
+    settings.add(&["deinterlace"], "mode", (args.scan.scan == Some(Scan::Interlaced)).then_some("disabled"));
     let plan = OutputPlan::window(&args.video_sink, &args.audio_sink, &settings)?;
-    let input = Input::capture(&args.input, &args.signal, &args.reading, &settings, plan.wanted())?;
-    let color = color_decoder(&plan, &settings, &args.picture);
-    Job::new(input, plan, color, Progress::new(args.quiet)).run(args.part)
+    let open = || Input::capture(&args.input, &args.signal, &args.reading, &settings, plan.wanted());
+    let (mut input, mut progress) = (open()?, Progress::new(args.quiet));
+    let scan = scan::choose(args.scan.scan.unwrap_or(Scan::Progressive), &plan, &mut input, open, &mut progress)?;
+    let color =
+        color_decoder(&plan, &settings, &args.picture, if scan == Scan::Film { scan } else { Scan::Interlaced });
+    Job::new(input, plan, color, progress).run(args.part)
 }
 
 pub fn decode(args: &Decode) -> Result<()> {
@@ -48,8 +53,10 @@ pub fn decode(args: &Decode) -> Result<()> {
         drop(input);
         input = open(&settings)?;
     }
-    let color = color_decoder(&plan, &settings, &args.picture);
-    Job::new(input, plan, color, Progress::new(args.output.common.quiet)).expecting(preview).run(args.part)
+    let (asked, mut progress) = (args.scan.scan.unwrap_or(Scan::Interlaced), Progress::new(args.output.common.quiet));
+    let scan = scan::choose(asked, &plan, &mut input, || open(&settings), &mut progress)?;
+    let color = color_decoder(&plan, &settings, &args.picture, scan);
+    Job::new(input, plan, color, progress).expecting(preview).run(args.part)
 }
 
 /// Whether the colour standard is left to the signal, may not show at once, and can be looked for further on.
@@ -84,13 +91,18 @@ pub fn look(args: &Look) -> Result<()> {
     settings.add(&["timebase"], "standard", Some(standard));
     let plan = OutputPlan::pictures(&args.input, &args.output, args.part, &settings)?;
     let input = Input::round_trip(&args.input, &args.signal, &settings, modulation, plan.wanted())?;
-    let color = color_decoder(&plan, &settings, &args.picture);
+    let color = color_decoder(&plan, &settings, &args.picture, Scan::Interlaced);
     Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(part)
 }
 
-fn color_decoder(plan: &OutputPlan, settings: &ElementSettings, picture: &PictureOptions) -> Option<ColorDecoder> {
+fn color_decoder(
+    plan: &OutputPlan,
+    settings: &ElementSettings,
+    picture: &PictureOptions,
+    scan: Scan,
+) -> Option<ColorDecoder> {
     match plan.wanted() {
-        Wanted::Pictures(format) => Some(ColorDecoder::new(settings, format, !picture.keep_dropouts)),
+        Wanted::Pictures(format) => Some(ColorDecoder::new(settings, format, !picture.keep_dropouts).with_scan(scan)),
         Wanted::Frames | Wanted::FramesWithSound => None,
     }
 }

@@ -7,8 +7,6 @@ use backporch::signal::SampleFormat;
 use backporch::standard::Standard;
 use gst::ClockTime;
 use gst::prelude::*;
-use gst_video::prelude::*;
-use gst_video::{VideoBufferFlags, VideoFieldOrder};
 
 use crate::args::Aspect;
 use crate::data_lines::{FrameData, frame_data};
@@ -29,17 +27,6 @@ impl Picture {
         writable.set_dts(ClockTime::NONE);
         writable.set_duration(frame_time(standard, number + 1) - start);
         buffer
-    }
-
-    /// The decoders call every picture top field first, even where a disc's pictures start on a second field.
-    pub fn with_true_field_order(&self) -> Self {
-        let mut picture = self.clone();
-        let is_second_first = gstbackporch::frame_info(&self.buffer).is_some_and(|info| info.second_field_first);
-        if is_second_first && self.field("interlace-mode") == Some("interleaved") {
-            picture.caps.make_mut().set("field-order", VideoFieldOrder::BottomFieldFirst.to_str());
-            picture.buffer.make_mut().unset_video_flags(VideoBufferFlags::TFF);
-        }
-        picture
     }
 
     /// A field of the caps.

@@ -39,7 +39,7 @@ struct OpenOutput {
 
 impl OpenOutput {
     fn write_all(&mut self, pictures: &[Picture]) -> Result<()> {
-        pictures.iter().try_for_each(|picture| self.output.write(&picture.with_true_field_order()))
+        pictures.iter().try_for_each(|picture| self.output.write(picture))
     }
 }
 
@@ -170,6 +170,9 @@ impl Job {
         self.progress.say(&summary::headline(&self.plan.name(), self.stats.length(), standard, &self.progress));
         for line in summary::details(&self.stats, &sound, efm) {
             self.progress.say(&line);
+        }
+        if let Some(counts) = self.color.as_ref().and_then(ColorDecoder::film_counts) {
+            self.progress.say(&summary::film(counts));
         }
     }
 }

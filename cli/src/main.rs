@@ -18,6 +18,8 @@ mod output;
 mod part;
 mod pipeline;
 mod progress;
+mod rescan;
+mod scan;
 mod settings;
 mod stats;
 mod summary;

@@ -12,7 +12,7 @@ use crate::pipeline::{elements, property};
 use crate::verbose::log;
 use crate::{lock, system};
 
-const COLOR_DECODERS: &[&str] = &["paldec", "ntscdec", "secamdec"];
+pub const COLOR_DECODERS: &[&str] = &["paldec", "ntscdec", "secamdec"];
 pub const DISC_READERS: &[&str] = &["tbcdemux", "laserdiscdec"];
 const FRAME_FINDERS: &[&str] = &["tbcdemux", "timebase", "laserdiscdec", "twocarrierdec", "colorunderdec"];
 const CHANNEL: &str = "signalchannel";

@@ -1,6 +1,7 @@
 //! What the command says when a job is over.
 
 use backporch::disc::laserdisc::sound::EfmErrors;
+use backporch::restore::cadence::CadenceCounts;
 use backporch::standard::Standard;
 
 use crate::input::Soundtrack;
@@ -30,6 +31,16 @@ pub fn details(stats: &FrameStats, sound: &[Soundtrack], efm: Option<EfmErrors>)
         ("EFM", list([efm.map(efm_errors)])),
     ];
     rows.into_iter().filter(|(_, text)| !text.is_empty()).map(|(label, text)| format!("  {label:<8}{text}")).collect()
+}
+
+/// The line for `--scan film`.
+pub fn film(counts: CadenceCounts) -> String {
+    let faults = [
+        count_if_any(counts.breaks, "cadence break"),
+        count_if_any(counts.deinterlaced, "picture").map(|pictures| format!("{pictures} deinterlaced")),
+        count_if_any(counts.fields_left_out, "field").map(|fields| format!("{fields} of video left out")),
+    ];
+    format!("  {:<8}{}", "film", list([Some(count(counts.pictures, "picture"))].into_iter().chain(faults)))
 }
 
 pub fn efm_errors(errors: EfmErrors) -> String {

@@ -17,6 +17,7 @@ mod colorunderenc;
 mod common;
 mod compositescope;
 mod dropoutfix;
+mod filmcadence;
 mod laserdiscdec;
 mod laserdiscenc;
 mod ntscdec;
@@ -55,6 +56,7 @@ const FEATURES: &[Register] = &[
     colorunderenc::register,
     compositescope::register,
     dropoutfix::register,
+    filmcadence::register,
     laserdiscdec::register,
     laserdiscenc::register,
     ntscdec::register,

@@ -1,5 +1,7 @@
 //! `palenc`, `ntscenc`, `paldec`, `ntscdec`, `palcodec` and `compositescope` in pipelines.
 
+#[path = "color/film.rs"]
+mod film;
 mod support;
 
 use backporch::standard::Standard;
@@ -40,6 +42,57 @@ fn pictures_are_described_truly() {
         assert_eq!(info.field_order(), gst_video::VideoFieldOrder::TopFieldFirst);
         assert_eq!(info.colorimetry().matrix(), gst_video::VideoColorMatrix::Bt601);
         assert_eq!(info.colorimetry().range(), gst_video::VideoColorRange::Range16_235);
+    }
+}
+
+#[test]
+fn encoders_follow_the_matrix_and_the_range() {
+    // Green of 75%, in the codes that BT.709, BT.2020 and JPEG give it.
+    let greens = [("bt709", [133, 63, 52]), ("bt2020", [127, 67, 51]), ("1:4:0:0", [112, 65, 48])];
+    let systems = ["palenc ! paldec", "ntscenc ! ntscdec", "secamenc ! secamdec", "twocarrierenc ! twocarrierdec"];
+    for ((colorimetry, codes), system) in greens.into_iter().flat_map(|green| systems.map(|system| (green, system))) {
+        let caps =
+            format!("video/x-raw,format=Y42B,width=16,height=16,framerate=25/2,colorimetry=(string){colorimetry}");
+        let cheap = if system.starts_with("two") { "" } else { "separation=comb" };
+        let mut run = Run::new(&format!(
+            "appsrc name=in format=time caps=\"{caps}\" ! {system} {cheap} ! video/x-raw,format=Y444_16LE ! appsink name=out"
+        ));
+        let source: gst_app::AppSrc = run.pipeline.by_name("in").and_downcast().unwrap();
+        let planes = codes.into_iter().zip([256, 128, 128]).flat_map(|(code, size)| vec![code; size]);
+        source.push_buffer(gst::Buffer::from_slice(Vec::<u8>::from_iter(planes))).unwrap();
+        source.end_of_stream().unwrap();
+        run.finish().unwrap();
+        let (color, green) = (mean_color(&picture_of(&run.take("out")[0]), 360, 200), bar_color(3, 0.75));
+        let error = (0..3).map(|plane| (color[plane] - green[plane]).abs()).fold(0.0, f32::max);
+        assert!(error < 0.01, "{colorimetry} through {system}: {color:?}");
+    }
+}
+
+#[test]
+fn pictures_that_start_on_a_second_field_say_so_in_caps_and_flags() {
+    use gst_video::prelude::*;
+    let folder = tempfile::tempdir().unwrap();
+    let file = format!("location=\"{}\"", folder.path().join("fields.tbc").display());
+    // Each field is brighter than the one before.
+    let mut run = Run::new(&format!(
+        "appsrc name=in format=time caps=video/x-raw,format=Y444_16LE,width=720,height=4,framerate=50/1 ! palenc ! tbcsink {file}"
+    ));
+    let source: gst_app::AppSrc = run.pipeline.by_name("in").and_downcast().unwrap();
+    for field in 0..8 {
+        source.push_buffer(gst::Buffer::from_slice(y444(4, |_, _| [field as f32 / 8.0, 0.0, 0.0]))).unwrap();
+    }
+    source.end_of_stream().unwrap();
+    run.finish().unwrap();
+    for (start, order) in [("first", "top-field-first"), ("second", "bottom-field-first")] {
+        let line = format!("filesrc {file} ! tbcdemux field-order={start} ! paldec separation=notch");
+        for sample in samples(&line) {
+            assert_eq!(caps_field::<String>(&sample, "field-order"), order);
+            let is_top_first = sample.buffer().unwrap().video_flags().contains(gst_video::VideoBufferFlags::TFF);
+            assert_eq!(is_top_first, start == "first");
+        }
+        let fields = samples(&format!("{line} ! video/x-raw,format=Y42B ! deinterlace method=linear"));
+        let levels = Vec::from_iter(fields.chunks(1).map(|field| bytes_of(field)[200 * 720 + 360]));
+        assert!(levels.len() >= 6 && levels.is_sorted_by(|a, b| a < b), "{start}: {levels:?}");
     }
 }
 

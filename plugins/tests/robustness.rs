@@ -29,6 +29,7 @@ elements! {
     ntscenc: "NTSC", "PAL";
     secamenc: "PAL", "NTSC";
     buriedsubenc: "NTSC", "PAL";
+    filmcadence: "NTSC", "PAL";
     palcodec: "PAL", "NTSC";
     twocarrierenc: "PAL", "PAL ! palenc";
     paldec: "PAL ! palenc", "NTSC ! palenc standard=pal-m";
@@ -269,7 +270,13 @@ impl FedPipeline {
         // The brackets make a pipeline of even one element.
         let (run, source) =
             (Run::new(&format!("pipeline.( {tail} async=false )")), gst::Pad::new(gst::PadDirection::Src));
-        let sink = run.pipeline.by_name("element").unwrap().static_pad("sink").unwrap();
+        let element = run.pipeline.by_name("element").unwrap();
+        let (sink, out) = (element.static_pad("sink").unwrap(), run.pipeline.by_name("out"));
+        // A launch line links a sometimes-pad only in the first run.
+        element.connect_pad_added(move |_, pad| {
+            let _ =
+                out.as_ref().filter(|_| pad.name() == "video").map(|out| pad.link(&out.static_pad("sink").unwrap()));
+        });
         source.link_full(&sink, gst::PadLinkCheck::empty()).unwrap();
         Self { run, source }
     }

@@ -3,6 +3,7 @@
 pub mod buried;
 mod decoder;
 mod frame_cache;
+mod matrix;
 mod method;
 pub(crate) mod quadrature;
 pub(crate) mod raster;

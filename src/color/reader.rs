@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::matrix::MatrixChange;
 use super::strip::{STRIP_LINES, Strip, pixel_grid};
 use crate::composite::{Frame, Picture, PixelFormat};
 use crate::dsp::pool::Scratch;
@@ -161,6 +162,9 @@ impl Input<'_> {
                 horizontal.resamplers[plane.min(1)].process(rows, columns, output);
             }
         });
+        if let Some(change) = MatrixChange::new(source.picture.luma_weights) {
+            lines.for_each(|line| change.apply(strip.line_mut(line)));
+        }
     }
 }
 
@@ -182,7 +186,7 @@ fn add_scaled_row(source: &FieldPicture, plane: usize, row: usize, rows: usize, 
         let distance = (tap as f64 - centre) / stretch;
         (sinc(distance) * sinc(distance / 2.0)) as f32
     };
-    let (zero, unit) = picture.format.code_scale(plane);
+    let (zero, unit) = picture.code_scale(plane);
     let gain = [1.0, U_PER_CB, V_PER_CR][plane] / unit / taps.clone().map(weight).sum::<f32>();
     for (tap, weight) in taps.map(|tap| (tap, weight(tap))).filter(|(_, weight)| weight.abs() > 1e-6) {
         let source_row = first + spacing * (tap.max(0) as usize).min((height - 1 - first) / spacing);

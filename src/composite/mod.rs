@@ -5,7 +5,7 @@ mod frame;
 pub(crate) mod identify;
 mod info;
 mod passthrough;
-mod picture;
+pub(crate) mod picture;
 pub(crate) mod sync;
 
 pub use data_lines::{DataLines, FmCode, VideoId, Vitc, Wss};

@@ -1,6 +1,8 @@
 //! Borrowed planar Y′CbCr pictures: what encoders read and decoders write.
 
-/// How a picture's three planes are stored. All are limited range, with chroma sited on the even pixels.
+use std::ops::Range;
+
+/// How a picture's three planes are stored. Chroma is sited on the even pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PixelFormat {
@@ -45,7 +47,12 @@ impl PixelFormat {
     }
 }
 
+/// The shares of red and of blue in the luma of analogue television (ITU-R BT.601).
+pub(crate) const BT601_WEIGHTS: [f32; 2] = [0.299, 0.114];
+
 /// A picture over any storage: `&[u8]` to read, `&mut [u8]` to write, or `Vec<u8>` to own.
+///
+/// It has BT.601's matrix and limited range, unless an encoder's input is said to have others.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture<Bytes> {
     pub(crate) format: PixelFormat,
@@ -53,6 +60,8 @@ pub struct Picture<Bytes> {
     pub(crate) height: usize,
     pub(crate) planes: [Bytes; 3],
     pub(crate) strides: [usize; 3],
+    pub(crate) luma_weights: [f32; 2],
+    is_full_range: bool,
 }
 
 impl<Bytes: AsRef<[u8]>> Picture<Bytes> {
@@ -63,13 +72,31 @@ impl<Bytes: AsRef<[u8]>> Picture<Bytes> {
         planes: [Bytes; 3],
         strides: [usize; 3],
     ) -> Option<Self> {
-        let picture = Self { format, width, height, planes, strides };
+        let picture =
+            Self { format, width, height, planes, strides, luma_weights: BT601_WEIGHTS, is_full_range: false };
         let fits = |plane: usize| {
             let (samples, rows) = picture.plane_size(plane);
             let row = samples * format.sample_size();
             row <= strides[plane] && (rows - 1) * strides[plane] + row <= picture.planes[plane].as_ref().len()
         };
         (width > 0 && height > 0 && (0..3).all(fits)).then_some(picture)
+    }
+
+    /// Says that Y′ has these shares of red and blue, such as 0.2126 and 0.0722 in BT.709. Encoders convert it.
+    pub fn with_luma_weights(self, red: f32, blue: f32) -> Self {
+        Self { luma_weights: [red, blue], ..self }
+    }
+
+    /// Says whether the planes use every code, as those of JPEG do. Encoders convert it.
+    pub fn with_full_range(self, is_full_range: bool) -> Self {
+        Self { is_full_range, ..self }
+    }
+
+    /// [`PixelFormat::code_scale`], for this picture's range.
+    pub(crate) fn code_scale(&self, plane: usize) -> (f32, f32) {
+        let (zero, unit) = self.format.code_scale(plane);
+        let highest = ((1u32 << self.format.depth()) - 1) as f32;
+        if self.is_full_range { (if plane == 0 { 0.0 } else { zero }, highest) } else { (zero, unit) }
     }
 
     /// Samples across and rows down a plane.
@@ -83,17 +110,43 @@ impl<Bytes: AsRef<[u8]>> Picture<Bytes> {
         self.planes.each_ref().map(AsRef::as_ref)
     }
 
+    /// The bytes of one row of a plane.
+    pub(crate) fn row(&self, plane: usize, y: usize) -> &[u8] {
+        &self.planes[plane].as_ref()[self.row_bytes(plane, y)]
+    }
+
+    pub(crate) fn row_mut(&mut self, plane: usize, y: usize) -> &mut [u8]
+    where
+        Bytes: AsMut<[u8]>,
+    {
+        let bytes = self.row_bytes(plane, y);
+        &mut self.planes[plane].as_mut()[bytes]
+    }
+
+    fn row_bytes(&self, plane: usize, y: usize) -> Range<usize> {
+        let start = y * self.strides[plane];
+        start..start + self.plane_size(plane).0 * self.format.sample_size()
+    }
+
     /// The same picture, borrowed for reading.
     pub fn view(&self) -> Picture<&[u8]> {
-        let Self { format, width, height, strides, .. } = *self;
-        Picture { format, width, height, planes: self.planes.each_ref().map(AsRef::as_ref), strides }
+        let Self { format, width, height, strides, luma_weights, is_full_range, .. } = *self;
+        Picture {
+            format,
+            width,
+            height,
+            planes: self.planes.each_ref().map(AsRef::as_ref),
+            strides,
+            luma_weights,
+            is_full_range,
+        }
     }
 
     /// Y′ (0 to 1), Cb and Cr (−½ to ½) at a pixel. This is for measurements, not for whole frames.
     pub fn pixel(&self, x: usize, y: usize) -> [f32; 3] {
         [0, 1, 2].map(|plane| {
             let bytes = &self.planes[plane].as_ref()[self.offset(plane, x, y)..][..self.format.sample_size()];
-            let (zero, unit) = self.format.code_scale(plane);
+            let (zero, unit) = self.code_scale(plane);
             (bytes.iter().rev().fold(0.0, |code, &byte| code * 256.0 + f32::from(byte)) - zero) / unit
         })
     }
@@ -128,12 +181,20 @@ impl Picture<Vec<u8>> {
                 }
             }
         }
-        Self { format, width, height, planes, strides }
+        Self { format, width, height, planes, strides, luma_weights: BT601_WEIGHTS, is_full_range: false }
     }
 
     /// The same picture, borrowed for writing.
     pub fn view_mut(&mut self) -> Picture<&mut [u8]> {
-        let Self { format, width, height, strides, .. } = *self;
-        Picture { format, width, height, planes: self.planes.each_mut().map(Vec::as_mut_slice), strides }
+        let Self { format, width, height, strides, luma_weights, is_full_range, .. } = *self;
+        Picture {
+            format,
+            width,
+            height,
+            planes: self.planes.each_mut().map(Vec::as_mut_slice),
+            strides,
+            luma_weights,
+            is_full_range,
+        }
     }
 }

@@ -1,3 +1,4 @@
 //! From frames to better frames.
 
+pub mod cadence;
 pub mod conceal;

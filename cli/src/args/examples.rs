@@ -15,6 +15,7 @@ Examples:
   backporch decode side1.ldf side1.mkv                     lossless, with every soundtrack and the chapters
   backporch decode side1.ldf side1.mp4                     H.264, to watch
   backporch decode side1.ldf side1.tbc                     for ld-analyse and the other .tbc tools
+  backporch decode --scan film side1.ldf film.mkv          a film's own progressive pictures
   backporch decode --start p1684 side1.tbc still.png       the disc's picture 1684
   backporch decode --start 5:00 --length 30s tape.tbc -    30 seconds as y4m on standard output
   backporch decode --container mkv side1.ldf - | mpv -     picture and sound, with no file between

@@ -6,6 +6,7 @@ mod options;
 mod place;
 #[cfg(test)]
 mod released;
+mod scan;
 mod setting;
 mod signal;
 
@@ -15,6 +16,7 @@ pub use aspect::Aspect;
 use clap::{Parser, Subcommand, ValueHint};
 pub use options::*;
 pub use place::Place;
+pub use scan::{Scan, ScanOption};
 pub use setting::Setting;
 pub use signal::SignalOptions;
 
@@ -76,6 +78,8 @@ pub struct Play {
     pub reading: ReadingOptions,
     #[command(flatten)]
     pub picture: PictureOptions,
+    #[command(flatten)]
+    pub scan: ScanOption,
 }
 
 #[derive(clap::Args)]
@@ -93,6 +97,8 @@ pub struct Decode {
     pub reading: ReadingOptions,
     #[command(flatten)]
     pub picture: PictureOptions,
+    #[command(flatten)]
+    pub scan: ScanOption,
 }
 
 #[derive(clap::Args)]

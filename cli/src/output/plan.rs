@@ -165,6 +165,11 @@ impl OutputPlan {
         }
     }
 
+    /// Whether its pictures go to a screen as they are. Phones and browsers do not deinterlace H.264.
+    pub fn is_for_viewing(&self) -> bool {
+        matches!(self.kind, OutputKind::Window(_) | OutputKind::Movie(_, MovieFormat { codec: PictureCodec::H264, .. }))
+    }
+
     pub fn aspect(&self) -> Option<Aspect> {
         self.settings.aspect
     }

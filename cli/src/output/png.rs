@@ -16,6 +16,7 @@ pub struct Pngs {
     encoder: Filter,
     /// The input's number for the next frame.
     number: u64,
+    has_written: bool,
 }
 
 pub fn is_series(path: &Path) -> bool {
@@ -33,12 +34,21 @@ impl Pngs {
     pub fn new(file: &Destination, number: u64, settings: &ElementSettings) -> Result<Self> {
         let convert = settings.make_with("videoconvert", &[("dither", "none")])?;
         let rgb = elements::caps_filter(&VideoCapsBuilder::new().format(VideoFormat::Rgb).build())?;
-        Ok(Self { file: file.clone(), encoder: Filter::new(vec![convert, rgb, settings.make("pngenc")?])?, number })
+        Ok(Self {
+            file: file.clone(),
+            encoder: Filter::new(vec![convert, rgb, settings.make("pngenc")?])?,
+            number,
+            has_written: false,
+        })
     }
 }
 
 impl Output for Pngs {
     fn write(&mut self, picture: &Picture) -> Result<()> {
+        // One frame may give two pictures, if it is deinterlaced.
+        if std::mem::replace(&mut self.has_written, true) && !is_series(&self.file.path) {
+            return Ok(());
+        }
         for png in self.encoder.push(picture.buffer.clone(), &picture.caps)? {
             let path = numbered(&self.file.path, self.number).unwrap_or(self.file.path.clone());
             let bytes = elements::bytes(&png.buffer);

@@ -75,7 +75,8 @@ impl DeferredFrame for PendingTrack {
 
 fn preferred_pictures(outlet: &Outlet, standard: Standard) -> Option<VideoInfo> {
     let is_preferred = outlet.allowed_caps().structure(0).is_some_and(|first| first.name() == caps::RAW);
-    pictures::decoded_info(FrameFormat::new(standard), outlet.pad()).filter(|_| is_preferred)
+    pictures::decoded_info(FrameFormat::new(standard), gst_video::VideoFieldOrder::TopFieldFirst, outlet.pad())
+        .filter(|_| is_preferred)
 }
 
 fn picture(

@@ -7,7 +7,7 @@ use backporch::standard::Standard;
 use backporch::vbi::captions::PairQueue;
 use gst::ClockTime;
 use gst_video::prelude::*;
-use gst_video::{VideoBufferFlags, VideoFieldOrder, VideoFrameRef, VideoInfo, VideoInterlaceMode};
+use gst_video::{VideoFrameRef, VideoInfo};
 
 use super::pictures;
 use crate::common::time::{frame_at, frame_time};
@@ -62,11 +62,14 @@ impl FieldPair {
         };
         let frames = [map(0).ok(), map(1).ok()];
         let field = |field: usize| {
-            Some(FieldPicture { picture: pictures::readable(frames[field].as_ref()?)?, rows: self.fields[field].rows })
+            let frame = frames[field].as_ref()?;
+            Some(FieldPicture {
+                picture: pictures::readable(frame.info(), frame.planes_data())?,
+                rows: self.fields[field].rows,
+            })
         };
         let fields = field(0).zip(field(1));
-        let too_small = || gst::error_msg!(gst::StreamError::Format, ("A picture is smaller than its caps say"));
-        Ok(encode(&fields.ok_or_else(too_small)?.into()))
+        Ok(encode(&fields.ok_or_else(pictures::too_small)?.into()))
     }
 }
 
@@ -177,14 +180,6 @@ impl RateConverter {
 
 /// The fields of an interlaced picture, in time order.
 fn field_order(buffer: &gst::BufferRef, info: &VideoInfo) -> Option<[PictureRows; 2]> {
-    let flags = buffer.video_flags();
-    let is_interlaced = match info.interlace_mode() {
-        VideoInterlaceMode::Interleaved => true,
-        VideoInterlaceMode::Mixed => flags.contains(VideoBufferFlags::INTERLACED),
-        _ => false,
-    };
-    // As in the rest of GStreamer, the bottom field is first unless something says otherwise.
-    let top_first = info.field_order() == VideoFieldOrder::TopFieldFirst || flags.contains(VideoBufferFlags::TFF);
-    let [top, bottom] = [PictureRows::TopField, PictureRows::BottomField];
-    is_interlaced.then_some(if top_first { [top, bottom] } else { [bottom, top] })
+    let rows = [PictureRows::TopField, PictureRows::BottomField];
+    pictures::first_parity(buffer, info).map(|first| [rows[first], rows[1 - first]])
 }

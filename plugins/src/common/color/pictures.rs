@@ -4,12 +4,12 @@ use backporch::composite::{FrameFormat, Picture};
 use backporch::standard::{PICTURE_WIDTH, Standard};
 use gst::prelude::*;
 use gst_video::prelude::*;
-use gst_video::{VideoFormat, VideoFrameRef, VideoInfo};
+use gst_video::{VideoBufferFlags, VideoFieldOrder, VideoFormat, VideoFrameRef, VideoInfo, VideoInterlaceMode};
 
 use crate::common::caps;
 
 /// The pictures that a decoder gives for these frames, in the pixel format that the peer of `src` likes best.
-pub fn decoded_info(format: FrameFormat, src: &gst::Pad) -> Option<VideoInfo> {
+pub fn decoded_info(format: FrameFormat, field_order: VideoFieldOrder, src: &gst::Pad) -> Option<VideoInfo> {
     let scanning = format.standard.scanning();
     let primaries = if scanning.lines == 625 {
         gst_video::VideoColorPrimaries::Bt470bg
@@ -25,8 +25,8 @@ pub fn decoded_info(format: FrameFormat, src: &gst::Pad) -> Option<VideoInfo> {
     VideoInfo::builder(preferred_format(src), PICTURE_WIDTH as u32, scanning.rows as u32)
         .fps(scanning.frame_rate)
         .par(pixel_aspect(format))
-        .interlace_mode(gst_video::VideoInterlaceMode::Interleaved)
-        .field_order(gst_video::VideoFieldOrder::TopFieldFirst)
+        .interlace_mode(VideoInterlaceMode::Interleaved)
+        .field_order(field_order)
         .chroma_site(gst_video::VideoChromaSite::H_COSITED)
         .colorimetry(&colorimetry)
         .build()
@@ -67,16 +67,40 @@ pub fn is_widescreen(info: &VideoInfo) -> bool {
     pixel * f64::from(info.width()) / f64::from(info.height()) > 1.6
 }
 
-/// A mapped buffer as a picture to read.
-pub fn readable<'a>(frame: &'a VideoFrameRef<&gst::BufferRef>) -> Option<Picture<&'a [u8]>> {
-    let [y, cb, cr, _] = frame.planes_data();
-    Picture::from_planes(caps::pixel_format(frame.format())?, size(frame.info()), [y, cb, cr], strides(frame.info()))
+/// The planes of a mapped buffer as a picture to read.
+pub fn readable<'a>(info: &VideoInfo, [y, cb, cr, _]: [&'a [u8]; 4]) -> Option<Picture<&'a [u8]>> {
+    let picture = Picture::from_planes(caps::pixel_format(info.format())?, size(info), [y, cb, cr], strides(info))?;
+    let picture = picture.with_full_range(info.colorimetry().range() == gst_video::VideoColorRange::Range0_255);
+    Some(match info.colorimetry().matrix().kr_kb() {
+        Ok((red, blue)) => picture.with_luma_weights(red as f32, blue as f32),
+        Err(_) => picture,
+    })
 }
 
-/// Maps a buffer, marks it as a top-field-first frame and hands it to `draw` as a picture.
+pub fn too_small() -> gst::ErrorMessage {
+    gst::error_msg!(gst::StreamError::Format, ("A picture is smaller than its caps say"))
+}
+
+/// Whether the earlier field of an interlaced picture is the top one (0) or the bottom one (1).
+pub fn first_parity(buffer: &gst::BufferRef, info: &VideoInfo) -> Option<usize> {
+    let flags = buffer.video_flags();
+    let is_interlaced = match info.interlace_mode() {
+        VideoInterlaceMode::Interleaved => true,
+        VideoInterlaceMode::Mixed => flags.contains(VideoBufferFlags::INTERLACED),
+        _ => false,
+    };
+    // As in the rest of GStreamer, the bottom field is first unless something says otherwise.
+    let top_first = info.field_order() == VideoFieldOrder::TopFieldFirst || flags.contains(VideoBufferFlags::TFF);
+    is_interlaced.then_some(usize::from(!top_first))
+}
+
+/// Maps a buffer, flags it with the field order of `info` and hands it to `draw` as a picture.
 pub fn draw(buffer: &mut gst::BufferRef, info: &VideoInfo, draw: impl FnOnce(Picture<&mut [u8]>)) -> Option<()> {
     if info.is_interlaced() {
-        buffer.set_video_flags(gst_video::VideoBufferFlags::INTERLACED | gst_video::VideoBufferFlags::TFF);
+        buffer.set_video_flags(VideoBufferFlags::INTERLACED);
+    }
+    if info.field_order() == VideoFieldOrder::TopFieldFirst {
+        buffer.set_video_flags(VideoBufferFlags::TFF);
     }
     let mut frame = VideoFrameRef::from_buffer_ref_writable(buffer, info).ok()?;
     let strides = strides(frame.info());

@@ -7,8 +7,8 @@ use backporch::color::{Controls, Decoder};
 use backporch::composite::{Frame, FrameFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
-use gst_video::VideoDecoder;
 use gst_video::prelude::*;
+use gst_video::{VideoDecoder, VideoFieldOrder};
 
 use super::Settings;
 use crate::common::color::pictures;
@@ -26,6 +26,8 @@ pub struct DecoderState {
     /// Decoded frames that are still needed as neighbours, followed by the `waiting` frames not yet decoded.
     frames: Vec<Arc<Frame>>,
     waiting: usize,
+    /// That of the output caps, once they are set.
+    field_order: Option<VideoFieldOrder>,
 }
 
 pub struct DecoderBase<'a> {
@@ -62,18 +64,35 @@ impl DecoderBase<'_> {
         let decoder = Decoder::new(format, settings.separation).map_err(|_| failure())?;
         let latency = frame_time(format.standard, decoder.reach() as u64);
         let threads = Threads::new(settings.threads as usize);
-        *lock(self.state) = Some(DecoderState { format, decoder, threads, frames: Vec::new(), waiting: 0 });
+        *lock(self.state) =
+            Some(DecoderState { format, decoder, threads, frames: Vec::new(), waiting: 0, field_order: None });
         self.element.set_latency(latency, latency);
+        log::info!(self.element, "Decoding {format:?}, with {:?} separation", settings.separation);
+        Ok(())
+    }
 
-        let shown = format.with_widescreen(settings.widescreen.unwrap_or(format.widescreen));
-        let info = pictures::decoded_info(shown, self.element.src_pad()).ok_or_else(failure)?;
-        log::info!(self.element, "Decoding {format:?} to {}, with {:?} separation", info.format(), settings.separation);
-        let output = self.element.set_output_state(info.format(), info.width(), info.height(), None);
-        let mut output = output.map_err(|_| failure())?;
+    /// Sets the output caps, unless they have this field order already. Only a frame can tell which is true.
+    fn describe_output(&self, state: &mut DecoderState, second_field_first: bool) -> Result<(), gst::FlowError> {
+        let order = if second_field_first { VideoFieldOrder::BottomFieldFirst } else { VideoFieldOrder::TopFieldFirst };
+        if state.field_order.replace(order) == Some(order) {
+            return Ok(());
+        }
+        let shown = state.format.with_widescreen(lock(self.settings).widescreen.unwrap_or(state.format.widescreen));
+        let info = pictures::decoded_info(shown, order, self.element.src_pad()).ok_or(gst::FlowError::NotNegotiated)?;
+        log::info!(self.element, "Giving {} pictures, {}", info.format(), order.to_str());
+        let mut output = self.element.set_output_state(info.format(), info.width(), info.height(), None)?;
         output.set_info(info);
-        // If this fails, the base class tries again for the first picture and reports it then.
+        // If this fails, the base class tries again for the next picture and reports it then.
         let _ = self.element.negotiate(output);
         Ok(())
+    }
+
+    /// Downstream needs caps before a gap or the end, even if there has been no picture.
+    fn ensure_caps(&self) {
+        if let Some(state) = lock(self.state).as_mut().filter(|state| state.field_order.is_none()) {
+            let second_field_first = state.frames.last().is_some_and(|frame| frame.info.second_field_first);
+            let _ = self.describe_output(state, second_field_first);
+        }
     }
 
     pub fn handle_frame(&self, input: gst_video::VideoCodecFrame) -> Result<gst::FlowSuccess, gst::FlowError> {
@@ -103,7 +122,11 @@ impl DecoderBase<'_> {
         match event.type_() {
             // `3d` must not use frames from the other side of a jump.
             gst::EventType::Segment => drop(self.drain()),
-            gst::EventType::Eos | gst::EventType::SegmentDone => self.send_missing_segment(),
+            gst::EventType::Gap => self.ensure_caps(),
+            gst::EventType::Eos | gst::EventType::SegmentDone => {
+                self.ensure_caps();
+                self.send_missing_segment();
+            }
             _ => {}
         }
     }
@@ -141,6 +164,7 @@ impl DecoderBase<'_> {
             self.element.release_frame(output);
             return Ok(gst::FlowSuccess::Ok);
         }
+        self.describe_output(state, state.frames[current].info.second_field_first)?;
         if self.element.max_decode_time(&output) < 0 {
             log::debug!(self.element, "Dropping the late frame at {:.3}", output.pts().display());
             return self.element.drop_frame(output);

@@ -2,7 +2,12 @@
 //!
 //! A kernel is a `#[simd] fn kernel<S: Simd>(simd: S, ..)`, called as `with_simd!(kernel(..))`. Its plain loops are
 //! vectorised by the compiler for the chosen level; [`F32s`] is for the loops that it cannot vectorise.
+//!
+//! The environment variable `BACKPORCH_SIMD` holds the kernels to a lower instruction set: see [`LEVEL`].
 
+use std::sync::LazyLock;
+
+use fearless_simd::Level;
 pub use fearless_simd::prelude::*;
 pub use fearless_simd_macros::simd;
 
@@ -12,10 +17,32 @@ pub type F32s<S> = fearless_simd::f32x16<S>;
 /// Floats in an [`F32s`].
 pub const LANES: usize = 16;
 
-/// Calls a kernel with the best SIMD token of this processor ahead of the given arguments.
+/// The best instruction set of this processor, or the best up to the one that `BACKPORCH_SIMD` names: `avx2`, `sse4.2`
+/// or `sse2`. The variable is read once, and any other value sets no limit.
+pub static LEVEL: LazyLock<Level> =
+    LazyLock::new(|| limited(Level::new(), &std::env::var("BACKPORCH_SIMD").unwrap_or_default()));
+
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+fn limited(best: Level, limit: &str) -> Level {
+    let lower = match limit.to_ascii_lowercase().as_str() {
+        "avx2" => best.as_avx2().map(Level::Avx2),
+        "sse4.2" => best.as_sse4_2().map(Level::Sse4_2),
+        "sse2" => best.as_sse2().map(Level::Sse2),
+        _ => None,
+    };
+    lower.unwrap_or(best)
+}
+
+/// Other processors have one instruction set each.
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+fn limited(best: Level, _limit: &str) -> Level {
+    best
+}
+
+/// Calls a kernel with the SIMD token of [`LEVEL`] ahead of the given arguments.
 macro_rules! with_simd {
     ($($kernel:ident)::+ ($($argument:expr),* $(,)?)) => {
-        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => $($kernel)::+(simd, $($argument),*))
+        fearless_simd::dispatch!(*$crate::dsp::simd::LEVEL, simd => $($kernel)::+(simd, $($argument),*))
     };
 }
 pub(crate) use with_simd;
@@ -75,4 +102,18 @@ pub fn sum_each<S: Simd>(mut vectors: [F32s<S>; LANES]) -> F32s<S> {
 pub fn round_to_code(value: f32, lowest: f32, highest: f32) -> u16 {
     let above = if value > lowest { value } else { lowest };
     ((if above < highest { above } else { highest }) + 8_388_608.0).to_bits() as u16
+}
+
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_limit_lowers_the_instruction_set_and_never_raises_it() {
+        let sse2 = limited(Level::new(), "sse2");
+        assert!(matches!(sse2, Level::Sse2(_)) && matches!(limited(sse2, "avx2"), Level::Sse2(_)));
+        let has_avx2 = Level::new().as_avx2().is_some();
+        assert_eq!(matches!(limited(Level::new(), "AVX2"), Level::Avx2(_)), has_avx2);
+        assert_eq!(limited(Level::new(), "").as_avx512().is_some(), Level::new().as_avx512().is_some());
+    }
 }

@@ -3,11 +3,11 @@ use backporch::signal::Modulation;
 use backporch::standard::Standard;
 use gst::glib;
 
-use crate::common::caps;
 use crate::common::player::{
     DecodeError, Decoder, DecoderSetup, PlayerSettings, core_decoder, output_frames, player_element,
 };
 use crate::common::property::{self, Property, choice};
+use crate::common::{caps, log};
 
 player_element!(
     ColorUnderDec("GstBackporchColorUnderDec"): Settings,
@@ -62,6 +62,13 @@ impl PlayerSettings for Settings {
     fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let mut options = self.0;
         options.prefer_secam = setup.first_accepted(&[Standard::Pal, Standard::Secam]) == Some(Standard::Secam);
-        Ok(core_decoder(color_under::Decoder::new(setup.signal()?, options, setup.position)?, output_frames))
+        let (decoder, mut logged) = (color_under::Decoder::new(setup.signal()?, options, setup.position)?, None);
+        Ok(core_decoder(decoder, move |decoder, output| {
+            output_frames(decoder, output)?;
+            if let Some(plan) = decoder.plan().filter(|&plan| logged.replace(plan).is_none()) {
+                log::info!(output.pads().element(), "Found the carriers of the {plan} plan");
+            }
+            Ok(())
+        }))
     }
 }

@@ -30,6 +30,7 @@ pub struct Decoder {
 }
 
 struct Playing {
+    plan: Plan,
     player: Player,
     chroma: ChromaUpconverter,
     sound: SoundPlayer,
@@ -42,6 +43,11 @@ impl Decoder {
         options.standard.map_or(Ok(()), |standard| Error::check_standard(SYSTEM, standard, STANDARDS))?;
         let (pending, scanned) = (Backlog::new(signal.format, first_sample), first_sample as i64);
         Ok(Self { signal, options, pending, scanned, rejected: None, finished: false, playing: None })
+    }
+
+    /// The plan being played, once the signal has shown it.
+    pub fn plan(&self) -> Option<Plan> {
+        self.playing.as_ref().map(|playing| playing.plan)
     }
 
     /// Scans the pending samples, and starts to play once they show a plan. The rate may be too low for that plan.
@@ -90,7 +96,7 @@ impl Decoder {
         if self.finished {
             player.finish();
         }
-        Ok(Playing { player, chroma, sound })
+        Ok(Playing { plan, player, chroma, sound })
     }
 }
 
@@ -113,7 +119,7 @@ impl Play for Decoder {
 
     fn pull(&mut self) -> Result<Option<Locked>, Error> {
         self.search()?;
-        let Some(Playing { player, chroma, sound }) = &mut self.playing else { return Ok(None) };
+        let Some(Playing { player, chroma, sound, .. }) = &mut self.playing else { return Ok(None) };
         let Some(mut locked) = player.pull() else { return Ok(None) };
         sound.play(player.demodulator(), &mut locked);
         chroma.add_color(player.demodulator(), &mut locked);

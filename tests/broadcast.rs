@@ -155,8 +155,14 @@ fn model(system: System, offset: f64) -> Vec<u8> {
     (0..1_200_000).flat_map(sample).flatten().collect()
 }
 
-fn receive(signal: &[u8], options: Options, piece: usize) -> Result<(Receiver, Vec<f32>, Vec<i16>), Error> {
-    let format = SignalFormat { format: SampleFormat::Cf32Le, rate: RATE as u32, modulation: Modulation::Broadcast };
+type Received = Result<(Receiver, Vec<f32>, Vec<i16>), Error>;
+
+fn receive(signal: &[u8], options: Options, piece: usize) -> Received {
+    receive_as(SampleFormat::Cf32Le, RATE, signal, options, piece)
+}
+
+fn receive_as(format: SampleFormat, rate: f64, signal: &[u8], options: Options, piece: usize) -> Received {
+    let format = SignalFormat { format, rate: rate as u32, modulation: Modulation::Broadcast };
     let (mut receiver, mut video, mut sound) = (Receiver::new(format, options, 0).unwrap(), Vec::new(), Vec::new());
     let played = support::play(&mut receiver, signal, 8 * piece, |received| {
         assert_eq!((received.first, received.first_sound), (video.len() as u64, sound.len() as u64));
@@ -188,6 +194,69 @@ fn a_mistuned_drifting_carrier_is_recovered() {
 
         let (_, other_video, other_sound) = receive(&signal, options, 4099).unwrap();
         assert!(other_video == video && other_sound == sound);
+    }
+}
+
+#[test]
+fn a_low_rate_gives_the_picture_in_its_own_polarity_without_sound() {
+    // The system, its line period in microseconds, the rate, and the carrier at sync, blanking and white.
+    let cases = [
+        (System::M, 63.556, 8e6, [1.0, 0.75, 0.125]),
+        (System::G, 64.0, 8e6, [1.0, 0.75, 0.11]),
+        (System::G, 64.0, 10e6, [1.0, 0.75, 0.11]),
+        (System::L, 64.0, 10e6, [0.0, 0.3, 1.0]),
+    ];
+    for (system, period, rate, [sync, blanking, white]) in cases {
+        let video = |time: f64| model_video(time * 64.0 / period);
+        let sample = |index: u32| {
+            let video = video(f64::from(index) / rate);
+            let carrier = blanking + video * if video < 0.0 { (blanking - sync) * 7.0 / 3.0 } else { white - blanking };
+            [0.3, 0.4].map(|part| ((part * carrier) as f32).to_le_bytes())
+        };
+        let signal: Vec<u8> = (0..200_000).flat_map(sample).flatten().collect();
+        let mut options = options(None, 0.0);
+        options.group_delay = false;
+        let (receiver, found, sound) = receive_as(SampleFormat::Cf32Le, rate, &signal, options, 50_000).unwrap();
+        assert!(receiver.tuning().unwrap().0 == system && !receiver.has_sound() && sound.is_empty(), "{system}");
+        let error = |i: usize| (f64::from(found[i]) / 0.7 - video(i as f64 / (2.0 * rate))).abs();
+        let worst = (20_000..380_000).map(error).fold(0.0, f64::max);
+        assert!(worst < 0.05, "{system} at {rate}: {worst}");
+    }
+}
+
+#[test]
+fn samples_that_overflowed_are_unwrapped() {
+    let sample = |index: u32| {
+        let time = f64::from(index) / RATE;
+        let carrier = 0.6 - 0.45 * model_video(time) + 0.23 * (TAU * 5.5e6 * time).cos();
+        [(carrier * 32768.0) as i32, (0.23 * 32768.0 * (TAU * 5.5e6 * time).sin()) as i32]
+    };
+    let values: Vec<i32> = (0..400_000).flat_map(sample).collect();
+    assert!(values.iter().any(|&value| value > 33_000));
+    let video = |divisor: i32| {
+        let signal: Vec<u8> = values.iter().flat_map(|value| ((value / divisor) as i16).to_le_bytes()).collect();
+        receive_as(SampleFormat::Cs16Le, RATE, &signal, options(None, 0.0), 50_000).unwrap().1
+    };
+    let worst = video(1).iter().zip(video(2)).skip(1000).map(|(full, half)| (full - half).abs()).fold(0.0, f32::max);
+    assert!(worst < 0.002, "{worst}");
+}
+
+#[test]
+fn system_i_has_its_own_front_porch() {
+    // Table I-1, c and note 6: 1.5 µs, but 1.65 ± 0.1 µs in system I.
+    let level = |time: f64| {
+        let line = (time * 1e6).rem_euclid(64.0);
+        if line > 10.5 { 0.5 - 0.5 * (TAU * ((line - 62.5) / 1.02).clamp(-0.25, 0.25)).sin() } else { 0.0 }
+    };
+    for (system, carrier, porch) in [(System::H, 5.5e6, 1.5), (System::I, 5.9996e6, 1.65)] {
+        // Time 0 is 10 ms into the frame, which is 16 µs into a line.
+        let signal = transmit(system, |time| level(time + 16e-6), |_| 0.0);
+        let (sound, turn) = (line(&signal, carrier), TAU * carrier / RATE);
+        let vision = |at: usize| (signal[at] - sound * Complex64::cis(turn * at as f64)).re;
+        let sync_edge = 960 + 10 * 1280;
+        let half = (vision(sync_edge - 100) + vision(sync_edge)) / 2.0;
+        let before = (0..100).find(|before| vision(sync_edge - before) < half).unwrap();
+        assert!((before as f64 / 20.0 - 0.025 - porch).abs() < 0.06, "{system}: {before} samples");
     }
 }
 

@@ -7,6 +7,7 @@ mod receiver;
 mod system;
 mod transmitter;
 mod tuner;
+mod wraps;
 
 pub use country::{Country, UnknownCountry};
 pub use options::Options;

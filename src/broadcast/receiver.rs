@@ -6,14 +6,16 @@ use num_complex::Complex32;
 use rayon::prelude::*;
 
 use super::gain::{GainControl, SyncLevels};
-use super::tuner::{PowerSpectrum, SEARCH, Tuner, TunerScratch};
-use super::{Options, System};
+use super::tuner::{PowerSpectrum, SEARCH, SLOPE, Tuner, TunerScratch};
+use super::{Options, System, wraps};
 use crate::Error;
 use crate::dsp::pool::Scratch;
 use crate::dsp::spectral::{Blocks, Spectrum};
+use crate::dsp::statistics::mean;
 use crate::dsp::track::Track;
-use crate::signal::{Backlog, Demodulated, Play, SignalFormat};
+use crate::signal::{Backlog, Demodulated, HIGHEST_RATE, Play, SampleFormat, SignalFormat};
 use crate::sound::{CarrierBand, SteadyPlayer};
+use crate::standard::{LINES_525, LINES_625, Scanning};
 
 const SYSTEM: &str = "broadcast";
 /// The least time in a block, over which the carrier's phase is taken to run straight.
@@ -21,11 +23,14 @@ const BLOCK_TIME: f64 = 400e-6;
 /// Blocks in a segment, which shares one tuning and one measure of gain. Segments lie on a fixed grid.
 const SEGMENT: i64 = 32;
 const LEAST_VIDEO_RATE: f64 = 13.5e6;
-/// One system for each place of the sound carrier, the likeliest first.
-const BY_SOUND: [System; 4] = [System::G, System::I, System::D, System::M];
+/// The hertz above and below the vision carrier that the samples must hold: a soft picture, and the Nyquist slope.
+const LEAST_BAND: [f64; 2] = [2.5e6, SLOPE];
+/// One 625-line system for each place of the sound carrier.
+const BY_SOUND: [System; 4] = [System::G, System::I, System::D, System::N];
 
 /// A receiver with carrier recovery, a Nyquist slope, synchronous detection and gain control. Its sound is mono.
-/// There is no output before a carrier has been found.
+/// There is no output before a carrier has been found. At a rate too low for the whole channel, it gives what the
+/// samples hold: the sound goes first, and then the colour.
 pub struct Receiver {
     signal: SignalFormat,
     options: Options,
@@ -53,7 +58,9 @@ impl Receiver {
         if !signal.format.is_complex() {
             return Err(Error::Samples { system: "a broadcast", needed: "complex", format: signal.format.name() });
         }
-        options.system.unwrap_or(System::M).check_rate(signal.rate, options.offset)?;
+        let least = 2.0 * (LEAST_BAND[0] + options.offset).max(LEAST_BAND[1] - options.offset);
+        let picture = format!("a picture with its vision carrier at {} Hz", options.offset);
+        Error::check_rate(&picture, signal.rate, least.ceil() as u32..=HIGHEST_RATE)?;
         let rate = f64::from(signal.rate);
         let size = ((BLOCK_TIME * rate) as usize).next_power_of_two();
         let (blocks, first) = (Blocks::new(size, size / 16), first_sample as i64);
@@ -77,6 +84,11 @@ impl Receiver {
     /// The system in use and the frequency of the vision carrier, once one has been found.
     pub fn tuning(&self) -> Option<(System, f64)> {
         self.tuned.as_ref().map(|(tuner, _)| (tuner.system, tuner.frequency))
+    }
+
+    /// Whether a vision carrier has been found, and the samples reach as far as its system's sound carrier.
+    pub fn has_sound(&self) -> bool {
+        self.tuning().is_some_and(|(system, vision)| system.spec().holds_sound(vision, self.rate()))
     }
 
     /// Whether to play the sound, which is the default.
@@ -131,8 +143,14 @@ impl Receiver {
 
     fn transform(&self, block: i64, spectrum: &mut Spectrum) {
         let first = self.blocks.span(block).start;
-        self.blocks
-            .transform_complex(block, spectrum, |samples| self.input.read(first, bytemuck::cast_slice_mut(samples)));
+        let can_unwrap = self.signal.format != SampleFormat::Cf32Le && self.options.offset.abs() < self.rate() / 32.0;
+        self.blocks.transform_complex(block, spectrum, |samples| {
+            let values = bytemuck::cast_slice_mut(samples);
+            self.input.read(first, values);
+            if can_unwrap {
+                wraps::unwrap(values);
+            }
+        });
     }
 
     /// Looks for the carrier, and retunes if it has moved. Without one, the tuning stays.
@@ -150,24 +168,28 @@ impl Receiver {
             return;
         }
         let stated = self.options.system.or(known.map(|(system, _)| system));
-        let system = stated.unwrap_or_else(|| self.system_by_sound(&powers, frequency));
-        self.tune_to(system, frequency);
-        if stated.is_none() && system == System::D {
-            self.detect(blocks);
-            if SyncLevels::look_positive(&self.video, self.video_hop(), self.rate() * self.video_ratio) {
-                self.tune_to(System::L, frequency);
-            }
+        let system = stated.unwrap_or_else(|| self.find_system(&powers, frequency, blocks));
+        self.tune_to(system, frequency, powers.folded_sound(frequency, system));
+    }
+
+    /// The system, by its line rate, its sound carrier if the samples hold one, and its polarity.
+    fn find_system(&mut self, powers: &PowerSpectrum, vision: f64, blocks: &Range<i64>) -> System {
+        self.tune_to(System::G, vision, None);
+        self.detect(blocks);
+        let video_rate = self.rate() * self.video_ratio;
+        if has_525_lines(&self.video, video_rate) {
+            return System::M;
         }
+        let held = BY_SOUND.into_iter().filter(|system| system.spec().holds_sound(vision, self.rate()));
+        let by_sound = powers.system_by_sound(vision, held);
+        // L has the sound carrier of D, and is the only positive system.
+        let is_positive = by_sound.is_none_or(|system| system == System::D)
+            && SyncLevels::look_positive(&self.video, self.video_hop(), video_rate);
+        if is_positive { System::L } else { by_sound.unwrap_or(System::G) }
     }
 
-    fn system_by_sound(&self, powers: &PowerSpectrum, vision: f64) -> System {
-        let fitting =
-            || BY_SOUND.into_iter().filter(|system| system.least_rate(self.options.offset) <= self.signal.rate);
-        powers.system_by_sound(vision, fitting()).or(fitting().next()).unwrap_or(System::M)
-    }
-
-    fn tune_to(&mut self, system: System, frequency: f64) {
-        let tuner = Tuner::new(&self.blocks, self.rate(), self.video_ratio, system, frequency, &self.options);
+    fn tune_to(&mut self, system: System, frequency: f64, notch: Option<f64>) {
+        let tuner = Tuner::new(&self.blocks, self.rate(), self.video_ratio, system, frequency, notch, &self.options);
         self.tuned = Some((tuner, GainControl::new(&system.spec(), self.rate() * self.video_ratio)));
         self.sound = None;
     }
@@ -192,7 +214,7 @@ impl Receiver {
 
     fn play_sound(&mut self, blocks: &Range<i64>, bands: &[Vec<Complex32>]) -> (u64, Vec<i16>) {
         let (rate, is_last) = (self.rate(), self.is_finished && blocks.end == self.last_block());
-        let Some((tuner, _)) = self.tuned.as_ref().filter(|_| self.wants_sound) else {
+        let Some((tuner, _)) = self.tuned.as_ref().filter(|_| self.wants_sound && self.has_sound()) else {
             self.sound = None;
             return (0, Vec::new());
         };
@@ -211,6 +233,19 @@ impl Receiver {
         [i, q].into_iter().for_each(|track| track.discard_before(player.needed_from()));
         (first, sound.into_iter().map(|[mono, _]| mono).collect())
     }
+}
+
+/// Whether video is more like itself after some lines of the 525-line systems than after as many of the others.
+fn has_525_lines(video: &[f32], rate: f64) -> bool {
+    /// After this many, the two differ by more than a sync pulse.
+    const LINES: f64 = 12.0;
+    let width = (1e-6 * rate) as usize;
+    let levels: Vec<f32> = video.chunks_exact(width).map(mean).collect();
+    let difference = |scanning: &Scanning| {
+        let later = levels.iter().skip((LINES * scanning.line_period() * rate / width as f64).round() as usize);
+        mean(&levels.iter().zip(later).map(|(earlier, later)| (earlier - later).abs()).collect::<Vec<_>>())
+    };
+    difference(&LINES_525) < difference(&LINES_625)
 }
 
 impl Play for Receiver {

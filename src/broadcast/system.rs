@@ -47,6 +47,8 @@ pub(super) struct SystemSpec {
     emphasis: f64,
     /// Items 13 and 14: hertz and seconds.
     group_delay: &'static [(f64, f64)],
+    /// Seconds of front porch, where that is longer than in the frames (table I-1, note 6).
+    pub front_porch: Option<f64>,
 }
 
 /// The lower sideband is gone this far beyond the vestige, which is the edge of the channel for the narrow one.
@@ -73,6 +75,7 @@ const M: SystemSpec = SystemSpec {
     deviation: 25e3,
     emphasis: 75e-6,
     group_delay: CURVE_M,
+    front_porch: None,
 };
 const B: SystemSpec = SystemSpec {
     name: "b",
@@ -85,6 +88,7 @@ const B: SystemSpec = SystemSpec {
     deviation: 50e3,
     emphasis: 50e-6,
     group_delay: CURVE_A,
+    front_porch: None,
 };
 const H: SystemSpec = SystemSpec { name: "h", vestige: 1.25e6, group_delay: &[], ..B };
 const D: SystemSpec = SystemSpec { name: "d", sound: 6.5e6, sideband: 6e6, group_delay: &[], ..B };
@@ -102,7 +106,15 @@ impl System {
             Self::B => B,
             Self::G => SystemSpec { name: "g", ..B },
             Self::H => H,
-            Self::I => SystemSpec { name: "i", sound: 5.9996e6, sideband: 5.5e6, blanking: 0.76, white: 0.2, ..H },
+            Self::I => SystemSpec {
+                name: "i",
+                sound: 5.9996e6,
+                sideband: 5.5e6,
+                blanking: 0.76,
+                white: 0.2,
+                front_porch: Some(1.65e-6),
+                ..H
+            },
             Self::D => D,
             Self::K => SystemSpec { name: "k", ..D },
             Self::K1 => K1,
@@ -156,6 +168,11 @@ impl System {
 impl SystemSpec {
     pub fn is_positive(&self) -> bool {
         self.white > self.blanking
+    }
+
+    /// Whether samples at `rate` hold the sound carrier and its deviation, with the vision carrier at `vision`.
+    pub fn holds_sound(&self, vision: f64, rate: f64) -> bool {
+        vision + self.sound + 0.1e6 <= rate / 2.0
     }
 
     pub fn sound_carrier(&self) -> Carrier {

@@ -11,7 +11,9 @@ use crate::dsp::fir::Fir;
 use crate::dsp::modulator::BLOCK;
 use crate::dsp::response::skirt;
 use crate::dsp::simd::*;
+use crate::dsp::statistics::mean;
 use crate::dsp::trig::oscillate;
+use crate::dsp::window::edge;
 use crate::signal::{FrameTrack, Record, SampleClock};
 use crate::sound::SoundRecorder;
 
@@ -33,6 +35,7 @@ pub struct Transmitter {
     sound: SoundRecorder,
     /// The vision carrier, in cycles a sample.
     offset: f64,
+    front_porch: Option<f64>,
     composite: Vec<f32>,
 }
 
@@ -67,6 +70,7 @@ impl Transmitter {
             blanking: spec.blanking,
             sound: SoundRecorder::new(&[spec.sound_carrier()], rate.into()),
             offset: options.offset / f64::from(rate),
+            front_porch: spec.front_porch,
             composite: Vec::new(),
         })
     }
@@ -86,6 +90,28 @@ impl Transmitter {
     }
 }
 
+/// The frame as one plane, with each line's picture ending `front_porch` seconds before the next sync pulse.
+fn with_front_porch<'a>(frame: &Frame, front_porch: f64, plane: &'a mut Vec<f32>) -> &'a [f32] {
+    if frame.planes().1.is_some() {
+        frame.composite(plane);
+    } else {
+        frame.samples().clone_into(plane);
+    }
+    let (standard, scanning) = (frame.standard(), frame.standard().scanning());
+    let (rate, rise) = (standard.sample_rate(), scanning.blanking_rise);
+    for (index, line) in plane.chunks_mut(standard.samples_per_line()).enumerate() {
+        let Some(picture) = scanning.unblanked(index) else { continue };
+        let end = picture.end + scanning.front_porch - front_porch;
+        let [start, porch, porch_end] =
+            [end - rise, picture.end + rise, picture.end + 3.0 * rise].map(|time| (time * rate) as usize);
+        let blanking = mean(&line[porch..porch_end]);
+        for (at, sample) in line.iter_mut().enumerate().take(porch).skip(start) {
+            *sample += (blanking - *sample) * edge(at as f64 / rate - end, rise) as f32;
+        }
+    }
+    plane
+}
+
 /// Adds the vision carrier, moves everything to its offset, and interleaves.
 #[simd]
 fn shift<S: Simd>(_: S, [i, q, sin, cos]: [&[f32; BLOCK]; 4], carrier: f32, output: &mut [[f32; 2]]) {
@@ -97,7 +123,10 @@ fn shift<S: Simd>(_: S, [i, q, sin, cos]: [&[f32; BLOCK]; 4], carrier: f32, outp
 
 impl Record for Transmitter {
     fn record(&mut self, frame: Option<&Frame>, sound: &[[f32; 2]], signal: &mut Vec<f32>) {
-        let plane = frame.map(|frame| frame.composite(&mut self.composite));
+        let plane = frame.map(|frame| match self.front_porch {
+            Some(front_porch) => with_front_porch(frame, front_porch, &mut self.composite),
+            None => frame.composite(&mut self.composite),
+        });
         self.in_phase.push(plane);
         self.quadrature.push(plane);
         let samples = self.clock.advance(frame.is_some());

@@ -14,9 +14,11 @@ use crate::dsp::trig::{oscillate, phasor, turns};
 /// How far from its stated place the vision carrier is sought. Chosen.
 pub const SEARCH: f64 = 220e3;
 /// The Nyquist slope runs this far to each side of the carrier: the narrowest vestige.
-const SLOPE: f64 = 0.75e6;
+pub const SLOPE: f64 = 0.75e6;
 /// Video is flat to here at most, since with sound at 6.5 MHz a NICAM carrier may lie below it, from 5.6 MHz.
 const WIDEST_WITH_NICAM_BELOW: f64 = 5.2e6;
+/// A notch is empty this far to each side, and ends at twice that. The picture modulates the sound that it removes.
+const NOTCH: [f64; 2] = [0.35e6, 0.7e6];
 /// The band from which the carrier's phase is taken is flat this far out, and gone at twice as far.
 const CARRIER_BAND: f64 = 120e3;
 /// The carrier's frequency is measured over this lag, which is long yet unambiguous to ±7 kHz.
@@ -60,6 +62,19 @@ impl PowerSpectrum {
         (self.power(peak) > 20.0 * floor && self.power(peak) > 0.02 * strongest).then_some(peak as f64 * self.bin)
     }
 
+    /// Where a sound carrier that the samples cannot hold has folded into the video, in hertz from the vision carrier.
+    ///
+    /// A plain modulator sends sound below its vision carrier as well as above, and a radio's filter may let some of
+    /// that through. It is given only if it is strong enough to spoil the colour near it.
+    pub fn folded_sound(&self, vision: f64, system: System) -> Option<f64> {
+        let power = |centre: f64, reach: f64| self.bins(vision + centre, reach).map(|bin| self.power(bin)).sum::<f32>();
+        let folded = self.bin * self.powers.len() as f64 - system.spec().sound;
+        let sides = power(folded - 150e3, 10e3).max(power(folded + 150e3, 10e3));
+        let color = power(system.usual_standard().subcarrier(), 30e3);
+        (folded > SLOPE && folded < system.spec().sound && power(folded, 10e3) > (10.0 * sides).max(0.25 * color))
+            .then_some(folded)
+    }
+
     /// The system whose sound carrier is there. Colour can pass for the lowest one, so the highest is taken.
     pub fn system_by_sound(&self, vision: f64, systems: impl Iterator<Item = System>) -> Option<System> {
         let power = |centre: f64| self.bins(centre, 40e3).map(|bin| self.power(bin)).sum::<f32>();
@@ -94,14 +109,27 @@ pub struct TunerScratch {
 }
 
 impl Tuner {
-    /// `video_rate` is a share of the input's `rate`.
-    pub fn new(blocks: &Blocks, rate: f64, video_rate: f64, system: System, frequency: f64, options: &Options) -> Self {
+    /// `video_rate` is a share of the input's `rate`. The video is cleared around `notch`, in hertz from the carrier.
+    pub fn new(
+        blocks: &Blocks,
+        rate: f64,
+        video_rate: f64,
+        system: System,
+        frequency: f64,
+        notch: Option<f64>,
+        options: &Options,
+    ) -> Self {
         let (spec, centre) = (system.spec(), frequency / rate);
         let top = if spec.sound > 6e6 { WIDEST_WITH_NICAM_BELOW } else { spec.sideband };
-        let stop = (top + 0.35e6).min(spec.sound - 0.1e6);
+        let stop = (top + 0.35e6).min(spec.sound - 0.1e6).min(rate / 2.0 - frequency);
+        let top = top.min(stop - 0.2e6);
         let video = blocks.band(centre, video_rate, |f| {
             let f = f * rate - frequency;
-            2.0 * skirt(f, SLOPE, -SLOPE) * skirt(f, top, stop) * spec.pre_correction(options.group_delay, f).conj()
+            let notch = notch.map_or(1.0, |notch| skirt((f - notch).abs(), NOTCH[1], NOTCH[0]));
+            2.0 * notch
+                * skirt(f, SLOPE, -SLOPE)
+                * skirt(f, top, stop)
+                * spec.pre_correction(options.group_delay, f).conj()
         });
         let carrier = blocks.band(centre, 4.0 * CARRIER_BAND / rate, |f| {
             skirt((f * rate - frequency).abs(), CARRIER_BAND, 2.0 * CARRIER_BAND).into()

@@ -2,6 +2,7 @@
 
 use super::{Diagnosis, Locked, SyncLock, VideoSource};
 use crate::Error;
+use crate::composite::Frame;
 use crate::dsp::track::Track;
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
@@ -24,6 +25,10 @@ pub struct Corrector {
     diagnosis: Diagnosis,
     finished: bool,
     has_played: bool,
+    /// The stream is being played from its start.
+    is_from_start: bool,
+    /// A frame with one whole field, kept in case the signal holds no more than that.
+    lone_field: Option<Locked>,
 }
 
 impl Corrector {
@@ -35,13 +40,48 @@ impl Corrector {
         let video = Track::new(1.0, first_sample as i64);
         let lock = SyncLock::new(&video, signal.rate, first_sample, VideoSource::Baseband, standard);
         let waiting = Backlog::new(signal.format, first_sample);
-        Ok(Self { waiting, video, lock, diagnosis: Diagnosis::default(), finished: false, has_played: false })
+        Ok(Self {
+            waiting,
+            video,
+            lock,
+            diagnosis: Diagnosis::default(),
+            finished: false,
+            has_played: false,
+            is_from_start: first_sample == 0,
+            lone_field: None,
+        })
     }
 
     /// Takes monochrome with this standard's line count to be in it, rather than PAL or NTSC, until colour shows.
     pub fn presume(&mut self, standard: Standard) {
         self.lock.presume(standard);
     }
+
+    /// The next whole frame. A signal that ends without one gives its only whole field, if it has one, as a frame.
+    fn next_frame(&mut self) -> Option<Locked> {
+        while let Some(locked) = self.lock.pull(&self.video) {
+            if locked.is_whole() {
+                self.lone_field = None;
+                return Some(locked);
+            }
+            if self.is_from_start && !self.has_played {
+                self.lone_field = Some(locked);
+            }
+        }
+        let mut locked = self.lone_field.take_if(|_| self.lock.has_ended())?;
+        repeat_whole_field(&mut locked.frame);
+        Some(locked)
+    }
+}
+
+/// Copies the picture of a frame's one whole field, with its bursts, over that of the other. That stays a filler.
+fn repeat_whole_field(frame: &mut Frame) {
+    /// Lines above the picture that a colour decoder reads.
+    const ABOVE: usize = 8;
+    let (scanning, width) = (frame.standard().scanning(), frame.standard().samples_per_line());
+    let whole = usize::from(frame.info.fields[0].filler);
+    let [from, to] = [whole, 1 - whole].map(|field| scanning.picture_lines(field));
+    frame.samples_mut().copy_within((from.start - ABOVE) * width..from.end * width, (to.start - ABOVE) * width);
 }
 
 impl Play for Corrector {
@@ -57,7 +97,7 @@ impl Play for Corrector {
 
     fn pull(&mut self) -> Result<Option<Locked>, Error> {
         loop {
-            if let Some(mut locked) = std::iter::from_fn(|| self.lock.pull(&self.video)).find(Locked::is_whole) {
+            if let Some(mut locked) = self.next_frame() {
                 self.has_played = true;
                 data::read(&mut locked.frame);
                 return Ok(Some(locked));

@@ -17,10 +17,10 @@ player_element!(
 
 impl PlayerSettings for Settings {
     fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
-        let mut announced = None;
+        let (mut announced, mut has_warned) = (None, false);
         Ok(core_decoder(Receiver::new(setup.signal()?, self.0, setup.position)?, move |receiver, output| {
-            receiver.set_sound(output.offer_sound(0, sound::RATE, 1));
             while let Some(run) = receiver.pull()? {
+                receiver.set_sound(receiver.has_sound() && output.offer_sound(0, sound::RATE, 1));
                 output.demodulated(run);
             }
             if let Some((system, offset)) =
@@ -29,6 +29,9 @@ impl PlayerSettings for Settings {
                 log::info!(output.pads().element(), "Tuned to system {} at {offset:.0} Hz", system.name());
                 let tuning = gst::Structure::builder("backporch-tuning").field("system", system.name());
                 output.pads().report(tuning.field("offset", offset).build());
+                if !receiver.has_sound() && !std::mem::replace(&mut has_warned, true) {
+                    output.pads().warn("the sample rate is too low to hold the sound carrier, so there is no sound");
+                }
             }
             Ok(())
         }))

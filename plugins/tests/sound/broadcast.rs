@@ -99,6 +99,6 @@ fn a_low_rate_is_refused_with_the_least() {
     let line = format!("{bars} ! palenc ! broadcastenc system=d ! video/x-signal,rate=10000000");
     assert!(support::error_of(&line).contains("13500000"));
     let line =
-        format!("{bars} ! palenc ! broadcastenc system=g ! video/x-signal,rate=12000000 ! broadcastdec system=l");
-    assert!(support::error_of(&line).contains("13500000"));
+        format!("{bars} ! palenc ! broadcastenc system=g ! video/x-signal,rate=12000000 ! broadcastdec offset=4000000");
+    assert!(support::error_of(&line).contains("13000000"));
 }

@@ -14,7 +14,7 @@ use crate::model::{Model, code, noise, pulse};
 use crate::timebase::{lateness, worst_hue, wow};
 use crate::{decode, decode_bytes, floats, mean, play, rms, stretch};
 
-const RATE: f64 = 32e6;
+pub const RATE: f64 = 32e6;
 
 fn disc(model: &Model, frames: f64) -> Vec<f32> {
     model.modulate(&model.sampled(RATE, frames), RATE, 0.0)
@@ -22,13 +22,19 @@ fn disc(model: &Model, frames: f64) -> Vec<f32> {
 
 /// Passes RF through a filter with this gain in decibels against megahertz.
 fn filter(rf: &mut Vec<f32>, decibels: impl Fn(f32) -> f32) {
+    filter_with(rf, |megahertz| 10f32.powf(decibels(megahertz) / 20.0).into());
+}
+
+/// The same with a gain and a phase.
+pub fn filter_with(rf: &mut Vec<f32>, response: impl Fn(f32) -> Complex32) {
     let (length, size) = (rf.len(), rf.len().next_multiple_of(1 << 17));
     rf.resize(size, 0.0);
     let (mut planner, mut spectrum) = (RealFftPlanner::new(), vec![Complex32::ZERO; size / 2 + 1]);
     planner.plan_fft_forward(size).process(rf, &mut spectrum).unwrap();
     for (index, bin) in spectrum.iter_mut().enumerate() {
-        *bin *= 10f32.powf(decibels(index as f32 / size as f32 * (RATE / 1e6) as f32) / 20.0) / size as f32;
+        *bin *= response(index as f32 / size as f32 * (RATE / 1e6) as f32) / size as f32;
     }
+    (spectrum[0].im, spectrum[size / 2].im) = (0.0, 0.0);
     planner.plan_fft_inverse(size).process(&mut spectrum, rf).unwrap();
     rf.truncate(length);
 }
@@ -130,6 +136,39 @@ fn dropouts_are_listed_where_they_fall() {
             dropout.line == line && (0.0..1.5).contains(&(start - from)) && (0.0..1.5).contains(&(to - end)),
             "{dropout:?}"
         );
+    }
+}
+
+#[test]
+fn a_long_fade_into_another_track_is_listed_whole_and_a_clean_one_not_at_all() {
+    for model in [Model::PAL_DISC, Model::NTSC] {
+        let (clean, line) = (disc(&Model { chroma: 0.3, ..model }, 1.01), RATE / model.line_rate);
+        // The first line and the length of each fade, and the amplitudes of the two tracks in it.
+        let fades = [(40.3, 2.4, 0.3, 0.35), (80.6, 1.0, 0.5, 0.25), (120.1, 8.0, 0.1, 0.4), (340.0, 40.0, 0.3, 0.3)];
+        let mut rf = clean.clone();
+        for (first, length, own, other) in fades.into_iter().chain([(420.0, 3.0, 0.3, 0.0)]) {
+            for at in (first * line) as usize..((first + length) * line) as usize {
+                let from_edge = (at as f64 / line - first).min(first + length - at as f64 / line);
+                let depth = (from_edge / 0.3).min(1.0) as f32;
+                rf[at] += depth * ((own - 1.0) * clean[at] + other * clean[at - 30_333]);
+            }
+        }
+        let frame = &decode(&rf, RATE).unwrap()[0].frame;
+        let width = frame.standard().samples_per_line() as f64;
+        let spans: Vec<_> = (frame.info.dropouts.iter())
+            .map(|dropout| {
+                [dropout.samples.start, dropout.samples.end].map(|at| dropout.line as f64 + at as f64 / width)
+            })
+            .collect();
+        for (first, length, ..) in fades {
+            let inner = (first + 0.12, first + length - 0.12);
+            let listed: f64 = spans.iter().map(|[start, end]| (end.min(inner.1) - start.max(inner.0)).max(0.0)).sum();
+            assert!(listed > inner.1 - inner.0 - 0.01, "{} lines, fade at {first}: {spans:?}", model.lines);
+        }
+        let is_in_a_fade = |&[start, end]: &[f64; 2]| {
+            fades.iter().any(|(first, length, ..)| start > first - 0.3 && end < first + length + 0.3)
+        };
+        assert!(spans.iter().all(is_in_a_fade), "{} lines: {spans:?}", model.lines);
     }
 }
 

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::aux_band::{AuxChannel, AuxFilter};
 use super::dropouts;
+use super::fades::FadeFinder;
 use super::pickup::PickupEstimator;
 use super::picture::{BlockReport, PictureChannel};
 use super::plan::{PlaybackPlan, SpectrumCorrection};
@@ -50,6 +51,7 @@ pub(crate) struct Demodulator {
     picture: PictureChannel,
     video: Track,
     dropouts: Vec<Range<f64>>,
+    fades: FadeFinder,
     aux_bands: Vec<AuxChannel>,
     aux_correction: Option<SpectrumCorrection>,
 }
@@ -73,6 +75,7 @@ impl Demodulator {
             next_block,
             pickup: PickupEstimator::default(),
             video: Track::new(picture.step(), next_block * picture.hop() as i64),
+            fades: FadeFinder::new(picture.step()),
             picture,
             dropouts: Vec::new(),
             aux_bands: plan.aux_bands.iter().map(|aux| AuxChannel::new(aux, &blocks, rate, next_block)).collect(),
@@ -170,19 +173,29 @@ impl Demodulator {
 
         let reports = self.demodulate(segment.clone());
         self.picture.learn(&reports, pickup);
-        // The filters settle at the ends of the stream, which is no dropout.
-        let inside = self.first_sample as f64 + EDGE * self.rate..self.rf.end() as f64 - EDGE * self.rate;
-        for (block, reports) in segment.clone().zip(&reports) {
-            let position =
-                |sample: usize| (block * self.picture.hop() as i64 + sample as i64) as f64 * self.picture.step();
-            let faults = reports.lost.iter().map(|lost| position(lost.start)..position(lost.end));
-            for fault in faults.filter(|fault| inside.contains(&fault.start)) {
-                dropouts::add(&mut self.dropouts, fault, self.rate);
-            }
-        }
+        self.list_dropouts(segment.clone(), &reports);
         self.next_block = segment.end;
         self.rf.discard_before(segment.end);
         true
+    }
+
+    fn list_dropouts(&mut self, segment: Range<i64>, reports: &[BlockReport]) {
+        let (hop, step) = (self.picture.hop() as i64, self.picture.step());
+        let position = |block: i64, sample: usize| (block * hop + sample as i64) as f64 * step;
+        // The filters settle at the ends of the stream, which is no dropout.
+        let inside = self.first_sample as f64 + EDGE * self.rate..self.rf.end() as f64 - EDGE * self.rate;
+        for (block, report) in segment.zip(reports) {
+            let faults = report.lost.iter().map(|lost| position(block, lost.start)..position(block, lost.end));
+            for fault in faults.filter(|fault| inside.contains(&fault.start)) {
+                dropouts::add(&mut self.dropouts, fault, self.rate);
+            }
+            let mut lost = Vec::new();
+            for cell in report.weak.iter().filter(|cell| inside.contains(&position(block, cell.start))) {
+                lost.extend(self.fades.push(position(block, cell.start), *cell, &self.dropouts));
+            }
+            lost.extend(self.fades.advance(position(block + 1, 0), &self.dropouts));
+            lost.into_iter().for_each(|fade| dropouts::add_fade(&mut self.dropouts, fade));
+        }
     }
 
     /// Extends every track by these blocks.

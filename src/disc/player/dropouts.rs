@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
+use super::fades::{CELL, WEAK, WeakCell};
 use super::pickup::Pickup;
 use crate::composite::Dropout;
 use crate::dsp::simd::*;
@@ -20,12 +21,12 @@ const SPREAD: [f64; 2] = [0.4e-6, 0.9e-6];
 /// Faults closer than this many seconds are one dropout.
 const JOIN: f64 = 1.0e-6;
 /// Samples tested together.
-const RUN: usize = 8 * LANES;
+const RUN: usize = CELL;
 
 /// The limits beyond which the carrier counts as lost.
 #[derive(Default)]
 pub(super) struct DropoutLimits {
-    /// The least envelope, squared.
+    /// The usual envelope, squared.
     power: f32,
     /// Sums of `MEAN` video samples.
     sums: Range<f32>,
@@ -33,15 +34,15 @@ pub(super) struct DropoutLimits {
 
 impl DropoutLimits {
     pub fn adapt(&mut self, pickup: Pickup) {
-        self.power = (LEAST_ENVELOPE * pickup.envelope).powi(2);
+        self.power = pickup.envelope.powi(2);
         // Noise reads as a sync tip far too low. The floor keeps a good picture after it from counting as lost.
         self.sums = (pickup.tip + SWING.start) * MEAN as f32..(pickup.tip.max(-0.45) + SWING.end) * MEAN as f32;
     }
 }
 
-/// Lists the samples of a block at which the carrier fades.
-pub(super) fn find_fades(signal: &[Complex32], limits: &DropoutLimits, lost: &mut Vec<Range<usize>>) {
-    with_simd!(fades(signal, limits.power, lost));
+/// Lists the samples of a block at which the carrier is gone, and gives the cells in which it is weak.
+pub(super) fn find_fades(signal: &[Complex32], limits: &DropoutLimits, lost: &mut Vec<Range<usize>>) -> Vec<WeakCell> {
+    with_simd!(fades(signal, limits.power, lost))
 }
 
 /// Lists the samples of a block at which the video is impossible. Noise that captures the discriminator does that,
@@ -51,14 +52,21 @@ pub(super) fn find_spikes(video: &[f32], limits: &DropoutLimits, lost: &mut Vec<
 }
 
 #[simd]
-fn fades<S: Simd>(_: S, signal: &[Complex32], least: f32, lost: &mut Vec<Range<usize>>) {
+fn fades<S: Simd>(_: S, signal: &[Complex32], usual: f32, lost: &mut Vec<Range<usize>>) -> Vec<WeakCell> {
+    let (least, mut cells) = (LEAST_ENVELOPE * LEAST_ENVELOPE * usual, Vec::new());
     for (run, signal) in signal.chunks(RUN).enumerate() {
-        let mut faults = [0; RUN];
+        let (mut faults, mut weak) = ([0; RUN], 0u32);
         for (fault, sample) in faults.iter_mut().zip(signal) {
             *fault = u32::from(sample.norm_sqr() <= least);
+            weak = weak.wrapping_add(u32::from(sample.norm_sqr() < WEAK * usual));
         }
         list(&faults, run * RUN, lost);
+        // Counting is nearly free, and spares almost every cell the closer look.
+        if weak as usize > RUN / 3 {
+            cells.extend(WeakCell::of(signal, run * RUN, usual));
+        }
     }
+    cells
 }
 
 #[simd]
@@ -92,6 +100,15 @@ pub(super) fn add(dropouts: &mut Vec<Range<f64>>, fault: Range<f64>, rate: f64) 
         Some(last) if spread.start < last.end + JOIN * rate => last.end = last.end.max(spread.end),
         _ => dropouts.push(spread),
     }
+}
+
+/// Adds a lost fade to a list of dropouts, in place of those that it touches.
+pub(super) fn add_fade(dropouts: &mut Vec<Range<f64>>, fade: Range<f64>) {
+    let first = dropouts.partition_point(|dropout| dropout.end < fade.start);
+    let touched = first..dropouts.partition_point(|dropout| dropout.start <= fade.end);
+    let join = |whole: Range<f64>, part: &Range<f64>| whole.start.min(part.start)..whole.end.max(part.end);
+    let whole = dropouts[touched.clone()].iter().fold(fade, join);
+    dropouts.splice(touched, [whole]);
 }
 
 /// Lists in a frame the dropouts that fall on it.

@@ -5,6 +5,7 @@ mod aux_band;
 mod beats;
 mod demodulator;
 mod dropouts;
+mod fades;
 mod pickup;
 mod picture;
 mod plan;

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 
 use super::beats::{BeatCanceller, Correlation};
 use super::dropouts::{self, DropoutLimits};
+use super::fades::WeakCell;
 use super::pickup::{BlockMeasurement, Pickup};
 use super::plan::{Equalizer, PlaybackPlan};
 use super::rf_blocks::BlockScratch;
@@ -20,6 +21,7 @@ use crate::dsp::window::sinc;
 pub(super) struct BlockReport {
     /// The video samples that the medium lost.
     pub lost: Vec<Range<usize>>,
+    pub weak: Vec<WeakCell>,
     beats: Vec<Correlation>,
 }
 
@@ -127,7 +129,7 @@ impl PictureChannel {
         let signal = self.equalized.extract_padded(&work.spectrum, &mut work.scratch, margin);
         let (gain, offset) = self.scale();
         let mut lost = Vec::new();
-        dropouts::find_fades(&signal[margin..][..video.len()], &self.limits, &mut lost);
+        let weak = dropouts::find_fades(&signal[margin..][..video.len()], &self.limits, &mut lost);
         self.video_blocks.transform_real(block, &mut work.video, |levels| {
             let last = levels.len() - 1;
             discriminate(signal, gain, offset, &mut levels[..last]);
@@ -137,7 +139,7 @@ impl PictureChannel {
         video.copy_from_slice(self.equalized_video.extract(&work.video, &mut work.scratch));
         dropouts::find_spikes(video, &self.limits, &mut lost);
         lost.sort_by_key(|lost| lost.start);
-        BlockReport { lost, beats }
+        BlockReport { lost, weak, beats }
     }
 
     /// Learns the beats from the undamaged blocks of a segment.

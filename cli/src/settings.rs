@@ -79,6 +79,8 @@ impl ElementSettings {
         self.add_option(DISC_READERS, "cx", &reading.cx);
         self.add_option(DISC_READERS, "channel", &reading.channel);
         self.add_option(DISC_READERS, "field-order", &reading.field_order);
+        let calibrate = reading.calibrate.as_ref().map(|choice| (choice == "on").to_string());
+        self.add_option(&["laserdiscdec"], "calibrate", &calibrate);
     }
 
     /// Makes a disc that has two soundtracks give both, unless one is asked for.

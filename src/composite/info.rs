@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::test_readings::TestLineReport;
 use super::{DataLines, Passthrough};
 
 /// A run of samples that the medium lost.
@@ -62,6 +63,8 @@ pub struct FrameInfo {
     pub dropouts: Vec<Dropout>,
     /// The first and the second field.
     pub fields: [FieldInfo; 2],
+    /// What a disc's test lines showed as it was played, if it has any.
+    pub test_lines: Option<Box<TestLineReport>>,
     /// The source does not interlace (240p, 288p): the fields are two whole pictures on the same lines.
     pub progressive: bool,
     /// The second field is the earlier of the two, because the source's pictures start on it. Its lines are still the

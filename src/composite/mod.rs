@@ -7,12 +7,14 @@ mod info;
 mod passthrough;
 pub(crate) mod picture;
 pub(crate) mod sync;
+pub(crate) mod test_readings;
 
 pub use data_lines::{DataLines, FmCode, VideoId, Vitc, Wss};
 pub use frame::{Frame, FrameFormat, Layout};
 pub use info::{Dropout, FieldInfo, FieldOrder, FrameInfo};
 pub(crate) use passthrough::Passthrough;
 pub use picture::{Picture, PixelFormat};
+pub use test_readings::{TestFigure, TestLineReadings, TestLineReport};
 
 // The paths that 0.1.0 released.
 #[doc(hidden)]

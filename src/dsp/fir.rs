@@ -25,10 +25,13 @@ impl Fir {
     pub fn from_response<R: Into<Complex64>>(reach: usize, beta: f64, response: impl Fn(f64) -> R) -> Self {
         let points = 512.max(8 * reach);
         let grid = (0..points).map(|point| (point as f64 + 0.5) / (2 * points) as f64);
-        let samples: Vec<(f64, Complex64)> = grid.map(|frequency| (frequency, response(frequency).into())).collect();
+        // Each frequency's term of the first tap, and the turn that takes it to the next tap.
+        let term = |f: f64| (response(f).into() * Complex64::cis(TAU * f * reach as f64), Complex64::cis(-TAU * f));
+        let mut terms: Vec<(Complex64, Complex64)> = grid.map(term).collect();
         let tap = |k: usize| {
             let delay = reach as f64 - k as f64;
-            let sum: f64 = samples.iter().map(|(f, gain)| (gain * Complex64::cis(TAU * f * delay)).re).sum();
+            let sum: f64 = terms.iter().map(|(term, _)| term.re).sum();
+            terms.iter_mut().for_each(|(term, turn)| *term *= *turn);
             (sum / points as f64 * kaiser(delay / (reach + 1) as f64, beta)) as f32
         };
         Self { taps: (0..=2 * reach).map(tap).collect() }

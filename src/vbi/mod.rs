@@ -4,3 +4,4 @@ pub mod aspect;
 pub mod captions;
 pub mod codes;
 pub mod data;
+pub(crate) mod test_lines;

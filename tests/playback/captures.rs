@@ -15,7 +15,7 @@ use crate::laserdisc::amplitude;
 use crate::support::data;
 use crate::{correct_bytes, decode_bytes, mean, rms, stretch};
 
-fn capture(name: &str) -> (Vec<u8>, SignalFormat) {
+pub fn capture(name: &str) -> (Vec<u8>, SignalFormat) {
     let path = data(&format!("rf/{name}"));
     let (bytes, format, rate) = if name.ends_with(".ldf") {
         let unpacked = Command::new("ffmpeg").args(["-nostdin", "-i"]).arg(path).args(["-f", "s16le", "-"]).output();
@@ -28,7 +28,10 @@ fn capture(name: &str) -> (Vec<u8>, SignalFormat) {
 
 fn disc(name: &str) -> Vec<Frame> {
     let (bytes, signal) = capture(name);
-    decode_bytes(&bytes, signal, DecoderOptions::default()).unwrap().into_iter().map(|locked| locked.frame).collect()
+    // ld-decode does not calibrate, and a flatter response has more noise.
+    let mut options = DecoderOptions::default();
+    options.calibrate = false;
+    decode_bytes(&bytes, signal, options).unwrap().into_iter().map(|locked| locked.frame).collect()
 }
 
 /// The frames of one of ld-decode's files, given its codes for blanking and white.

@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod calibration;
 mod captions;
 mod captures;
 mod codes;

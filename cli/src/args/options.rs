@@ -118,6 +118,9 @@ pub struct ReadingOptions {
     /// The field that each picture starts on
     #[arg(long, value_name = "FIELD", value_parser = ["auto", "first", "second"])]
     pub field_order: Option<String>,
+    /// Correct a LaserDisc capture by the test lines that the disc carries [default: on]
+    #[arg(long, value_parser = ["on", "off"])]
+    pub calibrate: Option<String>,
 }
 
 impl ReadingOptions {

@@ -1,5 +1,6 @@
 //! What is known of a file from the frames that have been read.
 
+use backporch::composite::TestLineReport;
 use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
@@ -24,6 +25,7 @@ pub struct FileFacts {
     pub is_sampled: bool,
     pub stats: FrameStats,
     pub series: Series,
+    pub test_lines: TestLineReport,
     /// Pictures are taken only for a report.
     pub gallery: Option<Gallery>,
     /// Each chapter's number and first frame.
@@ -43,6 +45,7 @@ impl FileFacts {
             is_sampled: false,
             stats: FrameStats::default(),
             series: Series::new(input.length()),
+            test_lines: TestLineReport::default(),
             gallery,
             chapters: Vec::new(),
             sound: Vec::new(),
@@ -59,6 +62,7 @@ impl FileFacts {
             return Ok(());
         }
         self.series.add(frame);
+        frame.info().test_lines.iter().for_each(|report| self.test_lines += report);
         self.gallery.as_mut().map_or(Ok(()), |gallery| gallery.add(frame, codes))
     }
 

@@ -4,6 +4,7 @@ use backporch::disc::laserdisc::sound::EfmErrors;
 use serde_json::{Value, json};
 
 use super::facts::FileFacts;
+use super::test_lines;
 use crate::data_lines::DataSummary;
 use crate::input::Soundtrack;
 
@@ -28,6 +29,7 @@ pub fn of(facts: &FileFacts) -> Value {
         "sound": facts.sound.iter().map(track).collect::<Value>(),
         "efm": facts.efm.map(efm),
         "quality": quality(facts),
+        "test_lines": test_lines::json(&facts.test_lines),
         "warnings": facts.warnings,
     })
 }

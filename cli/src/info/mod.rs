@@ -8,6 +8,7 @@ mod json;
 mod report;
 mod sampling;
 mod series;
+mod test_lines;
 mod text;
 
 use std::io::{self, Write};

@@ -1,6 +1,7 @@
 //! The facts in words.
 
 use super::facts::FileFacts;
+use super::test_lines;
 use crate::summary::efm_errors;
 use crate::words::{clock, count, count_if_any, list};
 
@@ -30,6 +31,7 @@ pub fn rows(facts: &FileFacts) -> Vec<(&'static str, Vec<String>)> {
         ("sound", if sound.is_empty() { line("none".into()) } else { sound }),
         ("EFM", facts.efm.into_iter().map(efm_errors).collect()),
         ("quality", line(quality(facts))),
+        ("test line", test_lines::lines(&facts.test_lines)),
         (
             "sampled",
             when(facts.is_sampled, &format!("{read} along the file; --all reads every one")).into_iter().collect(),

@@ -35,6 +35,20 @@ fn the_manual_shows_the_text_and_lists_every_key() {
 }
 
 #[test]
+fn test_lines_are_reported_before_and_after_calibration() {
+    let desk = Desk::new();
+    desk.run("backporch encode -l 2 --standard ntsc --tilt -20 bars a.ldf");
+    let saturation =
+        |options: &str| desk.json(&format!("backporch info --json {options} a.ldf"))["test_lines"][1].clone();
+    let (on, off) = (saturation(""), saturation("--calibrate off"));
+    let size = |value: &Value| value.as_f64().unwrap().abs();
+    assert!(on["name"] == "saturation" && size(&on["before"]) > 4.0 && size(&on["after"]) < 2.0, "{on}");
+    assert_eq!(values(&off, "before after"), json!([on["before"], null]));
+    desk.run("backporch info --report a.ldf");
+    assert!(String::from_utf8(desk.read("a.html")).unwrap().contains("%, calibrated to "));
+}
+
+#[test]
 fn a_sampled_capture_has_its_true_length_and_chapters() {
     let desk = Desk::new();
     desk.make_clip(23);

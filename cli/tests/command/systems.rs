@@ -91,3 +91,55 @@ fn a_recording_keeps_the_setup_that_it_was_given() {
     }
     assert!(desk.bars_error("usual.y4m") > 0.04);
 }
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn a_real_radio_capture_of_one_field_at_8_mhz_gives_its_picture() {
+    let desk = Desk::new();
+    let said = desk.says("backporch decode $DATA/baseband/ntsc-am-8msps.cs16 a.y4m");
+    assert!(said.contains("1 frame of ntsc") && said.contains("no sound"), "{said}");
+    // A lit ceiling and a screen lie on either side of a dark partition.
+    let luma = desk.run("ffmpeg -v error -i a.y4m -vf scale=8:1:flags=area -pix_fmt gray -f rawvideo -").stdout;
+    assert!(luma[0].min(luma[7]) > luma[4] + 50, "{luma:?}");
+    // Its sound folds to 3.5 MHz and is as strong as its burst, so any colour would be false.
+    let chroma = desk.run("ffmpeg -v error -i a.y4m -vf extractplanes=u -pix_fmt gray -f rawvideo -").stdout;
+    assert!(chroma.iter().all(|code| code.abs_diff(128) < 3));
+}
+
+/// A build that leaves an instruction set out, or a processor that lacks it, runs the next lower one in its place.
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn every_instruction_set_gives_the_same_pictures_and_sound() {
+    let desk = Desk::new();
+    desk.make_clip(2);
+    // Between them, these run every family of kernels: each colour system, separator, modulator and file packing.
+    let cases = [
+        ("--system laserdisc --standard ntsc --snr 40 --tilt -9", "--separation 3d", "a.ldf", true),
+        ("--system color-under --rate 16M", "--separation 2d", "b-16msps.s16", true),
+        ("--country France --rate 14M", "--separation 3d", "c-14msps.cs16", true),
+        ("--standard buried --rate 12M", "--separation comb", "d-12msps.s16", false),
+        ("--standard secam-iv", "--separation notch", "e.tbc", false),
+    ];
+    for (making, reading, name, has_sound) in cases {
+        let made_with = |level: &str| {
+            desk.run(&format!(
+                "export BACKPORCH_SIMD={level}; backporch encode -f {making} clip.mkv {name}
+                 backporch decode -f -l 1 --codec raw --pixel-format yuv422p10 {reading} {name} out.mkv"
+            ));
+            let samples = |options: &str| {
+                let bytes = desk.run(&format!("ffmpeg -v error -i out.mkv {options} -")).stdout;
+                bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect::<Vec<_>>()
+            };
+            (samples("-pix_fmt yuv422p10le -f rawvideo"), if has_sound { samples("-f s16le") } else { vec![0] })
+        };
+        let (best_picture, best_sound) = made_with("");
+        for level in ["avx2", "sse4.2", "sse2"] {
+            let (picture, sound) = made_with(level);
+            let difference =
+                |a: &[i16], b: &[i16]| rms(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>()) * 32_768.0;
+            let (picture_error, sound_error) = (difference(&picture, &best_picture), difference(&sound, &best_sound));
+            println!("{name} with {level}: {picture_error:.3} and {sound_error:.3} codes rms");
+            assert!(picture_error < 1.0 && sound_error < 8.0, "{name} with {level}: {picture_error}, {sound_error}");
+        }
+    }
+}

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use backporch::disc::laserdisc;
 use backporch::signal::{Modulation, Play, SignalFormat};
 use backporch::standard::Standard;
-use backporch::timebase::{LATENCY, LEAD_IN, Locked};
+use backporch::timebase::{LATENCY, Locked};
 use backporch::vbi::codes::{Chapters, Codes};
 use gst::glib;
 
@@ -43,10 +43,13 @@ struct Settings {
 
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
-        let own: [Property<Self>; 2] = [
+        let own: [Property<Self>; 3] = [
             Property::choice::<DiscStandard>("standard", "The disc's standard", |s| &mut s.options.standard),
             Property::choice::<FieldOrderChoice>("field-order", "The field on which each picture starts", |s| {
                 &mut s.options.field_order
+            }),
+            Property::boolean("calibrate", "Correct the video by the disc's own test lines", |s| {
+                &mut s.options.calibrate
             }),
         ];
         own.into_iter().chain(property::of_part(|s: &mut Self| &mut s.sound)).collect()
@@ -70,7 +73,7 @@ impl PlayerSettings for Settings {
     }
 
     fn margins(&self) -> (f64, f64) {
-        (LEAD_IN + PAIRING, LATENCY + PAIRING)
+        (self.options.lead_in() + PAIRING, LATENCY + PAIRING)
     }
 
     fn forget(&mut self) {

@@ -55,6 +55,7 @@ impl property::Settings for Settings {
                 &mut s.options.first_picture
             }),
             Property::uint("chapter", "Chapter number to record (0 = none)", 0..=79, |s| &mut s.chapter),
+            Property::boolean("test-lines", "Write the test lines where they are blank", |s| &mut s.options.test_lines),
         ]
     }
 }

@@ -51,7 +51,7 @@ impl ChapterSearch {
         let capture = Capture::open(&mut file, &known)?;
         let Some(length) = capture.length(&mut file)?.filter(|_| capture.signal() == signal) else { return Ok(None) };
         // Pairing fields by their codes would take three frames to decide.
-        let options = DecoderOptions { field_order: FieldOrder::First, ..Default::default() };
+        let options = DecoderOptions { field_order: FieldOrder::First, calibrate: false, ..Default::default() };
         let mut sampler = FrameSampler { file, capture, options };
         let Some(standard) = sampler.find_standard(length)? else { return Ok(None) };
         let frame_length = (standard.scanning().frame_period() * f64::from(signal.rate)).round() as u64;

@@ -1,5 +1,6 @@
 //! The LaserDisc player.
 
+use super::calibration::{self, Calibrator};
 use super::efm;
 use super::pairing::Pairing;
 use super::plan::{Disc, NTSC, PAL, PLAYED_FULL_SCALE, SOUND_DEVIATION, SYSTEM};
@@ -8,14 +9,14 @@ use crate::composite::FieldOrder;
 use crate::disc::player::{Player, SoundPlayer};
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
-use crate::timebase::Locked;
+use crate::timebase::{LEAD_IN, Locked};
 use crate::vbi::codes;
 
 /// Seconds of RF kept for replay while the standard is unknown: all that the first frame can need.
 const REPLAY: f64 = 0.15;
 
 /// How to play a disc.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DecoderOptions {
     /// PAL or NTSC; `None` finds it from the line count.
@@ -24,6 +25,22 @@ pub struct DecoderOptions {
     pub field_order: FieldOrder,
     /// Fill in each field's sound and EFM, for [`Soundtracks`](super::sound::Soundtracks) to play.
     pub sound: bool,
+    /// Correct the video by the disc's own test lines, which is the default. They are measured either way: see
+    /// [`FrameInfo::test_lines`](crate::composite::FrameInfo::test_lines).
+    pub calibrate: bool,
+}
+
+impl Default for DecoderOptions {
+    fn default() -> Self {
+        Self { standard: None, field_order: FieldOrder::default(), sound: false, calibrate: true }
+    }
+}
+
+impl DecoderOptions {
+    /// Seconds of RF to feed before the first frame wanted, for it to equal the frame of a straight run.
+    pub fn lead_in(&self) -> f64 {
+        LEAD_IN + if self.calibrate { calibration::MEMORY } else { 0.0 }
+    }
 }
 
 /// Turns LaserDisc RF into locked frames, with their dropouts, codes and signal-to-noise ratios.
@@ -34,6 +51,7 @@ pub struct Decoder {
     sound: Option<(SoundPlayer, efm::EfmReader)>,
     /// The latest RF, while the player is only counting lines. NTSC's filters pass enough of a PAL disc for that.
     replay: Option<Backlog>,
+    calibrator: Calibrator,
     pairing: Pairing,
     finished: bool,
     has_played: bool,
@@ -57,6 +75,7 @@ impl Decoder {
             player: Player::new(signal, plan, options.standard, first_sample)?,
             sound,
             replay: options.standard.is_none().then(|| Backlog::new(signal.format, first_sample)),
+            calibrator: Calibrator::new(disc.test_lines, options.calibrate, signal.rate.into()),
             pairing: Pairing::new(options.field_order),
             finished: false,
             has_played: false,
@@ -92,6 +111,7 @@ impl Decoder {
             analog.play(demodulator, &mut locked);
             digital.play(&demodulator.aux_band(efm::EfmReader::BAND)[0], &mut locked);
         }
+        self.calibrator.calibrate(&mut locked);
         Some(locked)
     }
 

@@ -15,6 +15,7 @@ use crate::signal::{HIGHEST_RATE, Record};
 use crate::standard::{Pulse, Standard};
 use crate::vbi::codes::{self, Codes, SoundMode, TimeCode};
 use crate::vbi::data;
+use crate::vbi::test_lines::TestLineWriter;
 
 /// Twice the first upper sideband of the subcarrier on white.
 const LEAST_RATE: u32 = 27_000_000;
@@ -51,13 +52,15 @@ pub struct EncoderOptions {
     pub first_picture: u32,
     /// The chapter number to record, up to 79.
     pub chapter: Option<u8>,
+    /// Write the standard's test lines, wherever their places are blank. This is the default.
+    pub test_lines: bool,
     /// The soundtracks.
     pub sound: SoundRecording,
 }
 
 impl Default for EncoderOptions {
     fn default() -> Self {
-        Self { clv: false, first_picture: 1, chapter: None, sound: SoundRecording::default() }
+        Self { clv: false, first_picture: 1, chapter: None, test_lines: true, sound: SoundRecording::default() }
     }
 }
 
@@ -66,6 +69,7 @@ pub struct Encoder {
     disc: &'static Disc,
     options: EncoderOptions,
     recorder: Recorder,
+    test_lines: Option<TestLineWriter>,
     video: Vec<f32>,
     /// The compressor, and its latest output.
     cx: Option<(Cx, Vec<[f32; 2]>)>,
@@ -83,13 +87,14 @@ impl Encoder {
             disc,
             options,
             recorder: Recorder::new(&disc.picture, carriers, Recording::Limiter, disc.standard, rate),
+            test_lines: options.test_lines.then(|| TestLineWriter::new(disc.test_lines)),
             video: Vec::new(),
             cx: cx.then(|| (Cx::new(SOUND_DEVIATION), Vec::new())),
             efm: digital.then(|| efm::EfmWaveform::new(rate.into(), LIMITER_LOSS)),
         })
     }
 
-    /// Makes the video that the disc holds: the frame, with its timing reference and its codes.
+    /// Makes the video that the disc holds: the frame, with its timing reference, its test lines and its codes.
     fn master(&mut self, frame: &Frame) {
         if frame.planes().1.is_some() {
             frame.composite(&mut self.video);
@@ -105,6 +110,7 @@ impl Encoder {
             Some(cycles) => add_pilot(cycles, &mut self.video),
             None => complete_bursts(self.recorder.frames(), &mut self.video),
         }
+        self.test_lines.iter().for_each(|writer| writer.write(&mut self.video));
         codes::write(self.disc.standard, self.codes(frame).to_words(), &mut self.video);
     }
 

@@ -1,5 +1,6 @@
 //! LaserDisc, as IEC 60856 (PAL) and IEC 60857 (NTSC) define it.
 
+mod calibration;
 mod chapters;
 mod decoder;
 mod efm;

@@ -10,6 +10,7 @@ use crate::disc::recorder::CarrierPlan;
 use crate::dsp::response::{emphasis, from_decibels, group_delay, skirt};
 use crate::sound::{Carrier, ChannelMix};
 use crate::standard::Standard;
+use crate::vbi::test_lines::{self, TestLineSet};
 
 pub(super) const SYSTEM: &str = "LaserDisc";
 /// Holds the carrier at peak white and its nearest sidebands. The rest of the upper sideband is not needed.
@@ -33,6 +34,7 @@ const EFM: EfmInterference = EfmInterference { probe: 0.1e6..0.5e6, levels: 0.08
 pub(super) struct Disc {
     pub standard: Standard,
     pub picture: CarrierPlan,
+    pub test_lines: &'static TestLineSet,
     /// Cycles in a line of the pilot on the sync tips (9.1.2). A disc without one has a burst on every line.
     pub pilot: Option<f64>,
     /// Cycles in a line of the left and the right sound carrier.
@@ -56,6 +58,7 @@ pub(super) static PAL: Disc = Disc {
         emphasis: Some((400e-9, 100e-9)),
         group_delay: &[(0.5e6, 0.0), (2e6, -10e-9), (3e6, -35e-9), (4e6, -85e-9), (4.43e6, -135e-9), (4.8e6, -200e-9)],
     },
+    test_lines: &test_lines::PAL,
     pilot: Some(240.0),
     sound: [43.75, 68.25],
     holds_both_soundtracks: false,
@@ -73,6 +76,7 @@ pub(super) static NTSC: Disc = Disc {
         emphasis: Some((320e-9, 120e-9)),
         group_delay: &[(0.5e6, 0.0), (2e6, -15e-9), (3e6, -45e-9), (3.58e6, -80e-9), (4e6, -135e-9), (4.2e6, -200e-9)],
     },
+    test_lines: &test_lines::NTSC,
     pilot: None,
     sound: [146.25, 178.75],
     holds_both_soundtracks: true,
@@ -103,7 +107,7 @@ impl Disc {
     pub fn playback(&'static self) -> PlaybackPlan {
         let Self { picture: carrier, video_roll_off: video, softening, .. } = self;
         let (zero, pole) = carrier.emphasis.unwrap_or_default();
-        let grey = carrier.rest + carrier.deviation / 2.0;
+        let (grey, subcarrier) = (carrier.rest + carrier.deviation / 2.0, self.standard.subcarrier() / 1e6);
         PlaybackPlan {
             video_response: Arc::new(move |f| {
                 skirt(f, video.start, video.end) / (emphasis(zero, pole, f) * group_delay(carrier.group_delay, f))
@@ -112,9 +116,9 @@ impl Disc {
             video_rate: 20e6,
             least_rate: LEAST_RATE,
             equalizer: Some(Equalizer {
-                rf: Arc::new(move |f, loss| rf_gain((f - grey) / 1e6, loss)),
+                rf: Arc::new(move |f, loss| rf_gain((f - grey) / 1e6, loss, subcarrier)),
                 video: Arc::new(move |f, loss| {
-                    video_gain(f / 1e6, loss) / from_decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
+                    video_gain(f / 1e6, loss, subcarrier) / from_decibels(softening * loss.clamp(0.0, 2.0) * f / 1e6)
                 }),
                 efm: (!self.holds_both_soundtracks).then_some(EFM),
             }),
@@ -130,20 +134,39 @@ impl Disc {
     }
 }
 
-/// The RF gain `offset` MHz above the carrier, for a pickup that loses `loss` dB/MHz.
+/// The RF gain `offset` MHz above the carrier at grey, for a pickup that loses `loss` dB/MHz and a `subcarrier` in MHz.
 ///
 /// The loss leaves the lower sideband so strong that, with saturated colour or a little noise, it swamps the carrier.
 /// Tilting nearly half of it back prevents that. Far above the carrier there is only the capture's noise, which fades
-/// out.
-fn rf_gain(offset: f64, loss: f64) -> f64 {
-    let fade = loss.max(0.0) * offset.max(0.0).powi(3) / 70.0;
-    from_decibels(0.45 * loss * offset) / (1.0 + fade * fade)
+/// out. The gain is real, so it turns no hue, but any bend in it makes the colour's strength depend on the luma.
+fn rf_gain(offset: f64, loss: f64, subcarrier: f64) -> f64 {
+    /// The share of the loss that is tilted back, and the cube of the offset at which the fade is 6 dB for a loss of
+    /// 1. Chosen for the least noise on the real captures.
+    const TILT: f64 = 0.45;
+    const FADE: f64 = 70.0;
+    /// Tilt and fade come in between these losses. A better pickup keeps its upper sideband, and fading that would
+    /// weaken bright colours by a tenth. Chosen on a model of a Gaussian spot: a
+    /// steeper onset turns the noise in the measured loss into flicker.
+    const ONSET: [f64; 2] = [0.5, 1.5];
+    /// Beyond this loss only the lower sideband is left, and the pickup's own bend strengthens bright colours. The
+    /// opposite bend, in dB/MHz² for each further dB/MHz, was fitted to cancel that for a Gaussian spot at 3 and 4.
+    const BEND_FROM: f64 = 2.0;
+    const BEND: f64 = 0.11;
+
+    let used = loss * skirt(loss.abs(), ONSET[1], ONSET[0]);
+    let fade = used.max(0.0) * offset.max(0.0).powi(3) / FADE;
+    // The bend is nothing at the carrier and at the colour's lower sideband, and levels off above the carrier.
+    let near = offset / (offset.max(0.0) / 2.0).hypot(1.0);
+    let bend = BEND * (loss - BEND_FROM).max(0.0) * near * (near + subcarrier);
+    from_decibels(TILT * used * offset + bend) / (1.0 + fade * fade)
 }
 
 /// The video gain at `frequency` MHz that restores the sum of both sidebands after [`rf_gain`]. A pickup's loss grows
 /// with frequency, which keeps that sum nearly flat by itself.
-fn video_gain(frequency: f64, loss: f64) -> f64 {
-    // The same growth makes the slope at grey steeper than where it is measured.
-    let lower = from_decibels(1.15 * loss * frequency);
-    (lower + 1.0 / lower) / (lower * rf_gain(-frequency, loss) + rf_gain(frequency, loss) / lower)
+fn video_gain(frequency: f64, loss: f64, subcarrier: f64) -> f64 {
+    /// The same growth makes the slope at grey this much steeper than between sync and blanking, where it is measured.
+    const STEEPENING: f64 = 1.15;
+    let lower = from_decibels(STEEPENING * loss * frequency);
+    (lower + 1.0 / lower)
+        / (lower * rf_gain(-frequency, loss, subcarrier) + rf_gain(frequency, loss, subcarrier) / lower)
 }

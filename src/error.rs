@@ -37,6 +37,9 @@ pub enum Error {
     /// Nothing like sync was seen.
     #[error("no {system} signal found: nothing in the input locks as line sync")]
     NoSync { system: &'static str },
+    /// The system has no room for this compressed sound.
+    #[error("{system} cannot carry this sound: {reason}")]
+    Sound { system: &'static str, reason: String },
     /// The carrier of the picture was not seen.
     #[error("no {system} signal found: {reason}")]
     NoCarrier { system: &'static str, reason: String },

@@ -20,7 +20,10 @@ pub fn run(bench: &Bench) {
         // The NTSC disc has both soundtracks.
         let mut mastering = EncoderOptions::default();
         (mastering.sound.digital, mastering.sound.cx) = (standard == Standard::Ntsc, true);
-        for (name, sound) in [("picture", false), ("picture and sound", true)] {
+        let cases =
+            [("picture", false, false), ("picture and sound", true, false), ("picture, sound and AC-3", true, true)];
+        for (name, sound, ac3) in cases.into_iter().filter(|&(.., ac3)| !ac3 || standard == Standard::Ntsc) {
+            mastering.sound.ac3 = ac3;
             bench.run(&format!("{standard} laserdisc {name}"), FRAMES as f64, || {
                 let bytes = recorded(Encoder::new(format, RATE, mastering).unwrap(), standard);
                 let mut options = DecoderOptions::default();

@@ -51,6 +51,9 @@ pub struct FieldInfo {
     pub efm: Vec<u8>,
     /// What a copy of the source file needs besides.
     pub(crate) passthrough: Passthrough,
+    /// The field's AC-3 symbols, 0 to 3, present on the same terms. Where no other frame adjoins this one, they may
+    /// run on beyond it.
+    pub ac3: Vec<u8>,
 }
 
 /// What is known about one frame.

@@ -6,6 +6,7 @@ use super::{FrameTrack, SampleClock, WHITE};
 use crate::Error;
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::modulator::BLOCK;
+use crate::sound::coded::CodedFrame;
 
 /// Beyond this, one frame of signal is too large to hold.
 pub(crate) const HIGHEST_RATE: u32 = 500_000_000;
@@ -21,6 +22,12 @@ pub trait Record: Send {
     /// `sound` is the next stereo samples at [`sound::RATE`](crate::sound::RATE), and should run on to
     /// [`sound::LEAD`](crate::sound::LEAD) beyond the end of the frame. What is missing is silence.
     fn record(&mut self, frame: Option<&Frame>, sound: &[[f32; 2]], signal: &mut Vec<f32>);
+
+    /// Takes a frame of compressed sound, [`coded::LEAD`](crate::sound::coded::LEAD) or more ahead of the signal. Only a
+    /// LaserDisc can carry any.
+    fn add_coded(&mut self, _frame: CodedFrame) -> Result<(), Error> {
+        Err(Error::Sound { system: "this signal", reason: "it is compressed".into() })
+    }
 }
 
 /// Samples frames as a baseband signal in volts: blanking is 0, and white 0.7. It has no sound.

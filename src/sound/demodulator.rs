@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
+use super::tracking::TrackingFilter;
 use super::{Carrier, RATE, dropouts};
 use crate::dsp::discriminator::{discriminate, envelope};
 use crate::dsp::fir::Fir;
@@ -66,6 +67,7 @@ pub(crate) struct CarrierDemodulator {
     input_rate: f64,
     rate: f64,
     narrow: Fir,
+    tracking: TrackingFilter,
     /// The decimation factor and its low-pass filter. Decimating first lets the interpolator be short.
     decimation: (usize, Fir),
     kernel: Interpolator,
@@ -80,7 +82,7 @@ impl CarrierDemodulator {
         let (decimation, decimated) =
             ((stride, Fir::low_pass(4 * stride, 0.5 / stride as f64, 7.0)), rate / stride as f64);
         let kernel = Interpolator::new((4.0 * decimated / TRANSITION) as usize, CUTOFF / decimated);
-        Self { carrier, input_rate, rate, narrow, decimation, kernel }
+        Self { carrier, input_rate, rate, narrow, tracking: TrackingFilter::new(rate), decimation, kernel }
     }
 
     /// `count` samples from the time `start`, with full scale at 1; for AM, the envelope. `None` without a carrier.
@@ -88,12 +90,16 @@ impl CarrierDemodulator {
         let (step, period) = (band.i.step(), 1.0 / f64::from(RATE));
         let time = start - LEAD_IN..start + count as f64 * period + LOOKAHEAD;
         let first = (timing.position(time.start) / step).floor() as i64;
-        let signal = self.narrowed(band, first..(timing.position(time.end) / step) as i64);
+        let mut signal = self.narrowed(band, first..(timing.position(time.end) / step) as i64);
         let (mut sound, mut level) = (vec![0.0; signal.len() - 1], vec![0.0; signal.len() - 1]);
         envelope(&signal, &mut level);
         if self.carrier.is_am() {
             sound.copy_from_slice(&level);
         } else {
+            if dropouts::is_noisy(&level) {
+                signal = self.tracking.apply(&signal);
+                envelope(&signal, &mut level);
+            }
             discriminate(&signal, 1.0, 0.0, &mut sound);
             self.remove_carrier(band, timing, time, &mut sound);
             let limit = (self.carrier.half_width() + NARROW_SKIRT) / self.carrier.deviation;

@@ -16,10 +16,25 @@ const FADE: f64 = 400e-6;
 /// Seconds over which a carrier is told from noise.
 const SQUELCH: f64 = 2e-3;
 
+/// The shares of an envelope's samples that lie more than a quarter from its median, for which a carrier is too noisy
+/// for a discriminator but can still be followed. Measured in the carrier's band: 0.11 at 13 dB over the noise, 0.58 at
+/// 2 dB, and 0.66 for noise alone.
+const NOISY: Range<f32> = 0.15..0.62;
+
+/// Whether an envelope is that of a carrier close to the noise.
+pub fn is_noisy(envelope: &[f32]) -> bool {
+    let usual = median(envelope.iter().step_by(16).copied());
+    let unsteady = envelope.iter().filter(|&&level| is_off_by(level, usual, 0.25)).count();
+    NOISY.contains(&(unsteady as f32 / envelope.len() as f32))
+}
+
+fn is_off_by(level: f32, usual: f32, share: f32) -> bool {
+    (level - usual).abs() >= share * usual
+}
+
 /// The stretches in which the carrier is lost: its envelope is far from the usual, or its frequency is out of range.
 pub fn find_losses(envelope: &[f32], is_out_of_range: impl Fn(usize) -> bool, rate: f64) -> Vec<Range<usize>> {
     let usual = median(envelope.iter().step_by(16).copied());
-    let is_off_by = |level: f32, share: f32| (level - usual).abs() >= share * usual;
 
     let (guard, join, block) = ((GUARD * rate) as usize + 1, (JOIN * rate) as usize, (SQUELCH * rate) as usize);
     let mut losses: Vec<Range<usize>> = Vec::new();
@@ -34,12 +49,12 @@ pub fn find_losses(envelope: &[f32], is_out_of_range: impl Fn(usize) -> bool, ra
         // The envelope of noise is more than 25% from its median two thirds of the time; that of a carrier, hardly
         // ever.
         let judged = &envelope[start.min(envelope.len().saturating_sub(block))..];
-        let unsteady = judged.iter().take(block).filter(|&&level| is_off_by(level, 0.25)).count();
+        let unsteady = judged.iter().take(block).filter(|&&level| is_off_by(level, usual, 0.25)).count();
         let samples = start..envelope.len().min(start + block);
         if 5 * unsteady > 2 * block {
             lose(samples);
         } else {
-            samples.filter(|&i| is_off_by(envelope[i], 0.6) || is_out_of_range(i)).for_each(|i| lose(i..i + 1));
+            samples.filter(|&i| is_off_by(envelope[i], usual, 0.6) || is_out_of_range(i)).for_each(|i| lose(i..i + 1));
         }
     }
     losses

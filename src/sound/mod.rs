@@ -1,10 +1,12 @@
 //! Sound carriers: one recorder and one demodulator for every disc and for broadcasts, driven by a list of carriers.
 
+pub mod coded;
 mod demodulator;
 mod dropouts;
 mod input;
 mod recorder;
 mod steady;
+mod tracking;
 
 use std::ops::Range;
 
@@ -79,4 +81,15 @@ impl Carrier {
 /// A sample whose full scale is 1, at 16 bits.
 pub(crate) fn to_i16(value: f32) -> i16 {
     (value * 32768.0).round() as i16
+}
+
+/// Makes `sound` start from the sample `last` without a step. The difference dies away in a few milliseconds.
+pub(crate) fn splice(last: [i16; 2], sound: &mut [[i16; 2]]) {
+    const DECAY: f32 = 0.975;
+    let Some(first) = sound.first() else { return };
+    let mut step = [0, 1].map(|side| f32::from(last[side]) - f32::from(first[side]));
+    for sample in sound {
+        step = step.map(|step| step * DECAY);
+        *sample = [0, 1].map(|side| (f32::from(sample[side]) + step[side]).round() as i16);
+    }
 }

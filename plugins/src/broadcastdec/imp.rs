@@ -12,7 +12,7 @@ player_element!(
     "Receives the video and sound of a television channel from complex samples",
     caps::signal_template(&[Modulation::Broadcast]),
     caps::signal_template(&[Modulation::Baseband]),
-    &["audio"],
+    crate::common::sound::main_template(),
 );
 
 impl PlayerSettings for Settings {
@@ -20,7 +20,7 @@ impl PlayerSettings for Settings {
         let (mut announced, mut has_warned) = (None, false);
         Ok(core_decoder(Receiver::new(setup.signal()?, self.0, setup.position)?, move |receiver, output| {
             while let Some(run) = receiver.pull()? {
-                receiver.set_sound(receiver.has_sound() && output.offer_sound(0, sound::RATE, 1));
+                receiver.set_sound(receiver.has_sound() && output.offer_sound(sound::RATE, 1));
                 output.demodulated(run);
             }
             if let Some((system, offset)) =

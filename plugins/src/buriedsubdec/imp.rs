@@ -19,7 +19,7 @@ player_element!(
     "Turns RCA's buried subcarrier, sampled or in frames, into NTSC frames",
     sink_caps(),
     caps::composite_template(&[Standard::Ntsc]),
-    &[],
+    Vec::new(),
 );
 
 fn sink_caps() -> gst::Caps {

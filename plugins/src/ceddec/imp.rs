@@ -12,13 +12,13 @@ player_element!(
     "Demodulates the signal of a CED disc to baseband video and sound",
     caps::signal_template(&[Modulation::Ced]),
     caps::signal_template(&[Modulation::Baseband]),
-    &["audio"],
+    crate::common::sound::main_template(),
 );
 
 impl PlayerSettings for Settings {
     fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         Ok(core_decoder(ced::Decoder::new(setup.signal()?, self.emphasis(), setup.position)?, |decoder, output| {
-            decoder.set_sound(output.offer_sound(0, sound::RATE, 2));
+            decoder.set_sound(output.offer_sound(sound::RATE, 2));
             while let Some(run) = decoder.pull()? {
                 output.demodulated(run);
             }

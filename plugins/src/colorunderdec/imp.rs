@@ -15,7 +15,7 @@ player_element!(
     "Plays a Philips zero-crossing colour-under recording as PAL, NTSC or SECAM, with sound",
     caps::signal_template(&[Modulation::ColorUnder]),
     caps::composite_template(STANDARDS),
-    &["audio"],
+    crate::common::sound::main_template(),
 );
 
 choice!(CarrierPlan("GstBackporchColorUnderDecPlan"): Option<Plan> {

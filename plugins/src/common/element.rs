@@ -73,3 +73,15 @@ pub fn fail(element: &impl IsA<gst::Element>, error: gst::ErrorMessage) -> gst::
     element.post_error_message(error);
     gst::FlowError::Error
 }
+
+/// Posts an element message.
+pub fn report(element: &gst::Element, structure: gst::Structure) {
+    super::log::debug!(element, "{structure}");
+    // This fails only if the element has no bus.
+    let _ = element.post_message(gst::message::Element::builder(structure).src(element).build());
+}
+
+pub fn warn(element: &gst::Element, kind: gst::StreamError, text: &str) {
+    super::log::warning!(element, "{text}");
+    let _ = element.post_message(gst::message::Warning::builder(kind, text).src(element).build());
+}

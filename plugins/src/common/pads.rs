@@ -90,13 +90,11 @@ impl Pads {
 
     /// Posts an element message.
     pub fn report(&self, structure: gst::Structure) {
-        log::debug!(self.element(), "{structure}");
-        self.post(|element| gst::message::Element::builder(structure).src(element).build());
+        element::report(&self.element(), structure);
     }
 
     pub fn warn(&self, text: &str) {
-        log::warning!(self.element(), "{text}");
-        self.post(|element| gst::message::Warning::builder(self.error_kind, text).src(element).build());
+        element::warn(&self.element(), self.error_kind, text);
     }
 
     pub fn fail(&self, text: &str) -> FlowError {

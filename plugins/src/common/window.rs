@@ -75,10 +75,20 @@ impl Window {
         has_begun && self.segment.stop().is_none_or(|stop| start + Self::SLACK < stop.saturating_add(margins.after))
     }
 
+    /// Whether a frame of compressed sound goes downstream. It is never cut, and belongs where it starts, or where the
+    /// `picture` in which it starts does if frames are kept whole. So adjoining segments share none.
+    pub fn admits_coded(&self, start: ClockTime, picture: ClockTime) -> bool {
+        self.has_start(if self.snap_after { picture } else { start })
+    }
+
+    fn has_start(&self, start: ClockTime) -> bool {
+        self.overlaps(start, start, Margins::default())
+    }
+
     /// The samples of a run of sound that go downstream. When frames are kept whole, so is the sound of each.
     pub fn clip_sound(&self, start: ClockTime, length: usize, rate: u32) -> Range<usize> {
         if self.snap_after {
-            return 0..if self.overlaps(start, start, Margins::default()) { length } else { 0 };
+            return 0..if self.has_start(start) { length } else { 0 };
         }
         let index = |time: ClockTime| sample_at(time.saturating_sub(start), rate).min(length as u64) as usize;
         index(self.start())..self.segment.stop().map_or(length, index)

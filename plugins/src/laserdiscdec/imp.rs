@@ -8,7 +8,7 @@ use backporch::vbi::codes::{Chapters, Codes};
 use gst::glib;
 
 use super::finder::ChapterFinder;
-use super::sound::Sound;
+use super::sound::{RunSound, StretchSound};
 use crate::common::caps;
 use crate::common::choices::FieldOrderChoice;
 use crate::common::player::{DecodeError, Decoder, DecoderSetup, Output, PlayerSettings, player_element};
@@ -21,7 +21,7 @@ player_element!(
     "Demodulates LaserDisc RF into locked frames and sound",
     caps::signal_template(&[Modulation::Laserdisc]),
     caps::composite_template(&[Standard::Pal, Standard::Ntsc]),
-    disc::PADS,
+    disc::templates(),
 );
 
 choice!(DiscStandard("GstBackporchLaserdiscDecStandard"): Option<Standard> {
@@ -39,6 +39,7 @@ struct Settings {
     sound: disc::Settings,
     /// One search serves a whole run, whatever the seeks.
     finder: Arc<ChapterFinder>,
+    run_sound: RunSound,
 }
 
 impl property::Settings for Settings {
@@ -59,8 +60,8 @@ impl property::Settings for Settings {
 impl PlayerSettings for Settings {
     fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
         let mut options = self.options;
-        (options.standard, options.sound) = (options.standard.or(setup.found), setup.carry_sound);
-        let sound = Sound::new(self.sound, setup.carry_sound);
+        options.standard = options.standard.or(setup.found);
+        let sound = StretchSound::new(self.run_sound.clone(), self.sound, setup.carry_sound);
         Ok(Box::new(Disc {
             signal: setup.signal()?,
             options,
@@ -77,7 +78,7 @@ impl PlayerSettings for Settings {
     }
 
     fn forget(&mut self) {
-        self.finder = Arc::default();
+        (self.finder, self.run_sound) = Default::default();
     }
 }
 
@@ -87,7 +88,7 @@ struct Disc {
     first: u64,
     /// Made with the first samples, once it is known whether anyone listens.
     decoder: Option<laserdisc::Decoder>,
-    sound: Sound,
+    sound: StretchSound,
     chapters: Chapters,
     finder: Arc<ChapterFinder>,
 }
@@ -95,12 +96,14 @@ struct Disc {
 impl Disc {
     fn output_frames(&mut self, output: &mut Output) -> Result<(), DecodeError> {
         let Some(decoder) = &mut self.decoder else { return Ok(()) };
-        while let Some(Locked { mut frame, span, .. }) = decoder.pull()? {
+        while let Some(Locked { frame, span, .. }) = decoder.pull()? {
             self.chapters.note(span.start.round() as u64, Codes::of(&frame.info).chapter);
             let current = self.chapters.list().last();
             output.chapters().add(current.map(|chapter| (output.time(chapter.start as f64), chapter.number)));
-            self.sound.play(&mut frame, span.start, output);
-            output.frame(span.start, frame);
+            self.sound.output(span.start, frame, output);
+            if !self.sound.is_needed(output) {
+                decoder.stop_sound();
+            }
         }
         Ok(())
     }
@@ -112,7 +115,8 @@ impl Decoder for Disc {
             Some(decoder) => decoder,
             absent => {
                 self.finder.start(output.pads(), output.chapters(), self.signal);
-                self.options.sound |= self.sound.offer(output);
+                self.sound.start(self.signal, output);
+                self.options.sound = self.sound.is_needed(output);
                 absent.insert(laserdisc::Decoder::new(self.signal, self.options, self.first)?)
             }
         };

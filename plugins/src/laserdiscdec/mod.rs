@@ -6,7 +6,7 @@
 //! ```
 //!
 //! Chapters are announced in a table of contents as they are met; in a player, the file is searched for all of them.
-//! The digital track's error counts are in the element message `backporch-efm`.
+//! The digital tracks' error counts are in the element messages `backporch-efm` and `backporch-ac3`.
 
 mod finder;
 mod imp;

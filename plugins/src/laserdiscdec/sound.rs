@@ -1,93 +1,107 @@
 //! The disc's soundtracks, from the frames that carry them to the sound pads.
 
+use std::sync::{Arc, Mutex};
+
 use backporch::composite::Frame;
-use backporch::disc::laserdisc::sound::{Soundtracks, Track};
-use backporch::sound::{RATE, samples_of};
+use backporch::disc::laserdisc::sound::SoundtrackSurvey;
+use backporch::signal::SignalFormat;
 use gst::ClockTime;
 
 use crate::common::player::Output;
-use crate::common::sound::disc::{self, ANALOG, DIGITAL, REPORT_INTERVAL};
+use crate::common::sound::disc::{self, DiscSound, PlayedFrame};
+use crate::common::{lock, log};
 
-/// Places in [`disc::PADS`].
-const CHOSEN: usize = 0;
-const SECOND: usize = 1;
+/// The sound of a whole run, so that no seek changes a pad's track.
+pub type RunSound = Arc<Mutex<Option<DiscSound>>>;
 
-pub struct Sound {
-    soundtracks: Soundtracks,
-    track: Track,
-    wants_both: bool,
+/// The sound of one decoder.
+pub struct StretchSound {
+    run: RunSound,
+    settings: disc::Settings,
     /// The frames keep their sound, for a sink that stores it.
     is_carried: bool,
     /// The number and time of the last frame.
     last: Option<(u64, ClockTime)>,
-    is_chosen_heard: bool,
+    /// The first frames of the run, with their positions, while its pads are still being found.
+    opening: Vec<(f64, Frame)>,
 }
 
-impl Sound {
-    pub fn new(disc::Settings { options, wants_both }: disc::Settings, is_carried: bool) -> Self {
-        Self {
-            soundtracks: Soundtracks::new(options),
-            track: options.track,
-            wants_both,
-            is_carried,
-            last: None,
-            is_chosen_heard: false,
+impl StretchSound {
+    pub fn new(run: RunSound, settings: disc::Settings, is_carried: bool) -> Self {
+        Self { run, settings, is_carried, last: None, opening: Vec::new() }
+    }
+
+    /// Gets the pads ready, before the first frame.
+    pub fn start(&self, signal: SignalFormat, output: &mut Output) {
+        let mut run = lock(&self.run);
+        if let Some(disc) = run.as_mut() {
+            return disc.restart();
         }
+        let (disc, path) = (run.insert(DiscSound::new(self.settings)), output.pads().path());
+        output.with_sound_host(|host| {
+            disc.start_main_pad(host);
+            match path.filter(|_| disc.needs_survey(host)).map(|path| SoundtrackSurvey::of_capture(&path, signal)) {
+                Some(Ok(survey)) => disc.announce(host, &survey),
+                // The stream itself reports a file that cannot be read.
+                Some(Err(error)) => {
+                    log::warning!(host.element, "The side's soundtracks could not be surveyed: {error}")
+                }
+                None => {}
+            }
+        });
     }
 
-    /// Gives whether sound is wanted. The pad appears before any has been heard, since a capture may start before the
-    /// sound does, and a pipeline cannot start without all its streams.
-    pub fn offer(&self, output: &mut Output) -> bool {
-        output.offer_sound(CHOSEN, RATE, 2) || self.wants_both
+    /// Whether the decoder must read the sound. The first frames are always read, to find the pads to offer.
+    pub fn is_needed(&self, output: &Output) -> bool {
+        self.is_carried || self.is_played(output)
     }
 
-    pub fn play(&mut self, frame: &mut Frame, position: f64, output: &mut Output) {
-        if self.offer(output) {
-            self.play_tracks(frame, position, output);
+    fn is_played(&self, output: &Output) -> bool {
+        lock(&self.run).as_ref().is_some_and(|disc| disc.is_opening() || disc.is_wanted(&output.pads().sound))
+    }
+
+    /// Outputs a frame and its sound.
+    pub fn output(&mut self, position: f64, mut frame: Frame, output: &mut Output) {
+        if self.is_played(output) {
+            self.play(&frame, output.time(position), output);
         }
         for field in frame.info.fields.iter_mut().filter(|_| !self.is_carried) {
-            (field.sound, field.efm) = Default::default();
+            (field.sound, field.efm, field.ac3) = Default::default();
+        }
+        self.opening.push((position, frame));
+        if !lock(&self.run).as_ref().is_some_and(DiscSound::is_opening) {
+            self.release(output);
         }
     }
 
-    fn play_tracks(&mut self, frame: &Frame, position: f64, output: &mut Output) {
+    fn play(&mut self, frame: &Frame, time: ClockTime, output: &mut Output) {
         // Frames are counted, not timed, so that a disc that runs a little fast does not skip a number.
-        let (scanning, time) = (frame.standard().scanning(), output.time(position));
+        let scanning = frame.standard().scanning();
         let frames_in = |time: ClockTime| (time.seconds_f64() / scanning.frame_period()).round() as u64;
         let number =
             self.last.map_or(frames_in(time), |(number, last)| number + frames_in(time.saturating_sub(last)).max(1));
         self.last = Some((number, time));
-
-        let played = self.soundtracks.play(scanning, number, &frame.info);
-        let is_digital = self.track != Track::Analog && played.digital.is_some();
-        if played.chosen.is_some() {
-            self.is_chosen_heard = true;
-            output.name_sound(CHOSEN, if is_digital { DIGITAL } else { ANALOG });
-        }
-        let silence = || vec![[0; 2]; samples_of(scanning, number).count()];
-        output.sound(CHOSEN, position, played.chosen.unwrap_or_else(silence).as_flattened());
-        if let Some(analog) =
-            played.analog.filter(|_| self.wants_both && is_digital && output.offer_sound(SECOND, RATE, 2))
-        {
-            output.name_sound(SECOND, ANALOG);
-            output.sound(SECOND, position, analog.as_flattened());
-        }
-        if (number + 1).is_multiple_of(REPORT_INTERVAL) {
-            self.report(output);
+        if let Some(disc) = lock(&self.run).as_mut() {
+            let frame = PlayedFrame { info: &frame.info, scanning, number, time, analog: None };
+            let items = output.with_sound_host(|host| disc.play(host, frame));
+            output.sound_items(items);
         }
     }
 
-    pub fn finish(&self, output: &mut Output) {
-        self.report(output);
-        if self.last.is_some() && !self.is_chosen_heard && self.track != Track::Auto {
-            let missing = if self.track == Track::Digital { "digital" } else { "analogue" };
-            output.pads().warn(&format!("The disc has no {missing} sound"));
+    fn release(&mut self, output: &mut Output) {
+        if let Some(disc) = lock(&self.run).as_mut() {
+            disc.end_opening();
+            output.with_sound_host(|host| disc.start_main_pad(host));
         }
+        self.opening.drain(..).for_each(|(position, frame)| output.frame(position, frame));
     }
 
-    fn report(&self, output: &mut Output) {
-        if let Some(report) = disc::report(&self.soundtracks) {
-            output.pads().report(report);
+    pub fn finish(&mut self, output: &mut Output) {
+        if !self.opening.is_empty() {
+            self.release(output);
+        }
+        if let Some(disc) = lock(&self.run).as_mut() {
+            output.with_sound_host(|host| disc.finish(host));
         }
     }
 }

@@ -1,4 +1,5 @@
 use backporch::Error;
+use backporch::disc::laserdisc::sound::Track;
 use backporch::disc::laserdisc::{Encoder, EncoderOptions};
 use backporch::signal::{Modulation, Record};
 use backporch::standard::Standard;
@@ -15,8 +16,9 @@ recorder_element!(
     [
         recorder::video_template(caps::composite_template(&[Standard::Pal, Standard::Ntsc])),
         recorder::signal_template(Modulation::Laserdisc),
-        recorder::audio_template(),
-    ],
+    ]
+    .into_iter()
+    .chain(recorder::coded_audio_templates()),
 );
 
 choice!(DiscStandard("GstBackporchLaserdiscEncStandard"): Option<Standard> {
@@ -30,16 +32,18 @@ choice!(DiscFormat("GstBackporchLaserdiscEncFormat"): bool {
     Clv("clv", "Time codes") => true,
 });
 
-choice!(Soundtrack("GstBackporchLaserdiscEncSound"): Option<bool> {
-    Auto("auto", "Analogue, and on an NTSC disc with sound digital too") => None,
-    Analog("analog", "Two FM carriers") => Some(false),
-    Digital("digital", "EFM") => Some(true),
+choice!(Soundtrack("GstBackporchLaserdiscEncSound"): Track {
+    Auto("auto", "Analogue, and on an NTSC disc with sound digital too; and AC-3 or DTS if a pad has it") => Track::Auto,
+    Analog("analog", "Two FM carriers") => Track::Analog,
+    Digital("digital", "EFM") => Track::Digital,
+    Ac3("ac3", "As auto, but it is an error if no pad has AC-3") => Track::Ac3,
+    Dts("dts", "As auto, but it is an error if no pad has DTS") => Track::Dts,
 });
 
 #[derive(Default)]
 struct Settings {
     standard: Option<Standard>,
-    digital: Option<bool>,
+    track: Track,
     chapter: u32,
     options: EncoderOptions,
 }
@@ -48,7 +52,7 @@ impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
         vec![
             Property::choice::<DiscStandard>("standard", "Standard that the frames must have", |s| &mut s.standard),
-            Property::choice::<Soundtrack>("sound", "Soundtracks to record", |s| &mut s.digital),
+            Property::choice::<Soundtrack>("sound", "Soundtracks to record", |s| &mut s.track),
             Property::boolean("cx", "Compress the analogue sound with CX", |s| &mut s.options.sound.cx),
             Property::choice::<DiscFormat>("disc-format", "How frames are labelled", |s| &mut s.options.clv),
             Property::uint("first-picture", "Place of the first frame in the programme", 1..=79_999, |s| {
@@ -68,8 +72,19 @@ impl RecorderSettings for Settings {
         }
         let mut options = self.options;
         options.chapter = (self.chapter > 0).then_some(self.chapter as u8);
-        options.sound.analog = self.digital != Some(true);
-        options.sound.digital = self.digital.unwrap_or(setup.has_sound && standard == Standard::Ntsc);
+        let lacks = |what: &str| Error::Sound {
+            system: "LaserDisc",
+            reason: format!("it must be compressed first, as {what}"),
+        };
+        let (sound, is_analog) = (&mut options.sound, self.track == Track::Analog);
+        (sound.ac3, sound.dts) = (setup.has_ac3 && !is_analog, setup.has_dts && !is_analog);
+        sound.analog = self.track != Track::Digital;
+        sound.digital = match self.track {
+            Track::Ac3 if !setup.has_ac3 => return Err(lacks("AC-3: put avenc_ac3 bitrate=384000 before the pad")),
+            Track::Dts if !setup.has_dts => return Err(lacks("DTS at 44100 Hz")),
+            Track::Digital => true,
+            _ => setup.has_sound && standard == Standard::Ntsc && !is_analog,
+        };
         Ok(Box::new(Encoder::new(setup.format, setup.rate, options)?))
     }
 }

@@ -13,7 +13,7 @@ use crate::common::context::Margins;
 use crate::common::element::{self, describe_element};
 use crate::common::parser::{self, Parse, Parser};
 use crate::common::property::settings_properties;
-use crate::common::sound::{disc, sound_template};
+use crate::common::sound::{LONGEST_HOLD, disc};
 use crate::common::time::{FRAME, frame_at, frame_time};
 use crate::common::window::{TimeSegment, Window};
 use crate::common::{caps, lock};
@@ -58,9 +58,9 @@ impl ElementImpl for TbcDemux {
         [
             element::sink(["video/x-tbc", "video/x-cvbs"].map(gst::Structure::new_empty).into()),
             element::src(caps::composite_template(Standard::ALL)),
-            sound_template(disc::PADS[0]),
-            sound_template(disc::PADS[1]),
-        ],
+        ]
+        .into_iter()
+        .chain(disc::templates()),
     );
 
     fn change_state(&self, change: gst::StateChange) -> Result<gst::StateChangeSuccess, gst::StateChangeError> {
@@ -81,9 +81,9 @@ impl Parse for TbcDemux {
         &self.parser
     }
 
-    /// A frame is gathered, and then held until the sound of the next is out.
+    /// A frame is gathered, and then held until sound that starts later is out.
     fn latency(&self) -> ClockTime {
-        2 * FRAME
+        FRAME + LONGEST_HOLD
     }
 
     fn pull(&self) -> Result<(), FlowError> {
@@ -103,7 +103,7 @@ impl Parse for TbcDemux {
     }
 
     fn finish(&self) {
-        lock(&self.stream).sound.report(&self.parser);
+        lock(&self.stream).sound.finish(&self.context());
     }
 
     fn forget(&self) {

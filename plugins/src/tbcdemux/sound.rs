@@ -3,23 +3,28 @@
 use std::ops::Range;
 
 use backporch::composite::{Frame, FrameInfo};
-use backporch::disc::laserdisc;
-use backporch::disc::laserdisc::sound::{SoundOptions, Soundtracks, Track};
+use backporch::disc::laserdisc::sound::{SoundOptions, SoundtrackSurvey, Track};
 use backporch::format::frames::{Error, Reader};
-use backporch::sound::{RATE, samples_of};
-use gst::prelude::*;
-use gst::{ClockTime, FlowError};
+use backporch::sound::RATE;
+use backporch::standard::Standard;
+use gst::FlowError;
 
 use super::context::DemuxContext;
 use crate::common::parser::Parser;
-use crate::common::sound::disc::{self, ANALOG, DIGITAL, PADS, REPORT_INTERVAL};
+use crate::common::sound::disc::{self, FrameSound, PlayedFrame, SoundHost};
 use crate::common::sound::{SoundFormat, carried};
+use crate::common::time::frame_time;
 use crate::common::window::Window;
 
-#[derive(Default)]
+/// The frames before and after a picture over which its AC-3 may be spread. EFM needs only the one before.
+const AC3_BEFORE: u64 = 2;
+const AC3_AFTER: u64 = 3;
+
 pub struct SoundOutput {
-    /// Absent where the file's sound goes out as it is, at a rate of its own.
-    soundtracks: Option<Soundtracks>,
+    pub frames: FrameSound,
+    group: gst::GroupId,
+    /// The file's sound goes out as it is, at a rate of its own.
+    keeps_rate: bool,
     /// The frame after the one played last.
     next: u64,
     is_carried: bool,
@@ -27,10 +32,32 @@ pub struct SoundOutput {
     first_segment: Option<gst::Seqnum>,
 }
 
-/// A frame's sound for each pad.
-pub type PadSamples = [Vec<[i16; 2]>; 2];
+/// What the file has for one frame, read but not yet played.
+pub struct StoredSound {
+    number: u64,
+    standard: Standard,
+    info: FrameInfo,
+    analog: Option<Vec<[i16; 2]>>,
+}
+
+impl Default for SoundOutput {
+    fn default() -> Self {
+        Self::new(disc::Settings::default(), gst::GroupId::next())
+    }
+}
 
 impl SoundOutput {
+    fn new(settings: disc::Settings, group: gst::GroupId) -> Self {
+        Self {
+            frames: FrameSound::new(settings),
+            group,
+            keeps_rate: false,
+            next: 0,
+            is_carried: false,
+            first_segment: None,
+        }
+    }
+
     /// Adds the pads that the recording, which has so many frames, has sound for.
     pub fn start(
         demux: &DemuxContext,
@@ -39,30 +66,26 @@ impl SoundOutput {
         settings: disc::Settings,
         group: gst::GroupId,
     ) -> Result<Self, Error> {
-        let track = settings.options.track;
-        let is_digital = track != Track::Analog && has_digital_sound(reader, frames.unwrap_or(0))?;
-        let analog_rate = reader.sound_rate().filter(|_| track != Track::Digital || settings.wants_both);
-        let own_rate =
-            analog_rate.filter(|&rate| rate != RATE && !is_digital && settings.options == SoundOptions::default());
-        let titles = match (is_digital, analog_rate.is_some()) {
-            (true, true) if settings.wants_both => &[DIGITAL, ANALOG][..],
-            (true, _) => &[DIGITAL],
-            (false, true) if track != Track::Digital => &[ANALOG],
-            (false, _) => &[],
-        };
-        let (element, window) = (&demux.element, demux.parser.window());
-        let format = SoundFormat { rate: own_rate.unwrap_or(RATE), channels: 2 };
-        for ((order, name), title) in (1..).zip(PADS).zip(titles) {
-            let events = [demux.stream_start(&format!("{order}-{name}"), group), window.event()];
-            if let Some(pad) = demux.parser.pads.sound.start(element, name, demux.feed_pad, events, format) {
-                if own_rate.is_none() {
-                    pad.set_title(title);
-                }
-                pad.expose(element);
-            }
+        let (survey, mut sound) = (survey(reader, frames.unwrap_or(0))?, Self::new(settings, group));
+        let is_plain = !survey.has(Track::Digital) && settings.options == SoundOptions::default();
+        if let Some(rate) = reader.sound_rate().filter(|&rate| rate != RATE && is_plain) {
+            sound.frames.disc.keep_analog_format(SoundFormat::samples(rate, 2));
+            sound.keeps_rate = true;
         }
-        let soundtracks = own_rate.is_none().then(|| Soundtracks::new(settings.options));
-        Ok(Self { soundtracks, first_segment: Some(window.seqnum), ..Self::default() })
+        sound.frames.disc.end_opening();
+        sound.with_host(demux, |frames, host| frames.disc.announce(host, &survey));
+        sound.first_segment = Some(demux.parser.window().seqnum);
+        Ok(sound)
+    }
+
+    fn with_host<R>(&mut self, demux: &DemuxContext, work: impl FnOnce(&mut FrameSound, &SoundHost) -> R) -> R {
+        let (pads, group) = (&demux.parser.pads.sound, self.group);
+        let start = |name: &str, format| {
+            let order = disc::PADS.iter().position(|known| *known == name)? + 1;
+            let events = [demux.stream_start(&format!("{order}-{name}"), group), demux.parser.window().event()];
+            pads.start(&demux.element, name, demux.feed_pad, events, format)
+        };
+        work(&mut self.frames, &SoundHost { element: demux.element.clone(), pads, start: &start })
     }
 
     pub fn begin_segment(&mut self, parser: &Parser, window: &Window) {
@@ -72,79 +95,76 @@ impl SoundOutput {
         }
     }
 
-    /// Gives the frame its sound to carry, and plays it, as far as anything downstream wants either.
+    /// Gives the frame its sound to carry, and reads what is to be played, as far as anything downstream wants either.
     pub fn read(
         &mut self,
         parser: &Parser,
         reader: &mut Reader,
         number: u64,
         frame: &mut Frame,
-    ) -> Result<PadSamples, Error> {
+    ) -> Result<Vec<StoredSound>, Error> {
         if self.is_carried {
             reader.add_sound(number, &mut frame.info)?;
         }
-        if parser.pads.sound.wanted().is_empty() {
-            return Ok(PadSamples::default());
-        }
-        let Some(soundtracks) = &mut self.soundtracks else { return Ok([reader.sound(number)?, Vec::new()]) };
         // Digital sound is recorded ahead of its picture.
-        if let Some(before) = number.checked_sub(1).filter(|_| number != self.next) {
-            play(soundtracks, reader, before, frame.info.clone())?;
-        }
-        let played = play(soundtracks, reader, number, frame.info.clone())?;
-        self.next = number + 1;
-        if self.next.is_multiple_of(REPORT_INTERVAL) {
-            self.report(parser);
-        }
-        let length = samples_of(frame.standard().scanning(), number).count();
-        Ok([played.chosen, played.analog].map(|track| track.unwrap_or_else(|| vec![[0; 2]; length])))
+        let before = if reader.has_ac3() { AC3_BEFORE } else { 1 };
+        let first = if number == self.next { number } else { number.saturating_sub(before) };
+        self.read_frames(parser, reader, first..number + 1, &frame.info)
     }
 
-    /// Gives whether any pad is linked.
-    pub fn push(
+    /// Reads the frames after a segment that hold the end of its AC-3 or DTS.
+    pub fn read_beyond(&mut self, parser: &Parser, reader: &mut Reader) -> Result<Vec<StoredSound>, Error> {
+        let is_coded =
+            parser.pads.sound.wanted().iter().any(|pad| pad.format().is_some_and(|format| format.codec.is_some()));
+        let count = if is_coded && self.next > 0 { AC3_AFTER } else { 0 };
+        self.read_frames(parser, reader, self.next..self.next + count, &FrameInfo::default())
+    }
+
+    fn read_frames(
+        &mut self,
         parser: &Parser,
-        played: PadSamples,
-        time: Range<ClockTime>,
-        window: &Window,
-    ) -> Result<bool, FlowError> {
-        let mut is_linked = false;
-        for (sound, samples) in
-            parser.pads.sound.started().iter().zip(played).filter(|(sound, _)| sound.pad.is_linked())
-        {
-            is_linked = true;
-            if !window.is_reverse() {
-                sound.push(time.start, samples.as_flattened(), window)?;
-            } else if let Some((start, end)) = window.clip(time.start, time.end) {
-                sound.fill(start, end, true);
-            }
+        reader: &mut Reader,
+        numbers: Range<u64>,
+        info: &FrameInfo,
+    ) -> Result<Vec<StoredSound>, Error> {
+        if !self.frames.disc.is_wanted(&parser.pads.sound) {
+            return Ok(Vec::new());
         }
-        Ok(is_linked)
+        self.next = numbers.end;
+        let read = |number| {
+            let (mut info, analog) = (info.clone(), self.keeps_rate.then(|| reader.sound(number)).transpose()?);
+            reader.add_sound(number, &mut info)?;
+            Ok(StoredSound { number, standard: reader.format().standard, info, analog })
+        };
+        numbers.map(read).collect()
     }
 
-    pub fn report(&self, parser: &Parser) {
-        if let Some(report) = self.soundtracks.as_ref().and_then(disc::report) {
-            parser.pads.report(report);
-        }
+    pub fn play(&mut self, demux: &DemuxContext, window: &Window, stored: &[StoredSound]) -> Result<(), FlowError> {
+        self.with_host(demux, |frames, host| {
+            stored.iter().try_for_each(|&StoredSound { number, standard, ref info, ref analog }| {
+                let (time, analog) = (frame_time(standard, number), analog.as_deref().map(<[_]>::as_flattened));
+                frames.play(host, window, PlayedFrame { info, scanning: standard.scanning(), number, time, analog })
+            })
+        })
+    }
+
+    pub fn finish(&mut self, demux: &DemuxContext) {
+        self.with_host(demux, |frames, host| frames.disc.finish(host));
     }
 }
 
-fn play(
-    soundtracks: &mut Soundtracks,
-    reader: &mut Reader,
-    number: u64,
-    mut info: FrameInfo,
-) -> Result<laserdisc::sound::Sound, Error> {
-    reader.add_sound(number, &mut info)?;
-    Ok(soundtracks.play(reader.format().standard.scanning(), number, &info))
-}
-
-/// ld-decode writes a `.efm` of noise for a disc without EFM, so a few frames are decoded, at the start and the middle.
-fn has_digital_sound(reader: &mut Reader, frames: u64) -> Result<bool, Error> {
-    let mut soundtracks = Soundtracks::new(SoundOptions::default());
-    for number in [0, 1, frames / 2 + 2, frames / 2 + 3] {
-        if reader.has_efm() && play(&mut soundtracks, reader, number, FrameInfo::default())?.digital.is_some() {
-            return Ok(true);
-        }
+/// ld-decode writes a `.efm` of noise for a disc without EFM, so the files are listened to, at four places.
+fn survey(reader: &mut Reader, frames: u64) -> Result<SoundtrackSurvey, Error> {
+    let (mut survey, length) = (SoundtrackSurvey::default(), SoundtrackSurvey::EXCERPT as u64);
+    let mut starts = [0, 1, 2, 3].map(|quarter| quarter * frames.saturating_sub(length) / 4).to_vec();
+    starts.dedup();
+    for start in starts {
+        let read = |number| {
+            let mut info = FrameInfo::default();
+            reader.add_sound(number, &mut info).map(|()| info)
+        };
+        let excerpt = (start..start + length).map(read).collect::<Result<Vec<_>, _>>()?;
+        survey.add(reader.format().standard.scanning(), excerpt);
     }
-    Ok(false)
+    Ok(survey)
 }

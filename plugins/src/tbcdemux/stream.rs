@@ -11,7 +11,7 @@ use gst::prelude::*;
 use super::context::DemuxContext;
 use super::sound::SoundOutput;
 use crate::common::aspect::Aspect;
-use crate::common::parser::{Parser, Pulled, Pushed};
+use crate::common::parser::{Pulled, Pushed};
 use crate::common::time::{count, frame_at, frame_time, stamp};
 use crate::common::window::Window;
 use crate::common::{caps, chapters, lock, meta};
@@ -22,8 +22,6 @@ pub struct FrameStream {
     /// The next frame, once the segment has begun.
     next: Option<u64>,
     is_continuous: bool,
-    /// A muxer takes a frame only when it has seen sound that starts later, so each frame waits here for the next.
-    held: Option<gst::Buffer>,
     pub sound: SoundOutput,
     aspect: Aspect,
     /// What the caps now say.
@@ -53,13 +51,14 @@ impl From<Error> for Halt {
 impl FrameStream {
     /// Forgets the position; the next frame begins a segment.
     pub fn restart(&mut self, offset: u64) {
-        (self.pushed, self.next, self.held) = (Pushed::at(offset), None, None);
+        (self.pushed, self.next) = (Pushed::at(offset), None);
+        self.sound.frames.flush();
     }
 
     /// Sends one frame from a file.
     pub fn pull(&mut self, demux: &DemuxContext) -> Result<(), FlowError> {
         let mut source = Pulled::new(&demux.parser.pads.sink);
-        self.step(demux, &mut source).map_err(|halt| self.stop(demux.parser, source.refusal.map_or(halt, Halt::Flow)))
+        self.step(demux, &mut source).map_err(|halt| self.stop(demux, source.refusal.map_or(halt, Halt::Flow)))
     }
 
     /// Takes pushed bytes, or `None` at their end, and sends the frames that they complete.
@@ -93,15 +92,15 @@ impl FrameStream {
         self.pushed = pushed;
         match halt {
             Halt::File(Error::Io { source, .. }) if source.kind() == io::ErrorKind::WouldBlock => Ok(()),
-            halt => Err(self.stop(demux.parser, halt)),
+            halt => Err(self.stop(demux, halt)),
         }
     }
 
-    fn stop(&mut self, parser: &Parser, halt: Halt) -> FlowError {
+    fn stop(&mut self, demux: &DemuxContext, halt: Halt) -> FlowError {
         match halt {
-            Halt::End | Halt::Flow(FlowError::Eos) => self.release_held(parser).err().unwrap_or(FlowError::Eos),
+            Halt::End | Halt::Flow(FlowError::Eos) => self.drain(demux).err().unwrap_or(FlowError::Eos),
             Halt::Flow(flow) => flow,
-            Halt::File(error) => parser.pads.fail(&error.to_string()),
+            Halt::File(error) => demux.parser.pads.fail(&error.to_string()),
         }
     }
 
@@ -121,13 +120,13 @@ impl FrameStream {
             return Err(FlowError::Eos.into());
         }
         let mut frame = open.frame(source, number)?.ok_or(Halt::End)?;
-        let played = self.sound.read(demux.parser, open, number, &mut frame)?;
+        let stored = self.sound.read(demux.parser, open, number, &mut frame)?;
         drop(reader);
 
         self.next = Some(if window.is_reverse() { number.wrapping_sub(1) } else { number + 1 });
         frame.set_widescreen(self.aspect.is_widescreen(&demux.parser.pads.src, frame.format(), &frame.info));
         if std::mem::replace(&mut self.widescreen, frame.format().widescreen) != self.widescreen {
-            self.release_held(demux.parser)?;
+            self.release_held(demux)?;
             demux.parser.pads.push_caps(&caps::composite(frame.format()));
         }
         let mut buffer = meta::buffer_from_frame(frame);
@@ -135,17 +134,26 @@ impl FrameStream {
         stamp(buffer.make_mut(), start..end, follows_on);
         count(buffer.make_mut(), number..number + 1);
         demux.parser.reach(if window.is_reverse() { start } else { end });
-        let is_linked = SoundOutput::push(demux.parser, played, start..end, &window)?;
-        self.release_held(demux.parser)?;
-        self.held = Some(buffer);
-        if !is_linked {
-            self.release_held(demux.parser)?;
-        }
-        Ok(())
+        self.sound.play(demux, &window, &stored)?;
+        let pads = &demux.parser.pads;
+        Ok(self.sound.frames.pass(&pads.sound, &window, buffer).into_iter().try_for_each(|buffer| pads.push(buffer))?)
     }
 
-    fn release_held(&mut self, parser: &Parser) -> Result<(), FlowError> {
-        self.held.take().map_or(Ok(()), |buffer| parser.pads.push(buffer))
+    /// Sends the last sound of a segment, and the frames that were waiting for it.
+    fn drain(&mut self, demux: &DemuxContext) -> Result<(), FlowError> {
+        let (pads, window) = (&demux.parser.pads, demux.parser.window());
+        let stored = lock(demux.reader).as_mut().map(|reader| self.sound.read_beyond(demux.parser, reader)).transpose();
+        self.sound.play(demux, &window, &stored.map_err(|error| pads.fail(&error.to_string()))?.unwrap_or_default())?;
+        self.release_held(demux)
+    }
+
+    fn release_held(&mut self, demux: &DemuxContext) -> Result<(), FlowError> {
+        let pads = &demux.parser.pads;
+        self.sound
+            .frames
+            .drain(&pads.sound, &demux.parser.window())
+            .into_iter()
+            .try_for_each(|buffer| pads.push(buffer))
     }
 
     fn open(&mut self, demux: &DemuxContext, source: &mut dyn ByteSource) -> Result<(), Halt> {

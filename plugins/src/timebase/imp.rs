@@ -15,7 +15,7 @@ player_element!(
     "Locks sampled composite video into frames",
     caps::signal_template(&[Modulation::Baseband]),
     caps::composite_template(Standard::ALL),
-    &[],
+    Vec::new(),
 );
 
 #[derive(Default)]

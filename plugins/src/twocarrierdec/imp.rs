@@ -19,7 +19,7 @@ player_element!(
     "Plays a Philips two-carrier disc as pictures, PAL or SECAM, with sound",
     caps::signal_template(&[Modulation::TwoCarrier]),
     [caps::composite_template(STANDARDS), caps::decoded_picture_template()].into_iter().collect(),
-    &["audio"],
+    crate::common::sound::main_template(),
 );
 
 choice!(DiscStandard("GstBackporchTwoCarrierStandard"): Option<Standard> {

@@ -1,5 +1,5 @@
 use backporch::composite::FrameInfo;
-use backporch::disc::laserdisc::sound::{SoundOptions, Soundtracks};
+use backporch::disc::laserdisc::sound::{SoundOptions, Soundtracks, Subcode};
 use backporch::standard::Standard;
 
 use crate::support::{self, Run};
@@ -163,4 +163,35 @@ fn one_channel_can_be_chosen() {
     assert_ne!(left, right);
     assert_eq!(play(&source("left")).0, [left.clone(), left]);
     assert_eq!(play(&source("right")).0, [right.clone(), right]);
+}
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn real_run_lengths_give_their_tracks_times_and_emphasis() {
+    let play = |name: &str, standard: Standard| {
+        let (runs, scanning) = (std::fs::read(support::data(name)).unwrap(), standard.scanning());
+        let (mut frames, mut bits) = (Vec::new(), 0.0);
+        for run in runs {
+            let field = (bits / (4_321_800.0 * scanning.frame_period() / 2.0)) as usize;
+            frames.resize_with(field / 2 + 1, FrameInfo::default);
+            frames[field / 2].fields[field % 2].efm.push(run);
+            bits += f64::from(run);
+        }
+        // The last frame is cut short.
+        frames.pop();
+        let (mut player, mut subcodes) = (Soundtracks::new(SoundOptions::default()), Vec::new());
+        for (number, frame) in (0..).zip(&frames) {
+            assert!(player.play(scanning, number, frame).digital.is_some(), "{name}");
+            subcodes.extend(player.subcode());
+        }
+        let errors = player.errors();
+        println!("{name}: {errors:?} {:?} {:?}", subcodes.first(), subcodes.last());
+        assert_eq!((errors.c2_failed, errors.concealed_samples), (0, 0), "{name}");
+        subcodes
+    };
+    let place = |subcode: &Subcode| (subcode.track.unwrap(), subcode.time.unwrap().as_secs());
+    assert_eq!(place(&play("tbc/pal-other-disc.efm", Standard::Pal)[0]), (27, 34 * 60 + 59));
+    let long = play("tbc/ntsc-long.efm", Standard::Ntsc);
+    assert_eq!([&long[0], long.last().unwrap()].map(place), [(15, 17 * 60 + 27), (15, 17 * 60 + 28)]);
+    assert!(play("tbc/ntsc-preemphasis.efm", Standard::Ntsc).last().unwrap().emphasis);
 }

@@ -4,7 +4,11 @@
 mod support;
 
 mod broadcast;
+mod coded;
 mod laserdisc;
+mod mishaps;
+mod rf;
+mod stacking;
 
 use std::f64::consts::TAU;
 

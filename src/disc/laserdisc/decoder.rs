@@ -1,12 +1,12 @@
 //! The LaserDisc player.
 
 use super::calibration::{self, Calibrator};
-use super::efm;
 use super::pairing::Pairing;
-use super::plan::{Disc, NTSC, PAL, PLAYED_FULL_SCALE, SOUND_DEVIATION, SYSTEM};
+use super::plan::{Disc, NTSC, PAL, SYSTEM};
+use super::sound_reader::SoundReader;
 use crate::Error;
 use crate::composite::FieldOrder;
-use crate::disc::player::{Player, SoundPlayer};
+use crate::disc::player::Player;
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
 use crate::timebase::{LEAD_IN, Locked};
@@ -23,7 +23,7 @@ pub struct DecoderOptions {
     pub standard: Option<Standard>,
     /// The field on which pictures start.
     pub field_order: FieldOrder,
-    /// Fill in each field's sound and EFM, for [`Soundtracks`](super::sound::Soundtracks) to play.
+    /// Fill in each field's sound, EFM and AC-3, for [`Soundtracks`](super::sound::Soundtracks) to play.
     pub sound: bool,
     /// Correct the video by the disc's own test lines, which is the default. They are measured either way: see
     /// [`FrameInfo::test_lines`](crate::composite::FrameInfo::test_lines).
@@ -48,7 +48,7 @@ pub struct Decoder {
     signal: SignalFormat,
     options: DecoderOptions,
     player: Player,
-    sound: Option<(SoundPlayer, efm::EfmReader)>,
+    sound: Option<SoundReader>,
     /// The latest RF, while the player is only counting lines. NTSC's filters pass enough of a PAL disc for that.
     replay: Option<Backlog>,
     calibrator: Calibrator,
@@ -61,14 +61,9 @@ impl Decoder {
     /// A decoder for RF that starts `first_sample` samples into its stream.
     pub fn new(signal: SignalFormat, options: DecoderOptions, first_sample: u64) -> Result<Self, Error> {
         let disc = options.standard.map_or(Ok(&NTSC), Disc::of)?;
-        let gain = (SOUND_DEVIATION / PLAYED_FULL_SCALE) as f32;
-        let sound = (options.sound && options.standard.is_some())
-            .then(|| (SoundPlayer::new(&disc.sound_carriers(false), gain, signal.rate.into()), efm::EfmReader::new()));
+        let sound = (options.sound && options.standard.is_some()).then(|| SoundReader::new(disc, signal.rate.into()));
         let mut plan = disc.playback();
-        if let Some((analog, _)) = &sound {
-            plan.aux_bands = analog.aux_bands();
-            plan.aux_bands.push(efm::EfmReader::aux_band());
-        }
+        plan.aux_bands.extend(sound.iter().flat_map(SoundReader::aux_bands));
         Ok(Self {
             signal,
             options,
@@ -80,6 +75,13 @@ impl Decoder {
             finished: false,
             has_played: false,
         })
+    }
+
+    /// Stops reading sound, which saves its time.
+    pub fn stop_sound(&mut self) {
+        if std::mem::take(&mut self.options.sound) {
+            self.sound.iter().flat_map(SoundReader::aux_bands).for_each(|band| self.player.disable(band.name));
+        }
     }
 
     /// Starts again with the right plan, once a field has shown which that is.
@@ -102,14 +104,13 @@ impl Decoder {
 
     /// The next frame as it was recorded, with its codes and sound.
     fn next_frame(&mut self) -> Option<Locked> {
-        let mut locked = self.player.pull_any()?;
+        let mut locked = self.player.pull_any();
+        if let Some(sound) = self.sound.as_mut().filter(|_| self.options.sound) {
+            sound.read(self.player.demodulator(), locked.as_mut());
+        }
+        let mut locked = locked?;
         for field in 0..2 {
             locked.frame.info.fields[field].codes = codes::slice(&locked.frame, field);
-        }
-        if let Some((analog, digital)) = &mut self.sound {
-            let demodulator = self.player.demodulator();
-            analog.play(demodulator, &mut locked);
-            digital.play(&demodulator.aux_band(efm::EfmReader::BAND)[0], &mut locked);
         }
         self.calibrator.calibrate(&mut locked);
         Some(locked)
@@ -122,6 +123,18 @@ impl Decoder {
             }
             let Some(locked) = self.next_frame() else { return self.pairing.pull(self.finished) };
             self.pairing.push(locked);
+        }
+    }
+
+    fn next_with_sound(&mut self) -> Option<Locked> {
+        loop {
+            let picture = self.next_picture();
+            let Some(sound) = &mut self.sound else { return picture };
+            let is_out_of_input = picture.is_none();
+            let complete = sound.complete(picture, self.finished || !self.options.sound);
+            if complete.is_some() || is_out_of_input {
+                return complete;
+            }
         }
     }
 }
@@ -143,7 +156,7 @@ impl Play for Decoder {
 
     fn pull(&mut self) -> Result<Option<Locked>, Error> {
         self.find_standard()?;
-        let picture = if self.replay.is_none() { self.next_picture() } else { None };
+        let picture = if self.replay.is_none() { self.next_with_sound() } else { None };
         self.has_played |= picture.is_some();
         Ok(picture)
     }

@@ -2,6 +2,7 @@
 
 use num_complex::Complex32;
 
+use super::ac3::Ac3Waveform;
 use super::efm;
 use super::plan::{Disc, LIMITER_LOSS, SOUND_DEVIATION, SYSTEM};
 use super::sound::Cx;
@@ -12,6 +13,8 @@ use crate::disc::recorder::{Recorder, Recording};
 use crate::dsp::tone::ToneMeter;
 use crate::dsp::trig::{cos_turns, sin_turns};
 use crate::signal::{HIGHEST_RATE, Record};
+use crate::sound::RATE;
+use crate::sound::coded::{Codec, CodedFrame};
 use crate::standard::{Pulse, Standard};
 use crate::vbi::codes::{self, Codes, SoundMode, TimeCode};
 use crate::vbi::data;
@@ -34,11 +37,15 @@ pub struct SoundRecording {
     pub digital: bool,
     /// CX compression of the analogue sound.
     pub cx: bool,
+    /// AC-3, which only NTSC can have. It takes the place of the right FM carrier, and the left one is then mono.
+    pub ac3: bool,
+    /// EFM with DTS in place of the samples of the digital sound.
+    pub dts: bool,
 }
 
 impl Default for SoundRecording {
     fn default() -> Self {
-        Self { analog: true, digital: false, cx: false }
+        Self { analog: true, digital: false, cx: false, ac3: false, dts: false }
     }
 }
 
@@ -71,26 +78,32 @@ pub struct Encoder {
     recorder: Recorder,
     test_lines: Option<TestLineWriter>,
     video: Vec<f32>,
-    /// The compressor, and its latest output.
-    cx: Option<(Cx, Vec<[f32; 2]>)>,
+    cx: Option<Cx>,
     efm: Option<efm::EfmWaveform>,
+    ac3: Option<Ac3Waveform>,
 }
 
 impl Encoder {
     /// An encoder at `rate` samples a second.
     pub fn new(format: FrameFormat, rate: u32, options: EncoderOptions) -> Result<Self, Error> {
-        let (disc, SoundRecording { analog, digital, cx }) = (Disc::of(format.standard)?, options.sound);
+        let (disc, SoundRecording { analog, digital, cx, ac3, dts }) = (Disc::of(format.standard)?, options.sound);
         Error::check_rate(SYSTEM, rate, LEAST_RATE..=HIGHEST_RATE)?;
+        if ac3 && !disc.holds_both_soundtracks {
+            return Err(Error::Sound { system: "a PAL LaserDisc", reason: "only NTSC discs have AC-3".into() });
+        }
+        let digital = digital || dts;
         let carriers = disc.sound_carriers(digital);
-        let carriers = if analog && (disc.holds_both_soundtracks || !digital) { carriers.as_slice() } else { &[] };
+        let carriers = &carriers[..if ac3 { 1 } else { 2 }];
+        let carriers = if analog && (disc.holds_both_soundtracks || !digital) { carriers } else { &[] };
         Ok(Self {
             disc,
             options,
             recorder: Recorder::new(&disc.picture, carriers, Recording::Limiter, disc.standard, rate),
             test_lines: options.test_lines.then(|| TestLineWriter::new(disc.test_lines)),
             video: Vec::new(),
-            cx: cx.then(|| (Cx::new(SOUND_DEVIATION), Vec::new())),
-            efm: digital.then(|| efm::EfmWaveform::new(rate.into(), LIMITER_LOSS)),
+            cx: cx.then(|| Cx::new(RATE, SOUND_DEVIATION)),
+            efm: digital.then(|| efm::EfmWaveform::new(rate.into(), LIMITER_LOSS, dts)),
+            ac3: ac3.then(|| Ac3Waveform::new(rate.into(), LIMITER_LOSS)),
         })
     }
 
@@ -126,7 +139,8 @@ impl Encoder {
         }
         codes.chapter = self.options.chapter.or(codes.chapter);
         codes.cx = Some(self.options.sound.cx);
-        codes.sound = codes.sound.or(Some(SoundMode::Stereo));
+        codes.sound =
+            Some(if self.ac3.is_some() { SoundMode::MonoWithData } else { codes.sound.unwrap_or(SoundMode::Stereo) });
         codes
     }
 }
@@ -136,20 +150,42 @@ impl Record for Encoder {
         if let Some(frame) = frame {
             self.master(frame);
         }
-        let mut analog = sound;
-        if let Some((cx, compressed)) = &mut self.cx {
+        let mut analog = sound.to_vec();
+        if self.ac3.is_some() {
+            analog.iter_mut().for_each(|sample| *sample = [sample[0].midpoint(sample[1]); 2]);
+        }
+        if let Some(cx) = &mut self.cx {
             if self.recorder.frames() == 0 {
-                cx.settle_to_compress(sound);
+                cx.settle_to_compress(&analog);
             }
-            compressed.clear();
-            compressed.extend(sound.iter().map(|&sample| cx.compress(sample)));
-            analog = compressed;
+            analog.iter_mut().for_each(|sample| *sample = cx.compress(*sample));
         }
-        let samples = self.recorder.advance(frame.map(|_| &self.video[..]), analog);
-        if let Some(efm) = &mut self.efm {
-            efm.advance(sound, samples);
+        let samples = self.recorder.advance(frame.map(|_| &self.video[..]), &analog);
+        self.efm.iter_mut().for_each(|efm| efm.advance(sound, samples.clone()));
+        self.ac3.iter_mut().for_each(|ac3| ac3.advance(samples.clone()));
+        let digital = [self.efm.as_ref().map(|efm| &efm.signal), self.ac3.as_ref().map(|ac3| &ac3.signal)];
+        self.recorder
+            .write(&|start, block| digital.iter().flatten().for_each(|shaped| shaped.add(start, block)), signal);
+    }
+
+    fn add_coded(&mut self, frame: CodedFrame) -> Result<(), Error> {
+        let refusal = |reason: String| Error::Sound { system: SYSTEM, reason };
+        let (name, track, rate, most) = match frame.codec {
+            Codec::Ac3 => ("AC-3", self.ac3.as_mut().map(|ac3| &mut ac3.track), 48_000, "384"),
+            Codec::Dts | Codec::Dts14 => ("DTS", self.efm.as_mut().and_then(|efm| efm.dts.as_mut()), RATE, "1411.2"),
+        };
+        let track = track.ok_or_else(|| refusal(format!("it is {name}, and the disc has no track for that")))?;
+        let seconds = frame.seconds();
+        if frame.rate != rate || !track.has_room(frame.bytes.len(), seconds) {
+            let found = format!("{} Hz and {:.0} kb/s", frame.rate, frame.bytes.len() as f64 * 0.008 / seconds);
+            return Err(refusal(format!("{name} must have {rate} Hz and at most {most} kb/s, but this has {found}")));
         }
-        self.recorder.write(&|start, block| self.efm.iter().for_each(|efm| efm.add(start, block)), signal);
+        let mut bytes = frame.bytes;
+        if frame.codec == Codec::Dts14 {
+            bytes.as_chunks_mut().0.iter_mut().for_each(|[low, high]| std::mem::swap(low, high));
+        }
+        track.add(frame.start as f64 / 1e9, seconds, bytes);
+        Ok(())
     }
 }
 

@@ -1,5 +1,6 @@
 //! LaserDisc, as IEC 60856 (PAL) and IEC 60857 (NTSC) define it.
 
+mod ac3;
 mod calibration;
 mod chapters;
 mod decoder;
@@ -7,7 +8,13 @@ mod efm;
 mod encoder;
 mod pairing;
 mod plan;
+mod reed_solomon;
+mod sampler;
+mod shaped;
 pub mod sound;
+mod sound_reader;
+mod stack;
+mod symbol_clock;
 
 pub use chapters::ChapterSearch;
 pub use decoder::{Decoder, DecoderOptions};

@@ -18,6 +18,7 @@ pub(crate) use demodulator::Demodulator;
 pub(crate) use plan::{AuxBand, AuxOutput, EfmInterference, Equalizer, PlaybackPlan};
 pub(crate) use plane::NarrowPlane;
 pub(crate) use sound::SoundPlayer;
+pub(crate) use timing::LineTiming;
 
 use crate::Error;
 use crate::signal::SignalFormat;
@@ -80,6 +81,11 @@ impl Player {
             }
             self.lock.advance(self.demodulator.video(), self.demodulator.end());
         }
+    }
+
+    /// Stops making an auxiliary band.
+    pub fn disable(&mut self, band: &str) {
+        self.demodulator.enable(band, false);
     }
 
     /// An error that says why, if there has been no whole frame.

@@ -1,16 +1,17 @@
 //! The speed of a disc from moment to moment, for its sound to follow.
 
+use crate::dsp::statistics::quantile;
 use crate::dsp::window::kaiser;
 use crate::sound::Timing;
 use crate::timebase::LineMap;
 
 /// Lines on each side over which speed is averaged: chosen to follow the disc's 30 Hz turning but not sync jitter.
 const SMOOTHING: usize = 14;
-/// A line whose length is this far from the frame's mean holds a jump, and says nothing of speed.
+/// A line whose length is this far from those around it holds a jump, and says nothing of speed. Chosen.
 const JUMP: f64 = 0.004;
 
 /// Timing by the lines of a frame, whose start is time 0.
-pub(super) struct LineTiming<'a> {
+pub(crate) struct LineTiming<'a> {
     map: &'a LineMap,
     line_rate: f64,
     /// RfBlocks samples a second of the recording, in the middle of each line of the map and its margins.
@@ -19,19 +20,23 @@ pub(super) struct LineTiming<'a> {
 
 impl<'a> LineTiming<'a> {
     pub fn new(map: &'a LineMap, line_rate: f64) -> Self {
-        let mean = (map.span().end - map.span().start) / map.lines() as f64;
-        let length = |index: usize| {
-            let line = index as f64 - LineMap::MARGIN as f64;
-            Some(map.position(line + 1.0) - map.position(line)).filter(|length| (length / mean - 1.0).abs() < JUMP)
-        };
-        let lengths: Vec<Option<f64>> = (0..map.lines() + 2 * LineMap::MARGIN).map(length).collect();
+        let start = |index: usize| map.position(index as f64 - LineMap::MARGIN as f64);
+        let all: Vec<f64> =
+            (0..map.lines() + 2 * LineMap::MARGIN).map(|index| start(index + 1) - start(index)).collect();
+        let near = |index: usize| index.saturating_sub(SMOOTHING)..all.len().min(index + SMOOTHING + 1);
+        // A frame's mean would not do: a skip changes it, and a disc that is coming up to speed has none.
+        let usual: Vec<f64> = (0..all.len()).map(|index| quantile(&mut all[near(index)].to_vec(), 0.5)).collect();
+        let lengths: Vec<Option<f64>> = all
+            .iter()
+            .zip(&usual)
+            .map(|(&length, usual)| ((length / usual - 1.0).abs() < JUMP).then_some(length))
+            .collect();
         let window: Vec<f64> = (0..=SMOOTHING).map(|away| kaiser(away as f64 / SMOOTHING as f64, 5.0)).collect();
         let pace = |index: usize| {
-            let near = index.saturating_sub(SMOOTHING)..lengths.len().min(index + SMOOTHING + 1);
-            let weighted = near.filter_map(|other| Some((lengths[other]?, window[other.abs_diff(index)])));
+            let weighted = near(index).filter_map(|other| Some((lengths[other]?, window[other.abs_diff(index)])));
             let (sum, total) =
                 weighted.fold((0.0, 0.0), |sums, (length, weight)| (sums.0 + length * weight, sums.1 + weight));
-            line_rate * if total > 0.0 { sum / total } else { mean }
+            line_rate * if total > 0.0 { sum / total } else { usual[index] }
         };
         Self { map, line_rate, paces: (0..lengths.len()).map(pace).collect() }
     }

@@ -2,6 +2,7 @@
 
 mod delay;
 mod detect;
+mod digital;
 mod levels;
 mod metadata;
 mod names;

@@ -4,6 +4,8 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::digital::DigitalSignal;
+
 /// A format for time-base-corrected frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -19,10 +21,8 @@ const CVBS_EXTENSIONS: [[&str; 3]; 2] = [["cvbs", "cvbsy", "cvbsc"], ["composite
 const CHROMA_SUFFIX: &str = "_chroma";
 
 /// Endings that take the place of the video file's extension.
-pub const EFM: &str = ".efm";
 pub const CVBS_METADATA: &str = ".meta";
 pub const CVBS_DROPOUTS: &str = ".dropouts.meta";
-pub const CVBS_EFM_INDEX: &str = ".efm.meta";
 /// Endings that follow the extension of a `.tbc`.
 pub const TBC_DATABASE: &str = ".db";
 pub const TBC_JSON: &str = ".json";
@@ -31,6 +31,15 @@ pub const TBC_JSON: &str = ".json";
 const CVBS_CHANNEL_PAIRS: u8 = 8;
 
 impl Container {
+    /// What takes the place of the video file's extension, for the file of a digital signal.
+    pub(super) fn ending_of(self, signal: DigitalSignal) -> &'static str {
+        match (signal, self) {
+            (DigitalSignal::Efm, _) => ".efm",
+            (DigitalSignal::Ac3, Self::Tbc) => ".ac3sym",
+            (DigitalSignal::Ac3, Self::Cvbs) => ".ac3",
+        }
+    }
+
     /// The container that a file's extension names, in any case.
     pub fn from_path(path: &Path) -> Option<Self> {
         let extension = extension_of(path);
@@ -92,10 +101,17 @@ impl FileNames {
         let container = self.container();
         all.extend(match container {
             Container::Tbc => vec![self.after(TBC_JSON), self.after(TBC_DATABASE)],
-            Container::Cvbs => [CVBS_METADATA, CVBS_DROPOUTS, CVBS_EFM_INDEX].map(|ending| self.beside(ending)).into(),
+            Container::Cvbs => {
+                let indexes = DigitalSignal::ALL.map(|signal| signal.cvbs_index().0);
+                [[CVBS_METADATA, CVBS_DROPOUTS], indexes]
+                    .as_flattened()
+                    .iter()
+                    .map(|ending| self.beside(ending))
+                    .collect()
+            }
         });
         all.extend(self.sound(container).into_iter().flatten());
-        all.push(self.beside(EFM));
+        all.extend(DigitalSignal::ALL.map(|signal| self.beside(container.ending_of(signal))));
         all
     }
 

@@ -3,9 +3,9 @@
 use gst::prelude::*;
 use gst::{ClockTime, EventView, QueryViewMut};
 
-use super::stream::LONGEST_HOLD;
 use super::{Input, Player};
 use crate::common::context::{self, Margins};
+use crate::common::sound::LONGEST_HOLD;
 use crate::common::time::{FRAME, answer_latency};
 use crate::common::window::Window;
 use crate::common::{caps, chapters, lock};

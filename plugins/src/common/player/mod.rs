@@ -25,12 +25,12 @@ use stream::PlayerStream;
 use super::context::Margins;
 use super::element::{self, always_pad};
 use super::pads::Pads;
-use super::sound::{feed_pad, sound_template};
+use super::sound::feed_pad;
 use super::window::Window;
 use super::{chapters, lock};
 
 /// Declares the implementation of a player element from its settings, its description, the caps of its two
-/// always-pads and the names of its sound pads.
+/// always-pads and the templates of its sound pads.
 macro_rules! player_element {
     ($name:ident($type_name:literal): $settings:ty, $long_name:expr, $description:expr, $sink:expr, $src:expr, $sound:expr $(,)?) => {
         pub struct $name {
@@ -51,7 +51,7 @@ macro_rules! player_element {
 
                 fn with_class(class: &Self::Class) -> Self {
                     let settings = std::sync::Arc::new(std::sync::Mutex::new(<$settings>::default()));
-                    Self { player: Player::new::<Self>(class, settings.clone(), $sound), settings }
+                    Self { player: Player::new::<Self>(class, settings.clone()), settings }
                 }
             }
 
@@ -100,7 +100,8 @@ pub trait PlayerElement: ElementImpl {
 pub struct Player {
     pub pads: Pads,
     settings: Arc<Mutex<dyn PlayerSettings>>,
-    sound_names: &'static [&'static str],
+    /// The names of the sound pads, in the order of their templates.
+    sound_names: Vec<String>,
     make_feed: fn(&gst::Element) -> gst::Pad,
     chapters: chapters::ChapterTable,
     /// Held while pushing downstream, so only serialized events and buffers may take it.
@@ -123,7 +124,6 @@ impl Player {
     pub fn new<E: PlayerElement>(
         class: &gst::glib::Class<gst::Element>,
         settings: Arc<Mutex<dyn PlayerSettings>>,
-        sound_names: &'static [&'static str],
     ) -> Self {
         fn guard<E: PlayerElement, R>(parent: Option<&gst::Object>, fallback: R, work: impl FnOnce(&Player) -> R) -> R {
             E::catch_panic_pad_function(parent, || fallback, |element| work(element.player()))
@@ -153,11 +153,13 @@ impl Player {
             .build();
         let (chapters, (stream, shared)) = (chapters::ChapterTable::new(&sink), Default::default());
         let pads = Pads::new(sink, src, gst::StreamError::Decode);
+        let templates = class.pad_template_list().into_iter();
+        let sometimes = templates.filter(|template| template.presence() == gst::PadPresence::Sometimes);
+        let sound_names = sometimes.map(|template| template.name_template().into()).collect();
         Self { pads, settings, sound_names, make_feed, chapters, stream, shared }
     }
 
-    pub fn templates(sink: gst::Caps, src: gst::Caps, sound_names: &[&str]) -> Vec<gst::PadTemplate> {
-        let sound = sound_names.iter().map(|name| sound_template(name));
+    pub fn templates(sink: gst::Caps, src: gst::Caps, sound: Vec<gst::PadTemplate>) -> Vec<gst::PadTemplate> {
         [element::sink(sink), element::src(src)].into_iter().chain(sound).collect()
     }
 

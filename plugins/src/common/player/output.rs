@@ -10,14 +10,9 @@ use super::Player;
 use super::present::{Content, DeferredFrame, VideoItem};
 use crate::common::chapters::ChapterTable;
 use crate::common::pads::Pads;
-use crate::common::sound::SoundFormat;
+use crate::common::sound::disc::SoundHost;
+use crate::common::sound::{MAIN_PAD, SoundFormat, SoundItem};
 use crate::common::time::{frame_time, sample_time};
-
-pub(super) struct SoundItem {
-    pub pad: usize,
-    pub start: ClockTime,
-    pub samples: Vec<i16>,
-}
 
 /// What one call of a decoder gave.
 #[derive(Default)]
@@ -56,7 +51,7 @@ impl<'a> Output<'a> {
         self.decoded.video.push(VideoItem { start: self.time(position), duration, content });
     }
 
-    /// A run of baseband signal, with its sound for the first sound pad.
+    /// A run of baseband signal, with its sound for the pad `audio`.
     pub fn demodulated(&mut self, run: Demodulated) {
         let Demodulated { rate, first, video: values, first_sound, sound, .. } = run;
         if !values.is_empty() {
@@ -67,32 +62,37 @@ impl<'a> Output<'a> {
                 content: Content::Signal { rate, first, values },
             });
         }
-        self.sound(0, first_sound as f64 * self.rate / f64::from(RATE), &sound);
+        self.sound(first_sound as f64 * self.rate / f64::from(RATE), &sound);
     }
 
-    /// Says that there is sound for one of the element's sound pads, which then appears. Gives whether it is linked.
-    pub fn offer_sound(&mut self, pad: usize, rate: u32, channels: u32) -> bool {
-        self.player.offer_sound(pad, SoundFormat { rate, channels })
+    /// Says that there is sound for the pad `audio`, which then appears. Gives whether it is linked.
+    pub fn offer_sound(&mut self, rate: u32, channels: u32) -> bool {
+        self.player.offer_sound(SoundFormat::samples(rate, channels))
     }
 
-    /// Names the sound of a pad that has been offered.
-    pub fn name_sound(&mut self, pad: usize, title: &str) {
-        self.player.sound_pad(pad).inspect(|sound| sound.set_title(title));
-    }
-
-    /// Interleaved sound for a pad that has been offered.
-    pub fn sound(&mut self, pad: usize, position: f64, samples: &[i16]) {
-        if !samples.is_empty() {
-            self.decoded.sound.push(SoundItem { pad, start: self.time(position), samples: samples.to_vec() });
+    /// Interleaved sound for the pad `audio`, once that has been offered.
+    fn sound(&mut self, position: f64, samples: &[i16]) {
+        if let Some(pad) = self.player.pads.sound.named(MAIN_PAD).filter(|_| !samples.is_empty()) {
+            self.decoded.sound.push(SoundItem::samples(&pad, self.time(position), samples.to_vec()));
         }
     }
 
-    /// Offers, on the first sound pad, whatever sound the fields of a frame carry.
+    /// Lets a disc's soundtracks start the pads that they need.
+    pub fn with_sound_host<R>(&self, work: impl FnOnce(&SoundHost) -> R) -> R {
+        let (pads, start) = (&self.player.pads, |name: &str, format| self.player.start_sound(name, format));
+        work(&SoundHost { element: pads.element(), pads: &pads.sound, start: &start })
+    }
+
+    pub fn sound_items(&mut self, items: Vec<SoundItem>) {
+        self.decoded.sound.extend(items);
+    }
+
+    /// Offers, on the pad `audio`, whatever sound the fields of a frame carry.
     pub fn field_sound(&mut self, position: f64, standard: Standard, frame: &FrameInfo) {
         let field_length = standard.scanning().frame_period() * self.rate / 2.0;
         for (field, position) in frame.fields.iter().zip([position, position + field_length]) {
-            if !field.sound.is_empty() && self.offer_sound(0, RATE, 2) {
-                self.sound(0, position, field.sound.as_flattened());
+            if !field.sound.is_empty() && self.offer_sound(RATE, 2) {
+                self.sound(position, field.sound.as_flattened());
             }
         }
     }

@@ -6,27 +6,20 @@ use gst::prelude::*;
 
 use super::Player;
 use crate::common::lock;
-use crate::common::sound::{SoundFormat, SoundPad};
+use crate::common::sound::{MAIN_PAD, SoundFormat, SoundPad};
 
 impl Player {
-    pub(super) fn sound_pad(&self, index: usize) -> Option<Arc<SoundPad>> {
-        self.pads.sound.named(self.sound_names[index])
-    }
-
-    /// Starts the pad if need be, and gives whether anyone listens to it.
-    pub(super) fn offer_sound(&self, index: usize, format: SoundFormat) -> bool {
-        self.sound_pad(index).or_else(|| self.start_sound(self.sound_names[index], format)).is_some_and(|sound| {
+    /// Starts the pad `audio` if need be, and gives whether anyone listens to it.
+    pub(super) fn offer_sound(&self, format: SoundFormat) -> bool {
+        self.pads.sound.named(MAIN_PAD).or_else(|| self.start_sound(MAIN_PAD, format)).is_some_and(|sound| {
             sound.set_format(format);
             sound.is_wanted()
         })
     }
 
-    fn start_sound(&self, name: &str, format: SoundFormat) -> Option<Arc<SoundPad>> {
+    pub(super) fn start_sound(&self, name: &str, format: SoundFormat) -> Option<Arc<SoundPad>> {
         let (element, segment) = (self.pads.element(), lock(&self.shared).window.event());
-        let sound =
-            self.pads.sound.start(&element, name, self.make_feed, [self.stream_start(name), segment], format)?;
-        sound.expose(&element);
-        Some(sound)
+        self.pads.sound.start(&element, name, self.make_feed, [self.stream_start(name), segment], format)
     }
 
     /// Tells the application that it has seen all the streams.

@@ -10,12 +10,9 @@ use super::output::Decoded;
 use super::present::{Presenter, VideoItem};
 use super::{DecodeError, Decoder, DecoderSetup, Input, Output, Player};
 use crate::common::sample_aligner::SampleAligner;
-use crate::common::sound::carried;
+use crate::common::sound::{LONGEST_HOLD, carried};
 use crate::common::window::Window;
 use crate::common::{lock, log, meta};
-
-/// How long a frame waits for the sound that follows it. Chosen, like the three limits below, not measured.
-pub const LONGEST_HOLD: ClockTime = ClockTime::from_mseconds(200);
 
 /// When the sink is this far ahead, dropping frames has not helped, and input is skipped.
 const SKIP_LATENESS: ClockTime = ClockTime::from_mseconds(500);
@@ -177,11 +174,7 @@ impl PlayerStream {
     fn deliver(&mut self, player: &Player, decoded: Decoded) -> Result<(), FlowError> {
         self.presenter.pending.extend(player.chapters.take_event());
         let is_reverse = self.window.is_reverse();
-        for sound in decoded.sound.iter().filter(|_| !is_reverse) {
-            if let Some(pad) = player.sound_pad(sound.pad) {
-                pad.push(sound.start, &sound.samples, &self.window)?;
-            }
-        }
+        decoded.sound.into_iter().filter(|_| !is_reverse).try_for_each(|sound| sound.push(&self.window))?;
         for video in decoded.video {
             self.lock_log.note(&player.pads.element(), &video);
             self.has_found_anything = true;
@@ -201,9 +194,8 @@ impl PlayerStream {
             }
         }
         let Some(newest) = self.held.back().map(VideoItem::end).filter(|_| !is_reverse) else { return Ok(()) };
-        let sounds = player.pads.sound.wanted();
         while let Some(video) = self.held.front() {
-            if newest < video.end() + LONGEST_HOLD && !sounds.iter().all(|sound| sound.is_past(video.start)) {
+            if newest < video.end() + LONGEST_HOLD && !player.pads.sound.are_past(video.start) {
                 break;
             }
             self.show_oldest(player)?;
@@ -216,12 +208,7 @@ impl PlayerStream {
     }
 
     fn show(&mut self, player: &Player, video: VideoItem) -> Result<(), FlowError> {
-        let (sounds, is_reverse) = (player.pads.sound.wanted(), self.window.is_reverse());
-        if let Some((start, end)) = self.window.clip(video.start, video.end()) {
-            for sound in sounds.iter().filter(|sound| is_reverse || !sound.is_past(start)) {
-                sound.fill(start, if is_reverse { end } else { end - Window::SLACK.min(end - start) / 2 }, is_reverse);
-            }
-        }
+        player.pads.sound.cover(&self.window, video.start, video.end());
         self.presenter.show(player, &self.window, video)
     }
 

@@ -2,6 +2,7 @@
 //!
 //! An element is its settings: they implement [`RecorderSettings`], and [`recorder_element!`] does the rest.
 
+mod coded;
 mod recording;
 mod soundtrack;
 mod state;
@@ -46,8 +47,11 @@ pub struct RecorderSetup {
     pub format: FrameFormat,
     /// Samples a second.
     pub rate: u32,
-    /// The pad `audio` exists. Without it, the recorder is given silence.
+    /// The pad `audio` has samples. Without them, the recorder is given silence.
     pub has_sound: bool,
+    /// A pad has AC-3, or DTS.
+    pub has_ac3: bool,
+    pub has_dts: bool,
 }
 
 /// The template of the pad `sink`.
@@ -65,6 +69,14 @@ pub fn audio_template() -> gst::PadTemplate {
     template(soundtrack::PAD, gst::PadDirection::Sink, gst::PadPresence::Request, &soundtrack::caps())
 }
 
+/// The same for a recorder that takes AC-3 and DTS too, on `audio` or on a pad for each.
+pub fn coded_audio_templates() -> [gst::PadTemplate; 3] {
+    let request = |name, caps| template(name, gst::PadDirection::Sink, gst::PadPresence::Request, &caps);
+    let [ac3, dts] = coded::PADS.map(|(name, media_type)| request(name, gst::Caps::new_empty_simple(media_type)));
+    let any = [soundtrack::caps(), ac3.caps().clone(), dts.caps().clone()].into_iter().collect();
+    [request(soundtrack::PAD, any), ac3, dts]
+}
+
 fn template(
     name: &str,
     direction: gst::PadDirection,
@@ -78,7 +90,7 @@ fn template(
 /// Defines the subclass `$name` of `Aggregator` over `$settings`: its GType name, long name, description, and then
 /// its [`video_template`], its [`signal_template`] and, if it records sound, the [`audio_template`].
 macro_rules! recorder_element {
-    ($name:ident($type_name:literal): $settings:ty, $long_name:expr, $description:expr, [$($template:expr),+ $(,)?] $(,)?) => {
+    ($name:ident($type_name:literal): $settings:ty, $long_name:expr, $description:expr, $templates:expr $(,)?) => {
         #[derive(Default)]
         pub struct $name {
             settings: std::sync::Mutex<$settings>,
@@ -109,7 +121,7 @@ macro_rules! recorder_element {
             impl GstObjectImpl for $name {}
 
             impl ElementImpl for $name {
-                $crate::common::element::describe_element!($long_name, "Codec/Encoder/Video", $description, [$($template),+]);
+                $crate::common::element::describe_element!($long_name, "Codec/Encoder/Video", $description, $templates);
             }
 
             impl AggregatorImpl for $name {
@@ -143,7 +155,8 @@ macro_rules! recorder_element {
 
                 // A signal runs only forwards.
                 fn src_event(&self, event: gst::Event) -> bool {
-                    !matches!(event.view(), gst::EventView::Seek(seek) if seek.get().0 < 0.0) && self.parent_src_event(event)
+                    !matches!(event.view(), gst::EventView::Seek(seek) if seek.get().0 < 0.0)
+                        && self.parent_src_event(event)
                 }
 
                 fn flush(&self) -> Result<gst::FlowSuccess, gst::FlowError> {

@@ -5,13 +5,15 @@ use std::sync::{Arc, Mutex};
 use backporch::composite::{Frame, FrameFormat};
 use backporch::signal::{Record, SignalFormat};
 use backporch::sound;
+use backporch::sound::coded::{self, CodedFrame};
 use gst::prelude::*;
 use gst_base::prelude::*;
 
-use super::soundtrack::{self, Soundtrack, index_at};
+use super::soundtrack::{Soundtrack, index_at};
 use super::{PICTURE_STANDARD, RecordPictures, RecorderSettings, RecorderSetup};
 use crate::common::color::frame_rate::FieldPair;
 use crate::common::packer::Packer;
+use crate::common::sound::format::{AC3, DTS};
 use crate::common::time::programme_time;
 use crate::common::{caps, lock, log};
 
@@ -65,11 +67,13 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// Agrees caps with downstream, and makes the recorder.
+    /// Agrees caps with downstream, and makes the recorder. `sounds` has the media type of each sound pad that is
+    /// compressed, and `None` for one with samples.
     pub fn open(
         element: &gst_base::Aggregator,
         settings: &Mutex<dyn RecorderSettings>,
         first: &InputFrame,
+        sounds: &[Option<&str>],
     ) -> Result<Self, gst::ErrorMessage> {
         let format = match &first.content {
             FrameContent::Frame(frame) => frame.format(),
@@ -79,8 +83,8 @@ impl Recording {
         let signal = choose_format(element, default_rate).ok_or_else(|| {
             gst::error_msg!(gst::CoreError::Negotiation, ("The next element takes no signal that this one makes"))
         })?;
-        let setup =
-            RecorderSetup { format, rate: signal.rate, has_sound: element.static_pad(soundtrack::PAD).is_some() };
+        let [has_sound, has_ac3, has_dts] = [None, Some(AC3), Some(DTS)].map(|kind| sounds.contains(&kind));
+        let setup = RecorderSetup { format, rate: signal.rate, has_sound, has_ac3, has_dts };
         let core = match first.content {
             FrameContent::Frame(_) => lock(settings).open(&setup).map(CoreRecorder::Frames),
             FrameContent::Pictures(_) => {
@@ -89,14 +93,15 @@ impl Recording {
             }
         };
         let core = core.map_err(|error| gst::error_msg!(gst::StreamError::Encode, ("{}", error)))?;
-        let with = if setup.has_sound { "with" } else { "without" };
+        let with = if sounds.is_empty() { "without" } else { "with" };
         log::info!(element, "Recording {} frames {with} sound, as {signal:?}", format.standard);
         element.set_src_caps(&caps::signal(signal));
 
         // Sound is waited for in whole frames.
         let sound_lead = if setup.has_sound { sound::LEAD } else { 0.0 };
+        let lead = if has_ac3 || has_dts { coded::LEAD } else { sound_lead };
         let period = format.standard.scanning().frame_period();
-        let latency = gst::ClockTime::from_seconds_f64(period * (1.0 + (sound_lead / period).ceil()));
+        let latency = gst::ClockTime::from_seconds_f64(period * (1.0 + (lead / period).ceil()));
         element.set_latency(latency, latency);
         let start = first.time.unwrap_or_default();
         let (packer, start) = (Packer::new(signal, start), start.seconds_f64());
@@ -146,6 +151,17 @@ impl Recording {
     /// The index in the soundtrack up to which the next frame needs sound.
     pub fn sound_needed(&self) -> i64 {
         index_at(self.sound_start) + index_at((self.frames + 1) as f64 * self.period() + self.sound_lead)
+    }
+
+    /// The programme time up to which the next frame needs compressed sound.
+    pub fn coded_needed(&self) -> f64 {
+        self.sound_start + (self.frames + 1) as f64 * self.period() + coded::LEAD
+    }
+
+    /// Takes a frame of compressed sound whose start is a programme time.
+    pub fn add_coded(&mut self, mut frame: CodedFrame) -> Result<(), gst::ErrorMessage> {
+        frame.start -= (self.sound_start * 1e9).round() as i64;
+        self.core.recorder().add_coded(frame).map_err(|error| gst::error_msg!(gst::StreamError::Encode, ("{}", error)))
     }
 
     pub fn record(&mut self, input: &InputFrame, soundtrack: &mut Soundtrack) -> Result<(), gst::ErrorMessage> {

@@ -1,12 +1,13 @@
 //! A sometimes-pad for sound. It pushes from a queue of its own, so that a sink which waits for the picture, or a
 //! picture sink which waits for it, never blocks the element.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 use gst::prelude::*;
 use gst::{ClockTime, glib};
 
-use crate::common::element::template;
+use super::format::SoundFormat;
 use crate::common::lock;
 use crate::common::time::{sample_time, stamp};
 use crate::common::window::Window;
@@ -14,42 +15,22 @@ use crate::common::window::Window;
 /// Half a minute of disc sound.
 const QUEUE_BYTES: u32 = 5 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SoundFormat {
-    pub rate: u32,
-    pub channels: u32,
-}
-
-impl SoundFormat {
-    fn caps(self) -> gst::Caps {
-        let caps = any_sound().rate(self.rate as i32).channels(self.channels as i32);
-        if self.channels == 1 { caps.build() } else { caps.fallback_channel_mask().build() }
-    }
-}
-
-fn any_sound() -> gst_audio::AudioCapsBuilder<gst::caps::NoFeature> {
-    gst_audio::AudioCapsBuilder::new_interleaved().format(gst_audio::AudioFormat::S16le).channels_range(1..=2)
-}
-
-pub fn sound_template(name: &str) -> gst::PadTemplate {
-    template(name, gst::PadDirection::Src, gst::PadPresence::Sometimes, &any_sound().build())
-}
-
 pub struct SoundPad {
     /// The element's pad, fed by `queue`.
     pub pad: gst::Pad,
     queue: gst::Element,
     /// Feeds `queue`; events and queries from downstream arrive here.
     feed: gst::Pad,
-    progress: Mutex<Progress>,
+    state: Mutex<PadState>,
 }
 
 #[derive(Default)]
-struct Progress {
+struct PadState {
     format: Option<SoundFormat>,
     title: Option<String>,
     /// The start and end of the latest sound or gap in this segment.
     latest: Option<(ClockTime, ClockTime)>,
+    is_in_gap: bool,
 }
 
 impl SoundPad {
@@ -73,7 +54,7 @@ impl SoundPad {
             .with_target(&queue_pad("src")?)?
             .build()
             .upcast();
-        Ok(Self { pad, queue, feed, progress: Default::default() })
+        Ok(Self { pad, queue, feed, state: Default::default() })
     }
 
     /// Adds the pad to its element, unless it is there already.
@@ -90,12 +71,12 @@ impl SoundPad {
 
     /// The format, once the stream has started.
     pub fn format(&self) -> Option<SoundFormat> {
-        lock(&self.progress).format
+        lock(&self.state).format
     }
 
     pub fn start(&self, stream_start: gst::Event, format: SoundFormat, segment: gst::Event) {
         let _ = (self.pad.set_active(true), self.queue.set_state(gst::State::Paused), self.feed.set_active(true));
-        lock(&self.progress).format = Some(format);
+        lock(&self.state).format = Some(format);
         for event in [stream_start, gst::event::Caps::new(&format.caps()), segment] {
             // Whoever handles `pad-added` looks for these before the queue has passed them on.
             let _ = self.pad.store_sticky_event(&event);
@@ -106,17 +87,17 @@ impl SoundPad {
     /// Unblocks the streaming thread and stops the queue's.
     pub fn stop(&self) {
         let _ = (self.pad.set_active(false), self.queue.set_state(gst::State::Null), self.feed.set_active(false));
-        *lock(&self.progress) = Progress::default();
+        *lock(&self.state) = PadState::default();
     }
 
     pub fn set_format(&self, format: SoundFormat) {
-        if lock(&self.progress).format.replace(format) != Some(format) {
+        if lock(&self.state).format.replace(format) != Some(format) {
             self.feed.push_event(gst::event::Caps::new(&format.caps()));
         }
     }
 
     pub fn set_title(&self, title: &str) {
-        if lock(&self.progress).title.replace(title.into()).as_deref() != Some(title) {
+        if lock(&self.state).title.replace(title.into()).as_deref() != Some(title) {
             let mut tags = gst::TagList::new();
             tags.make_mut().add::<gst::tags::Title>(&title, gst::TagMergeMode::Replace);
             self.feed.push_event(gst::event::Tag::new(tags));
@@ -125,19 +106,19 @@ impl SoundPad {
 
     pub fn push_event(&self, event: gst::Event) {
         if matches!(event.type_(), gst::EventType::Segment | gst::EventType::FlushStop) {
-            lock(&self.progress).latest = None;
+            lock(&self.state).latest = None;
         }
         self.feed.push_event(event);
     }
 
     /// Whether a muxer would let a frame with this timestamp through, given the sound so far.
     pub fn is_past(&self, time: ClockTime) -> bool {
-        lock(&self.progress).latest.is_some_and(|(start, _)| start > time)
+        lock(&self.state).latest.is_some_and(|(start, _)| start > time)
     }
 
     /// Pushes the part of a run that lies in the window. Only a real failure downstream is an error.
-    pub fn push(&self, start: ClockTime, samples: &[i16], window: &Window) -> Result<(), gst::FlowError> {
-        let Some(SoundFormat { rate, channels }) = self.format() else { return Ok(()) };
+    pub fn push_samples(&self, start: ClockTime, samples: &[i16], window: &Window) -> Result<(), gst::FlowError> {
+        let Some(SoundFormat { rate, channels, .. }) = self.format() else { return Ok(()) };
         let channels = channels as usize;
         let kept = window.clip_sound(start, samples.len() / channels, rate);
         if kept.is_empty() {
@@ -148,9 +129,24 @@ impl SoundPad {
             .iter()
             .flat_map(|sample| sample.to_le_bytes())
             .collect();
+        self.push_bytes(start..end, bytes)
+    }
+
+    /// Pushes a frame of compressed sound, behind a gap if frames are missing.
+    pub fn push_frame(&self, time: Range<ClockTime>, bytes: Vec<u8>) -> Result<(), gst::FlowError> {
+        let covered = lock(&self.state).latest.map(|(_, covered)| covered);
+        if let Some(covered) = covered.filter(|&covered| covered + (time.end - time.start) / 2 < time.start) {
+            self.fill(covered, time.start, false);
+        }
+        self.push_bytes(time, bytes)
+    }
+
+    fn push_bytes(&self, Range { start, end }: Range<ClockTime>, bytes: Vec<u8>) -> Result<(), gst::FlowError> {
         let mut buffer = gst::Buffer::from_mut_slice(bytes);
-        let previous = lock(&self.progress).latest.replace((start, end));
-        let follows_on = previous.is_some_and(|(_, previous_end)| previous_end.absdiff(start) <= Window::SLACK);
+        let mut state = lock(&self.state);
+        let (previous, is_after_gap) = (state.latest.replace((start, end)), std::mem::take(&mut state.is_in_gap));
+        drop(state);
+        let follows_on = !is_after_gap && previous.is_some_and(|(_, covered)| covered.absdiff(start) <= Window::SLACK);
         stamp(buffer.make_mut(), start..end, follows_on);
         match self.feed.push(buffer) {
             Ok(_) | Err(gst::FlowError::Eos | gst::FlowError::Flushing) => Ok(()),
@@ -160,11 +156,11 @@ impl SoundPad {
 
     /// Says that there is no sound from `start` to `end`, beyond any already given.
     pub fn fill(&self, start: ClockTime, end: ClockTime, is_reverse: bool) {
-        let mut progress = lock(&self.progress);
-        let start = progress.latest.filter(|_| !is_reverse).map_or(start, |(_, covered)| covered);
+        let mut state = lock(&self.state);
+        let start = state.latest.filter(|_| !is_reverse).map_or(start, |(_, covered)| covered);
         if start < end {
-            progress.latest = Some((start, end));
-            drop(progress);
+            (state.latest, state.is_in_gap) = (Some((start, end)), true);
+            drop(state);
             self.feed.push_event(gst::event::Gap::new(start, end - start));
         }
     }

@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, Mutex};
 
+use gst::ClockTime;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::{SoundFormat, SoundPad};
+use super::format::SoundFormat;
+use super::pad::SoundPad;
 use crate::common::lock;
+use crate::common::window::Window;
 
 #[derive(Default)]
 pub struct SoundPads(Mutex<Vec<Arc<SoundPad>>>);
@@ -26,6 +29,19 @@ impl SoundPads {
         self.started().into_iter().find(|sound| sound.pad.name() == name)
     }
 
+    /// Whether a muxer would let a frame with this timestamp through, given the sound so far.
+    pub fn are_past(&self, time: ClockTime) -> bool {
+        self.wanted().iter().all(|sound| sound.is_past(time))
+    }
+
+    /// Sends a gap on each pad that has no sound yet for the frame that is about to be pushed.
+    pub fn cover(&self, window: &Window, start: ClockTime, end: ClockTime) {
+        let (Some((start, end)), is_reverse) = (window.clip(start, end), window.is_reverse()) else { return };
+        for sound in self.wanted().iter().filter(|sound| is_reverse || !sound.is_past(start)) {
+            sound.fill(start, if is_reverse { end } else { end - Window::SLACK.min(end - start) / 2 }, is_reverse);
+        }
+    }
+
     /// Gives whether there was any pad to push it on.
     pub fn push_event(&self, event: &gst::Event) -> bool {
         let sounds = self.started();
@@ -33,7 +49,7 @@ impl SoundPads {
         !sounds.is_empty()
     }
 
-    /// Starts a stream, on the pad of an earlier run or on a new one that is yet to be [exposed](SoundPad::expose).
+    /// Starts a stream, on the pad of an earlier run or on a new one.
     pub fn start(
         &self,
         element: &gst::Element,
@@ -49,6 +65,7 @@ impl SoundPads {
         let sound = sounds.iter().find(|sound| sound.pad.name() == name)?.clone();
         drop(sounds);
         sound.start(stream_start, format, segment);
+        sound.expose(element);
         Some(sound)
     }
 

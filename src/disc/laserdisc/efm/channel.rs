@@ -8,12 +8,12 @@ use num_complex::Complex64;
 use super::BIT_RATE;
 use super::encoder::EfmEncoder;
 use super::subcode::Subcode;
+use crate::disc::laserdisc::shaped::ShapedSignal;
 use crate::dsp::fir::Fir;
 use crate::dsp::iir::FirstOrder;
-use crate::dsp::interpolate::Interpolator;
 use crate::dsp::response::{emphasis, group_delay, skirt};
-use crate::dsp::track::Track;
-use crate::sound::to_i16;
+use crate::sound::coded::CodedTrack;
+use crate::sound::{RATE, to_i16};
 
 /// Figure 24: the time constants of the high-pass filter, and of the pre-emphasis, which lifts the low frequencies.
 const HIGH_PASS: f64 = 75e-6;
@@ -27,6 +27,7 @@ const GROUP_DELAY: [(f64, f64); 6] =
 const LEVEL: f64 = 0.6;
 /// Samples for each channel bit while shaping.
 const OVERSAMPLING: usize = 2;
+const SAMPLE_BYTES: u64 = 4;
 
 /// The pre-emphasis and the group delay that the recorder applies.
 pub fn predistortion(frequency: f64) -> Complex64 {
@@ -45,13 +46,14 @@ pub(crate) struct EfmWaveform {
     square: Vec<f32>,
     shape: Fir,
     slow: [FirstOrder; 2],
-    shaped: Track,
-    kernel: Interpolator,
+    pub signal: ShapedSignal,
+    /// The frames that take the place of the sound on a DTS disc, as big-endian words.
+    pub dts: Option<CodedTrack>,
 }
 
 impl EfmWaveform {
     /// A waveform that will be read at `rate`, with this gain.
-    pub fn new(rate: f64, gain: f32) -> Self {
+    pub fn new(rate: f64, gain: f32, has_dts: bool) -> Self {
         let shaping_rate = BIT_RATE * OVERSAMPLING as f64;
         let slow =
             [FirstOrder::low_pass(EMPHASIS_POLE * shaping_rate), FirstOrder::high_pass(HIGH_PASS * shaping_rate)];
@@ -70,25 +72,30 @@ impl EfmWaveform {
             square: vec![0.0; shape.reach()],
             shape,
             slow,
-            shaped: Track::new(rate / shaping_rate, 0),
-            kernel: Interpolator::new(16, 0.5),
+            signal: ShapedSignal::new(rate / shaping_rate),
+            dts: has_dts.then(|| CodedTrack::new(f64::from(RATE) * SAMPLE_BYTES as f64, SAMPLE_BYTES)),
         }
     }
 
-    /// Takes more sound, and gets ready to add to the next samples of the signal. Sound that is missing is silence.
-    pub fn advance(&mut self, sound: &[[f32; 2]], Range { start, end }: Range<u64>) {
+    /// Takes more sound, and gets the signal ready for these samples. Sound that is missing is silence.
+    pub fn advance(&mut self, sound: &[[f32; 2]], samples: Range<u64>) {
         self.sound.extend(sound.iter().map(|sample| sample.map(to_i16)));
-        let margin = 4.0 * self.kernel.reach() as f64;
-        self.shaped.discard_before(start as f64 - margin * self.shaped.step());
-        while self.shaped.index_of(end as f64) + margin > self.shaped.samples().len() as f64 {
-            let sound = |index: u64| self.sound.get((index - self.first_sample) as usize).copied().unwrap_or_default();
+        while self.signal.needs_more(&samples) {
+            let sound = |index: u64| match &self.dts {
+                Some(dts) => {
+                    let bytes = [[0, 1], [2, 3]]
+                        .map(|word| word.map(|byte| dts.byte(index * SAMPLE_BYTES + byte).unwrap_or(0)));
+                    bytes.map(i16::from_be_bytes)
+                }
+                None => self.sound.get((index - self.first_sample) as usize).copied().unwrap_or_default(),
+            };
             self.encoder.encode(sound, &mut self.runs);
             for run in self.runs.drain(..) {
                 self.square.extend(std::iter::repeat_n(self.level, usize::from(run) * OVERSAMPLING));
                 self.level = -self.level;
             }
             let count = self.square.len() - 2 * self.shape.reach();
-            let shaped = self.shaped.grow(count);
+            let shaped = self.signal.grow(count);
             self.shape.apply_padded(&self.square, shaped);
             let [low_pass, high_pass] = &mut self.slow;
             shaped.iter_mut().for_each(|sample| *sample = high_pass.step(low_pass.step(*sample)));
@@ -96,15 +103,6 @@ impl EfmWaveform {
         }
         let spent = self.sound.len().min((self.encoder.next_sample() - self.first_sample) as usize);
         self.first_sample += self.sound.drain(..spent).len() as u64;
-    }
-
-    /// Adds the signal to any part of those samples, from the sample `first` on.
-    pub fn add(&self, first: u64, signal: &mut [f32]) {
-        let mut run = [0.0; 1024];
-        for (signal, position) in signal.chunks_mut(run.len()).zip((first..).step_by(run.len())) {
-            let (start, step) = (self.shaped.index_of(position as f64), 1.0 / self.shaped.step());
-            self.kernel.read(self.shaped.samples(), start, step, &mut run[..signal.len()]);
-            signal.iter_mut().zip(&run).for_each(|(sample, efm)| *sample += efm);
-        }
+        self.dts.iter_mut().for_each(|dts| dts.discard_before(self.encoder.next_sample() * SAMPLE_BYTES));
     }
 }

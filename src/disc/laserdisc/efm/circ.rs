@@ -1,8 +1,10 @@
 //! The cross-interleaved Reed-Solomon code (ECMA-130, annex C).
 
 use super::Samples;
-use super::reed_solomon::{PARITY, correct, fill_parity};
+use crate::disc::laserdisc::reed_solomon::{PARITY, ReedSolomon, mask};
 
+/// Both codes: x⁸ + x⁴ + x³ + x² + 1, with the roots α⁰ to α³ (C.7).
+static CODE: ReedSolomon = ReedSolomon::new(0x1D, 0);
 /// Bytes in a frame, which is the length of a C1 word.
 pub const C1: usize = 32;
 const C2: usize = 28;
@@ -25,7 +27,16 @@ fn inversion(index: usize) -> u8 {
     if (Q..Q + PARITY).contains(&index) || index >= C2 { 0xFF } else { 0 }
 }
 
+/// Corrects a C1 word as it lies on the disc, with `None` for each byte that could not be read. Gives the parity that
+/// this took too, unless it failed.
+pub fn correct_c1(read: [Option<u8>; C1]) -> ([u8; C1], Option<usize>) {
+    let mut word: [u8; C1] = std::array::from_fn(|i| read[i].unwrap_or(0) ^ inversion(i));
+    let spent = CODE.correct(&mut word, mask(C1, |i| read[i].is_none()), 2);
+    (std::array::from_fn(|i| word[i] ^ inversion(i)), spent)
+}
+
 /// The last [`KEPT`] of a series of words.
+#[derive(Clone)]
 struct WordHistory<T> {
     words: Box<[T; KEPT]>,
     newest: usize,
@@ -67,11 +78,11 @@ impl Interleaver {
                 c2[place(sample, channel)..][..2].copy_from_slice(&value.to_be_bytes());
             }
         }
-        fill_parity(&mut c2, Q);
+        CODE.fill_parity(&mut c2, Q);
         self.c2.push(c2);
 
         let mut c1: [u8; C1] = std::array::from_fn(|i| if i < C2 { self.c2.ago(SPREAD * i)[i] } else { 0 });
-        fill_parity(&mut c1, C2);
+        CODE.fill_parity(&mut c1, C2);
         let last = std::mem::replace(&mut self.last_c1, c1);
         std::array::from_fn(|i| inversion(i) ^ if i % 2 == 0 { last[i] } else { c1[i] })
     }
@@ -96,6 +107,7 @@ pub struct DecodedFrame {
 }
 
 /// The bytes of frames to samples.
+#[derive(Clone)]
 pub struct Deinterleaver {
     last_frame: [Option<u8>; C1],
     c1: WordHistory<([u8; C1], WordStatus)>,
@@ -123,31 +135,41 @@ impl Deinterleaver {
 
     fn decode_c1(&mut self, frame: [Option<u8>; C1]) -> WordStatus {
         let last = std::mem::replace(&mut self.last_frame, frame);
-        let byte = |i: usize| if i.is_multiple_of(2) { frame[i] } else { last[i] };
-        let mut word: [u8; C1] = std::array::from_fn(|i| byte(i).unwrap_or(0) ^ inversion(i));
-        let status = match correct(&mut word, mask(C1, |i| byte(i).is_none()), 2) {
+        let (word, spent) = correct_c1(std::array::from_fn(|i| if i.is_multiple_of(2) { frame[i] } else { last[i] }));
+        let status = match spent {
             Some(0) => WordStatus::Clean,
             Some(1 | 2) => WordStatus::Corrected,
             Some(_) => WordStatus::Doubtful,
             None => WordStatus::Failed,
         };
-        self.c1.push((word, status));
+        self.c1.push((std::array::from_fn(|i| word[i] ^ inversion(i)), status));
         status
     }
 
-    fn decode_c2(&mut self) -> WordStatus {
+    /// Whether the latest C2 word proves that no frame is missing from the interleaving: it has no wrong byte but those
+    /// that C1 flagged, and parity to spare.
+    pub fn is_in_order(&self) -> bool {
+        let (mut word, _, flagged) = self.latest_c2();
+        CODE.correct(&mut word, flagged, 0).is_some_and(|spent| spent < PARITY)
+    }
+
+    /// The latest C2 word, the bytes of it that failed C1, and those that failed or are doubtful.
+    fn latest_c2(&self) -> ([u8; C2], u64, u64) {
         let source = |i: usize| self.c1.ago(SPREAD * (C2 - 1 - i));
-        let read: [u8; C2] = std::array::from_fn(|i| source(i).0[i]);
         let failed = mask(C2, |i| source(i).1 == WordStatus::Failed);
-        let flagged = failed | mask(C2, |i| source(i).1 == WordStatus::Doubtful);
+        (std::array::from_fn(|i| source(i).0[i]), failed, failed | mask(C2, |i| source(i).1 == WordStatus::Doubtful))
+    }
+
+    fn decode_c2(&mut self) -> WordStatus {
+        let (read, failed, flagged) = self.latest_c2();
         let too_many = flagged.count_ones() as usize > PARITY;
 
         // Doubtful bytes are treated as erasures if there is parity for that. Otherwise they are used, but only if some
         // parity is left over to confirm the result.
         let mut word = read;
         let is_whole = match too_many {
-            false => correct(&mut word, flagged, 1).is_some(),
-            true => correct(&mut word, failed, 1).is_some_and(|spent| spent < PARITY),
+            false => CODE.correct(&mut word, flagged, 1).is_some(),
+            true => CODE.correct(&mut word, failed, 1).is_some_and(|spent| spent < PARITY),
         };
         if is_whole {
             self.c2.push(word.map(Some));
@@ -157,8 +179,4 @@ impl Deinterleaver {
         self.c2.push(std::array::from_fn(|i| (too_many && flagged >> i & 1 == 0).then_some(read[i])));
         WordStatus::Failed
     }
-}
-
-fn mask(length: usize, is_set: impl Fn(usize) -> bool) -> u32 {
-    (0..length).fold(0, |mask, i| mask | u32::from(is_set(i)) << i)
 }

@@ -1,10 +1,12 @@
 //! Telling sound from the data that a digital track may hold instead, which would play as loud noise.
 
 /// Words that open a block of data, in time order, with a mask for the last of them.
-const SYNC_PATTERNS: [(&[u16], u16); 4] = [
-    // DTS, in 14 and in 16 bits of each word.
+const SYNC_PATTERNS: [(&[u16], u16); 6] = [
+    // DTS, in 14 and in 16 bits of each word, and in either byte order.
     (&[0x1FFF, 0xE800, 0x07F0], 0xFFF0),
     (&[0x7FFE, 0x8001, 0xFC00], 0xFC00),
+    (&[0xFF1F, 0x00E8, 0xF007], 0xF0FF),
+    (&[0xFE7F, 0x0180, 0x00FC], 0x00FF),
     // A burst of compressed sound (IEC 61937) behind its stuffing.
     (&[0, 0, 0xF872, 0x4E1F], 0xFFFF),
     // The sync of a data sector (ECMA-130, 14.1).

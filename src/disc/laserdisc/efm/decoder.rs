@@ -9,22 +9,30 @@ use std::ops::Range;
 use super::circ::{DELAY, Deinterleaver, WordStatus};
 use super::conceal::Concealer;
 use super::data_detector::DataDetector;
+use super::dts::DtsFramer;
 use super::framer::{EfmFrame, Framer};
 use super::subcode::SubcodeReader;
-use super::{BITS_PER_SAMPLE, EfmErrors, FRAME_SAMPLES, LEAD_FRAMES, Subcode};
+use super::{BITS_PER_SAMPLE, EfmErrors, FRAME_BITS, FRAME_SAMPLES, LEAD_FRAMES, Subcode};
 use crate::dsp::iir::FirstOrder;
 use crate::sound::RATE;
+use crate::sound::coded::CodedFrame;
 
 /// Samples by which the decoder's output runs ahead of the runs that it has taken.
 const AHEAD: f64 = ((LEAD_FRAMES - DELAY) * FRAME_SAMPLES) as f64;
-/// Drift from the picture, in samples, beyond which one sample a field is added or dropped; and beyond which the whole
-/// drift is corrected at once. Chosen, as one EFM frame and two and a half.
+/// Drift from the picture, in samples, beyond which one sample a picture is added or dropped; and beyond which the whole
+/// drift is corrected. Chosen, as one EFM frame and two and a half.
 const SLIP_DRIFT: f64 = 6.0;
 const JUMP_DRIFT: f64 = 15.0;
+/// Drift up to this is corrected only if it lasts for two pictures, since the picture's own time is out for a field
+/// after a capture loses samples. It is a little over [`MOST_MISSING`] frames.
+const PASSING_DRIFT: f64 = 90.0;
 /// Samples by which a field's runs may differ from half a picture. Chosen.
 const FIELD_SLACK: f64 = 30.0;
 /// Frames without a good C1 word after which the disc is taken to have no digital sound: half a second.
 const SIGNAL_TIMEOUT: usize = 3675;
+/// The most frames that can be missing while C2 still has parity to spare, and the frames after them that prove it.
+const MOST_MISSING: usize = 12;
+const PROOF: usize = 8;
 
 /// The decoder of one unbroken stretch of a disc.
 pub(crate) struct EfmDecoder {
@@ -32,6 +40,7 @@ pub(crate) struct EfmDecoder {
     deinterleaver: Deinterleaver,
     subcode: SubcodeReader,
     data_detector: DataDetector,
+    dts: DtsFramer,
     /// Decoded samples not yet taken, and the index of the one to follow them.
     pending: VecDeque<[Option<i16>; 2]>,
     end: i64,
@@ -39,6 +48,7 @@ pub(crate) struct EfmDecoder {
     found: Option<(usize, usize)>,
     /// Samples are placed by counting frames from a sync, and not by the picture's time.
     is_counting_from_sync: bool,
+    last_drift: f64,
     /// The index of the first sample that a perfect signal would have given.
     first_whole: i64,
     concealers: [Concealer; 2],
@@ -53,10 +63,12 @@ impl EfmDecoder {
             deinterleaver: Deinterleaver::new(),
             subcode: SubcodeReader::default(),
             data_detector: DataDetector::default(),
+            dts: DtsFramer::default(),
             pending: VecDeque::new(),
             end: 0,
             found: None,
             is_counting_from_sync: false,
+            last_drift: 0.0,
             first_whole: i64::MAX,
             concealers: Default::default(),
             de_emphasis: [FirstOrder::shelf(15e-6 * rate, 50e-6 * rate); 2],
@@ -68,26 +80,34 @@ impl EfmDecoder {
         self.found.is_some() && !self.data_detector.is_data()
     }
 
+    /// Whether the disc has an EFM signal here that holds something else, such as DTS.
+    pub fn has_data(&self) -> bool {
+        self.found.is_some() && self.data_detector.is_data()
+    }
+
     pub fn subcode(&self) -> Option<Subcode> {
         self.subcode.latest
     }
 
     /// Takes the runs of the two fields of a picture, whose `time` is in samples of sound.
     pub fn push(&mut self, time: Range<f64>, fields: [&[u8]; 2], errors: &mut EfmErrors) {
-        // Decoders put the boundary between the fields in different places, so the first field's length is taken from its
-        // runs, unless some of them are missing.
+        // Decoders put the boundary between the fields in different places, so the first field's length is taken from
+        // its runs, unless some of them are missing.
         let (middle, first) = (time.start.midpoint(time.end), time.start + duration(fields[0]));
         let middle = if (first - middle).abs() < FIELD_SLACK { first } else { middle };
-        self.push_field(time.start..middle, fields[0], errors);
-        self.push_field(middle..time.end, fields[1], errors);
+        self.push_field(time.start..middle, fields[0], fields[1], errors);
+        self.push_field(middle..time.end, fields[1], &[], errors);
+        if self.is_counting_from_sync {
+            self.follow_picture(time.end);
+        }
     }
 
-    fn push_field(&mut self, time: Range<f64>, runs: &[u8], errors: &mut EfmErrors) {
+    fn push_field(&mut self, time: Range<f64>, runs: &[u8], later: &[u8], errors: &mut EfmErrors) {
         if runs.is_empty() && self.found.is_none() {
             return;
         }
         let good_frames = self.framer.push(runs);
-        self.decode_frames(time.start + duration(runs), errors);
+        self.decode_frames(time.start + duration(runs), later, errors);
         errors.good_frames += if self.found.is_some() { good_frames as u64 } else { 0 };
         self.is_counting_from_sync &= self.found.is_some();
         if !self.is_counting_from_sync {
@@ -95,14 +115,25 @@ impl EfmDecoder {
         }
 
         let drift = self.end_due(time.end) - self.end as f64;
-        if drift > JUMP_DRIFT {
-            self.framer.skip((drift.min(time.end - time.start + JUMP_DRIFT) * BITS_PER_SAMPLE) as usize);
-            self.decode_frames(time.end, errors);
-        } else if drift < -JUMP_DRIFT {
+        if drift > PASSING_DRIFT {
+            self.framer.skip((drift.min(time.end - time.start + PASSING_DRIFT) * BITS_PER_SAMPLE) as usize);
+            self.decode_frames(time.end, later, errors);
+        } else if drift < -PASSING_DRIFT {
             self.move_end(self.end + drift.round() as i64);
-        } else if drift.abs() > SLIP_DRIFT {
-            self.move_end(self.end + drift.signum() as i64);
         }
+    }
+
+    /// Corrects the drift that there has been at the end of this picture and of the one before.
+    fn follow_picture(&mut self, end: f64) {
+        let drift = self.end_due(end) - self.end as f64;
+        let lasting = drift.clamp(self.last_drift.min(0.0), self.last_drift.max(0.0));
+        let correction = match lasting.abs() {
+            ..SLIP_DRIFT => 0.0,
+            ..JUMP_DRIFT => lasting.signum(),
+            _ => lasting.round(),
+        };
+        self.move_end(self.end + correction as i64);
+        self.last_drift = drift - correction;
     }
 
     /// Where `end` belongs, if the runs taken so far stop at this time.
@@ -117,14 +148,38 @@ impl EfmDecoder {
         self.end = end;
     }
 
-    fn decode_frames(&mut self, runs_end: f64, errors: &mut EfmErrors) {
+    fn decode_frames(&mut self, runs_end: f64, later: &[u8], errors: &mut EfmErrors) {
         while let Some(frame) = self.framer.next_frame() {
             if frame.is_in_step && !self.is_counting_from_sync {
                 self.move_end(self.end_due(runs_end).round() as i64 - FRAME_SAMPLES as i64);
                 self.is_counting_from_sync = true;
             }
+            if frame.has_sync && !frame.is_in_step && self.is_counting_from_sync {
+                for _ in 0..self.frames_missing_before(&frame, later).unwrap_or(0) {
+                    self.decode_frame(&EfmFrame::LOST, errors);
+                }
+            }
             self.decode_frame(&frame, errors);
         }
+    }
+
+    /// The frames that a capture lost without a trace, before one whose sync is out of step. One frame too few would
+    /// spoil every C2 word across the hole, so each number is tried until those words check.
+    fn frames_missing_before(&self, frame: &EfmFrame, later: &[u8]) -> Option<usize> {
+        let mut framer = self.framer.clone();
+        framer.push(&later[..later.len().min(PROOF * FRAME_BITS)]);
+        let in_step = |_| framer.next_frame().filter(|next| next.is_in_step).map(|next| next.bytes);
+        let following: Vec<_> = (0..PROOF).map(in_step).collect::<Option<_>>()?;
+        let mut before = self.deinterleaver.clone();
+        (0..=MOST_MISSING).find(|_| {
+            let mut trial = before.clone();
+            before.decode(EfmFrame::LOST.bytes);
+            trial.decode(frame.bytes);
+            following.iter().all(|&bytes| {
+                trial.decode(bytes);
+                trial.is_in_order()
+            })
+        })
     }
 
     fn decode_frame(&mut self, frame: &EfmFrame, errors: &mut EfmErrors) {
@@ -134,6 +189,7 @@ impl EfmDecoder {
         decoded.samples.iter().for_each(|&sample| self.data_detector.push(sample, is_flagged));
         self.pending.extend(decoded.samples);
         self.end += FRAME_SAMPLES as i64;
+        self.dts.push(&decoded.samples, self.end);
 
         let is_good = matches!(decoded.c1, WordStatus::Clean | WordStatus::Corrected) && self.is_counting_from_sync;
         self.found = match self.found {
@@ -162,6 +218,12 @@ impl EfmDecoder {
         if let Some(holds) = section {
             *(if holds { &mut errors.good_sections } else { &mut errors.bad_sections }) += 1;
         }
+    }
+
+    /// The DTS frames that have come whole, timed from `origin`, in seconds.
+    pub fn take_dts(&mut self, origin: f64, errors: &mut EfmErrors) -> Vec<CodedFrame> {
+        let frames = std::iter::from_fn(|| self.dts.next_frame(errors));
+        frames.map(|(header, start, bytes)| header.frame(start - origin, bytes)).collect()
     }
 
     /// The samples with these indices, once the runs up to their end have been pushed. Data gives silence.

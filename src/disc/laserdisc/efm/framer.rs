@@ -12,10 +12,21 @@ const HALF_FRAME: usize = FRAME_BITS / 2;
 pub struct EfmFrame {
     pub subcode: Symbol,
     pub bytes: [Option<u8>; C1],
+    pub has_sync: bool,
     /// Its sync came exactly one frame after the last.
     pub is_in_step: bool,
 }
 
+impl EfmFrame {
+    pub const LOST: Self = Self { subcode: Symbol::Invalid, bytes: [None; C1], has_sync: false, is_in_step: false };
+}
+
+/// Whether at least ten frames of exactly the right length are among these runs.
+pub fn has_frames(runs: &[u8]) -> bool {
+    Framer::new().push(runs) >= 10
+}
+
+#[derive(Clone)]
 pub struct Framer {
     /// One byte for each channel bit not yet finished with: 1 at an edge.
     bits: Vec<u8>,
@@ -73,7 +84,12 @@ impl Framer {
         };
         let is_in_step = self.had_sync && sync == Some(self.expected);
         (self.expected, self.had_sync) = (start + FRAME_BITS, sync.is_some());
-        Some(EfmFrame { subcode: symbol(0), bytes: std::array::from_fn(|i| symbol(i + 1).byte()), is_in_step })
+        Some(EfmFrame {
+            subcode: symbol(0),
+            bytes: std::array::from_fn(|i| symbol(i + 1).byte()),
+            has_sync: self.had_sync,
+            is_in_step,
+        })
     }
 
     /// A sync near its place, or else one anywhere that the next frame's confirms.

@@ -11,24 +11,29 @@ mod conceal;
 mod data_detector;
 mod decoder;
 mod detector;
+mod dts;
 mod encoder;
 mod framer;
+mod modulator;
 mod reader;
-mod reed_solomon;
 mod subcode;
 mod symbols;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use channel::EfmWaveform;
+pub(super) use circ::{C1, correct_c1};
 pub(crate) use decoder::EfmDecoder;
+pub(super) use framer::{EfmFrame, Framer, has_frames};
+pub(super) use modulator::Modulator;
 pub(crate) use reader::EfmReader;
 pub use subcode::Subcode;
+pub(super) use symbols::Symbol;
 
 /// Channel bits a second.
-const BIT_RATE: f64 = 4_321_800.0;
+pub(super) const BIT_RATE: f64 = 4_321_800.0;
 
-const FRAME_BITS: usize = 588;
+pub(super) const FRAME_BITS: usize = 588;
 /// Stereo samples in a frame.
 const FRAME_SAMPLES: usize = 6;
 const BITS_PER_SAMPLE: f64 = (FRAME_BITS / FRAME_SAMPLES) as f64;
@@ -66,10 +71,14 @@ pub struct EfmErrors {
     pub good_sections: u64,
     /// Subcode sections whose CRC did not.
     pub bad_sections: u64,
+    /// DTS frames that came whole.
+    pub dts_frames: u64,
+    /// DTS frames that could not be mended, and were left out.
+    pub dropped_dts_frames: u64,
 }
 
 impl EfmErrors {
-    /// Every count with its name, for writing and reading reports.
+    /// Each count of the EFM signal with its name, for writing and reading reports.
     pub fn named(&mut self) -> [(&'static str, &mut u64); 9] {
         [
             ("good-frames", &mut self.good_frames),
@@ -82,5 +91,10 @@ impl EfmErrors {
             ("good-sections", &mut self.good_sections),
             ("bad-sections", &mut self.bad_sections),
         ]
+    }
+
+    /// The same for the counts of DTS frames.
+    pub fn named_dts(&mut self) -> [(&'static str, &mut u64); 2] {
+        [("dts-frames", &mut self.dts_frames), ("dropped-dts-frames", &mut self.dropped_dts_frames)]
     }
 }

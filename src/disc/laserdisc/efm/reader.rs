@@ -7,24 +7,29 @@ use rayon::prelude::*;
 
 use super::BIT_RATE;
 use super::channel::predistortion;
-use super::clock::{self, BitClock, CHUNK};
+use super::clock;
 use super::detector::{BitDetector, runs_starting_in};
-use crate::disc::player::{AuxBand, AuxOutput};
+use crate::disc::laserdisc::symbol_clock::{CHUNK, REACH};
+use crate::disc::player::{AuxBand, AuxOutput, LineTiming};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
 use crate::dsp::response::skirt;
 use crate::dsp::statistics::mean;
 use crate::dsp::track::Track;
+use crate::sound::Timing;
 use crate::standard::Scanning;
 use crate::timebase::{LineMap, Locked};
 
-/// Lines on each side over which the disc's speed is taken. Chosen.
-const SPEED_REACH: f64 = 8.0;
+/// The share of a frame by which it may miss the end of the one before, and still be read on from there. Chosen, as the
+/// longest hole that the decoder can bridge.
+const MOST_OVERLAP: f64 = 0.05;
 
 /// Reads the EFM signal one field at a time, from nothing but that field and its edges.
 pub(crate) struct EfmReader {
     kernel: Interpolator,
     work: Scratch<Buffers>,
+    /// The input position at which the last frame ended.
+    last_end: Option<f64>,
 }
 
 #[derive(Default)]
@@ -46,39 +51,46 @@ impl EfmReader {
     }
 
     pub fn new() -> Self {
-        Self { kernel: Interpolator::new(16, 0.5), work: Scratch::default() }
+        Self { kernel: Interpolator::new(16, 0.5), work: Scratch::default(), last_end: None }
     }
 
     /// Fills in the `efm` of both fields of a frame, from the track of the [`aux_band`](Self::aux_band).
-    pub fn play(&self, track: &Track, locked: &mut Locked) {
-        let scanning = locked.frame.standard().scanning();
-        locked.frame.info.fields.par_iter_mut().enumerate().for_each(|(index, field)| {
-            let [start, end] = [index, index + 1].map(|field| (field * scanning.lines) as f64 / 2.0);
-            field.efm = self.read(track, &locked.map, scanning, start..end);
-        });
+    pub fn play(&mut self, track: &Track, locked: &mut Locked) {
+        let (scanning, map) = (locked.frame.standard().scanning(), &locked.map);
+        let timing = LineTiming::new(map, scanning.line_rate);
+        let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| map.position(share * scanning.lines as f64));
+        // After lost samples, a frame's lines run on into the next frame's. No run must be read twice.
+        let is_near = |last: &f64| (last - start).abs() < MOST_OVERLAP * (end - start);
+        let spans = [self.last_end.replace(end).filter(is_near).unwrap_or(start)..middle, middle..end];
+        let fields = locked.frame.info.fields.par_iter_mut().zip(spans);
+        fields.for_each(|(field, span)| field.efm = self.read(track, map, &timing, scanning, span));
     }
 
-    /// The runs that start within these lines of a frame; none if there is no EFM.
-    fn read(&self, track: &Track, map: &LineMap, scanning: &Scanning, lines: Range<f64>) -> Vec<u8> {
-        let index = |line: f64| map.position(line) / track.step();
-        let (start, end) = (index(lines.start), index(lines.end));
+    /// The runs that start between these input positions; none if there is no EFM.
+    fn read(
+        &self,
+        track: &Track,
+        map: &LineMap,
+        timing: &LineTiming,
+        scanning: &Scanning,
+        span: Range<f64>,
+    ) -> Vec<u8> {
+        let (start, end) = (span.start / track.step(), span.end / track.step());
         // Chunks lie on a fixed grid, so that both of two fields find the same clock where they meet.
-        let margin = clock::REACH + 3;
+        let margin = REACH + 3;
         let first = ((start / CHUNK as f64).floor() as i64 - margin as i64) * CHUNK as i64;
         let chunks = ((end - start) / CHUNK as f64) as usize + 2 * margin + 2;
         let (start, end) = (start - first as f64, end - first as f64);
 
-        let (line_bits, line_samples) = (BIT_RATE / scanning.line_rate, (end - start) / (lines.end - lines.start));
         let pace = |chunk: usize| {
-            let line = lines.start + ((chunk * CHUNK) as f64 - start) / line_samples;
-            let local = (index(line + SPEED_REACH) - index(line - SPEED_REACH)) / (2.0 * SPEED_REACH);
-            line_bits / if (local / line_samples - 1.0).abs() < 0.005 { local } else { line_samples }
+            let line = map.line_at((first + (chunk * CHUNK) as i64) as f64 * track.step());
+            BIT_RATE * track.step() / timing.pace(line / scanning.line_rate)
         };
         self.work.with(Buffers::default, |Buffers { signal, cells, detector }| {
             signal.resize(chunks * CHUNK + 1, 0.0);
             track.copy_to(first, signal);
             remove_offset(signal);
-            let Some(clock) = BitClock::recover(signal, pace) else { return Vec::new() };
+            let Some(clock) = clock::recover(signal, pace) else { return Vec::new() };
             cells.resize(clock.cell_count(), 0.0);
             clock.sample(signal, &self.kernel, cells);
             runs_starting_in(detector.find_edges(cells), clock.cells_before(start)..clock.cells_before(end))

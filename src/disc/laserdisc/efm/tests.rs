@@ -104,7 +104,7 @@ fn runs_are_lawful_balanced_and_framed() {
         sum += i32::from(pair[0]) * if index % 2 == 0 { 1 } else { -1 };
         assert!(sum.abs() < 80);
     }
-    assert_eq!(syncs, 2001);
+    assert_eq!(syncs, 2000);
 }
 
 #[test]

@@ -7,31 +7,28 @@ use std::f64::consts::TAU;
 
 use crate::disc::laserdisc::plan::SOUND_EMPHASIS;
 use crate::dsp::iir::FirstOrder;
-use crate::sound::RATE;
 
 /// The rated level is this deviation by a tone of this frequency.
 const RATED_DEVIATION: f64 = 40e3;
 const RATED_TONE: f64 = 1e3;
 /// The least gain: 14 dB of noise reduction (B1).
 const KNEE: f32 = 0.2;
-/// B2, items 1 to 6. Rates are the share of the way covered in a sample.
+/// B2, items 1 to 6: a corner in hertz, time constants in seconds, and thresholds as shares of the rated level.
 const HIGH_PASS: f64 = 500.0;
-const FAST_ATTACK: f32 = rate_of(1e-3);
-const FAST_RELEASE: f32 = rate_of(10e-3);
-const SLOW_ATTACK: f32 = rate_of(30e-3);
-const SLOW_RELEASE: f32 = rate_of(200e-3);
-const INTEGRATOR: f32 = rate_of(2.0);
+const FAST_ATTACK: f32 = 1e-3;
+const FAST_RELEASE: f32 = 10e-3;
+const SLOW_ATTACK: f32 = 30e-3;
+const SLOW_RELEASE: f32 = 200e-3;
+const INTEGRATOR: f32 = 2.0;
 const SLOW_THRESHOLD: f32 = 0.26;
-const COMPENSATOR_DECAY: f32 = rate_of(30e-3);
+const COMPENSATOR_DECAY: f32 = 30e-3;
 const COMPENSATOR_THRESHOLD: f32 = 0.52;
-
-const fn rate_of(seconds: f32) -> f32 {
-    1.0 / (seconds * RATE as f32)
-}
 
 /// A compressor or an expander for channels that share one gain.
 #[derive(Clone, Debug)]
 pub(crate) struct Cx {
+    /// Seconds from sample to sample.
+    period: f32,
     sensitivity: f32,
     high_pass: [FirstOrder; 2],
     fast: f32,
@@ -43,13 +40,21 @@ pub(crate) struct Cx {
 }
 
 impl Cx {
-    /// A side chain at rest, for samples whose full scale is this deviation.
-    pub fn new(full_scale: f64) -> Self {
-        let high_pass = [FirstOrder::high_pass(f64::from(RATE) / (TAU * HIGH_PASS)); 2];
-        let at_rest = Self { sensitivity: 1.0, high_pass, fast: 0.0, slow: KNEE.into(), decayed: 0.0, gain: KNEE };
+    /// A side chain at rest, for `rate` samples a second whose full scale is this deviation.
+    pub fn new(rate: u32, full_scale: f64) -> Self {
+        let high_pass = [FirstOrder::high_pass(f64::from(rate) / (TAU * HIGH_PASS)); 2];
+        let at_rest = Self {
+            period: 1.0 / rate as f32,
+            sensitivity: 1.0,
+            high_pass,
+            fast: 0.0,
+            slow: KNEE.into(),
+            decayed: 0.0,
+            gain: KNEE,
+        };
         let amplitude = RATED_DEVIATION / full_scale / (TAU * RATED_TONE * SOUND_EMPHASIS).hypot(1.0);
-        let tone = |i: u32| [(amplitude * (TAU * RATED_TONE * f64::from(i) / f64::from(RATE)).sin()) as f32; 2];
-        let rated: Vec<[f32; 2]> = (0..RATE / 10).map(tone).collect();
+        let tone = |i: u32| [(amplitude * (TAU * RATED_TONE * f64::from(i) / f64::from(rate)).sin()) as f32; 2];
+        let rated: Vec<[f32; 2]> = (0..rate / 10).map(tone).collect();
         Self { sensitivity: 1.0 / at_rest.clone().mean_level(&rated), ..at_rest }
     }
 
@@ -80,7 +85,9 @@ impl Cx {
         let peak = self.high_pass[0].step(left).abs().max(self.high_pass[1].step(right).abs());
         // The floor only keeps silence clear of subnormal numbers.
         let rectified = (self.sensitivity * peak).max(1e-9);
-        self.fast += (rectified - self.fast) * if rectified > self.fast { FAST_ATTACK } else { FAST_RELEASE };
+        self.fast += (rectified - self.fast)
+            * self.period
+            * if rectified > self.fast { 1.0 / FAST_ATTACK } else { 1.0 / FAST_RELEASE };
         self.fast
     }
 
@@ -88,9 +95,9 @@ impl Cx {
         let level = self.detect(compressed).max(KNEE);
         let gap = level - self.slow as f32;
         let (rise, fall) = ((gap - SLOW_THRESHOLD).max(0.0), (gap + SLOW_THRESHOLD).min(0.0));
-        self.slow += f64::from(gap * INTEGRATOR + rise * SLOW_ATTACK + fall * SLOW_RELEASE);
+        self.slow += f64::from(self.period * (gap / INTEGRATOR + rise / SLOW_ATTACK + fall / SLOW_RELEASE));
         let attack = (level - COMPENSATOR_THRESHOLD).max(1e-9) - self.decayed;
-        self.decayed += attack * COMPENSATOR_DECAY;
+        self.decayed += attack * self.period / COMPENSATOR_DECAY;
         self.gain = self.slow as f32 + attack.max(0.0);
     }
 
@@ -127,7 +134,7 @@ mod tests {
         for (input, expected) in
             [(12.0, 6.0), (0.0, 0.0), (-10.0, -5.0), (-20.0, -10.0), (-28.0, -14.0), (-50.0, -36.0)]
         {
-            let mut cx = Cx::new(100e3);
+            let mut cx = Cx::new(44_100, 100e3);
             tone(input, 8.0).for_each(|sample| _ = cx.compress(sample));
             let output = input - 20.0 * cx.gain.log10();
             assert!((output - expected).abs() < 0.1, "{input} dB gave {output} dB");
@@ -137,7 +144,7 @@ mod tests {
     #[test]
     fn each_time_constant_governs_its_own_kind_of_step() {
         let settled = |decibels: f32| {
-            let mut cx = Cx::new(100e3);
+            let mut cx = Cx::new(44_100, 100e3);
             gain_after(&mut cx, decibels, 14.0);
             cx
         };
@@ -154,7 +161,7 @@ mod tests {
         assert_one_constant(from, gain_after(&mut cx, -40.0, 0.2 / 1.1), KNEE + 0.26 / 1.1);
 
         // A large rise takes the slow attack, and the compensator makes up for it at once.
-        let mut cx = Cx::new(100e3);
+        let mut cx = Cx::new(44_100, 100e3);
         assert!(gain_after(&mut cx, 6.0, 0.008) > 1.5);
         gain_after(&mut cx, 6.0, 0.007);
         let from = cx.slow as f32;
@@ -168,7 +175,7 @@ mod tests {
 
     #[test]
     fn the_expander_undoes_the_compressor_through_any_step() {
-        let (mut compressor, mut expander) = (Cx::new(100e3), Cx::new(100e3));
+        let (mut compressor, mut expander) = (Cx::new(44_100, 100e3), Cx::new(44_100, 100e3));
         for sample in tone(-30.0, 0.1).chain(tone(8.0, 0.1)).chain(tone(-15.0, 0.3)) {
             assert!((expander.expand(compressor.compress(sample))[0] - sample[0]).abs() < 1e-5);
         }

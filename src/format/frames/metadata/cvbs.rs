@@ -1,4 +1,4 @@
-//! The `.meta` file of the CVBS format, and its extensions for dropouts and EFM.
+//! The `.meta` file of the CVBS format, and its extensions for dropouts, EFM and AC-3.
 
 use std::path::Path;
 
@@ -6,8 +6,9 @@ use super::records::{MAX_DROPOUTS, MAX_FIELDS, Records};
 use super::sqlite::DatabaseReader;
 use super::{Metadata, standard_named};
 use crate::format::frames::Container;
+use crate::format::frames::digital::DigitalSignal;
 use crate::format::frames::levels::Encoding;
-use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_EFM_INDEX, find_beside};
+use crate::format::frames::names::{CVBS_DROPOUTS, find_beside};
 use crate::format::frames::raster::StoredRaster;
 use crate::standard::Standard;
 
@@ -39,7 +40,16 @@ pub fn read(database: &DatabaseReader, path: &Path) -> Result<Metadata, String> 
     })?;
 
     type Extension = fn(&DatabaseReader, &StoredRaster, &mut Records) -> Result<(), String>;
-    for (ending, read) in [(CVBS_DROPOUTS, read_dropouts as Extension), (CVBS_EFM_INDEX, read_efm_index)] {
+    let extensions: [(&str, Extension); 3] = [
+        (CVBS_DROPOUTS, read_dropouts),
+        (DigitalSignal::Efm.cvbs_index().0, |database, raster, records| {
+            read_index(DigitalSignal::Efm, database, raster, records)
+        }),
+        (DigitalSignal::Ac3.cvbs_index().0, |database, raster, records| {
+            read_index(DigitalSignal::Ac3, database, raster, records)
+        }),
+    ];
+    for (ending, read) in extensions {
         let Some(path) = find_beside(path, ending) else { continue };
         if let Err(reason) =
             DatabaseReader::open(&path).and_then(|database| read(&database, &raster, &mut metadata.records))
@@ -86,12 +96,25 @@ fn read_dropouts(database: &DatabaseReader, raster: &StoredRaster, records: &mut
     })
 }
 
-/// Runs are counted by the frame, and are shared between its fields.
-fn read_efm_index(database: &DatabaseReader, _: &StoredRaster, records: &mut Records) -> Result<(), String> {
-    database.numbers("efm_frame", ["frame_id", "t_value_count"], MAX_FIELDS / 2, |row| {
-        let [Some(frame @ 0.0..), Some(runs)] = row else { return };
-        records.add_efm_runs(field_of(frame, 0), runs as u32 / 2);
-        records.add_efm_runs(field_of(frame, 1), (runs as u32).div_ceil(2));
+/// Values are counted by the frame, and are shared between its fields. The AC-3 symbols from before the first picture
+/// are in its first field, and any others beyond the usual number are in a second field.
+fn read_index(
+    signal: DigitalSignal,
+    database: &DatabaseReader,
+    raster: &StoredRaster,
+    records: &mut Records,
+) -> Result<(), String> {
+    let usual = (signal.usual_rate() * raster.scanning.frame_period() / 2.0) as u32;
+    database.numbers(signal.cvbs_index().1, ["frame_id", "t_value_count"], MAX_FIELDS / 2, |row| {
+        let [Some(frame @ 0.0..), Some(count)] = row else { return };
+        let (count, half) = (count as u32, count as u32 / 2);
+        let first = match signal {
+            DigitalSignal::Efm => half,
+            DigitalSignal::Ac3 if frame == 0.0 => count - half.min(usual),
+            DigitalSignal::Ac3 => half.min(usual),
+        };
+        records.add_digital_count(signal, field_of(frame, 0), first);
+        records.add_digital_count(signal, field_of(frame, 1), count - first);
     })
 }
 

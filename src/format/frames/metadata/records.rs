@@ -1,6 +1,7 @@
 //! What metadata lists field by field.
 
 use crate::composite::DataLines;
+use crate::format::frames::digital::DigitalSignal;
 use crate::format::frames::passthrough::{FieldDetails, Keys};
 
 /// About seven hours. Later fields play as if they had no metadata.
@@ -15,8 +16,8 @@ const MAX_OTHER_KEYS: usize = 128 << 20;
 pub struct Records {
     pub fields: Vec<FieldRecord>,
     dropouts: Vec<DropoutRecord>,
-    /// Fields and their counts of EFM runs, in a format that has no records of fields.
-    efm: Vec<(u32, u32)>,
+    /// Fields and their counts of a digital signal's values, in a format that has no records of fields.
+    digital: Vec<(DigitalSignal, u32, u32)>,
     /// Bytes of text in the fields' unknown keys so far.
     other_keys: usize,
 }
@@ -33,6 +34,7 @@ pub struct FieldRecord {
     pub capture_position: Option<u64>,
     pub sound_samples: u32,
     pub efm_runs: u32,
+    pub ac3_symbols: u32,
     /// Samples by which backporch delayed the field, to bring its burst to the phase that other tools expect.
     pub delay: f32,
     pub details: FieldDetails,
@@ -57,9 +59,15 @@ impl Records {
         &self.dropouts[before(field)..before(field + 1)]
     }
 
-    /// The fields that are listed, in order, with their counts of EFM runs.
-    pub fn efm_runs(&self) -> impl Iterator<Item = (u32, u32)> {
-        (0..).zip(self.fields.iter().map(|field| field.efm_runs)).chain(self.efm.iter().copied())
+    /// The fields that are listed, in order, with their counts of a digital signal's values.
+    pub fn digital_counts(&self, signal: DigitalSignal) -> impl Iterator<Item = (u32, u32)> {
+        let count = move |field: &FieldRecord| match signal {
+            DigitalSignal::Efm => field.efm_runs,
+            DigitalSignal::Ac3 => field.ac3_symbols,
+        };
+        let apart =
+            self.digital.iter().filter(move |(own, ..)| *own == signal).map(|&(_, field, count)| (field, count));
+        (0..).zip(self.fields.iter().map(count)).chain(apart)
     }
 
     /// Takes a dropout with its line counted from 1. Casts clamp what lies outside.
@@ -84,16 +92,16 @@ impl Records {
         (self.other_keys >= MAX_OTHER_KEYS).then(|| format!("the fields' unknown keys after {MAX_OTHER_KEYS} bytes"))
     }
 
-    pub(super) fn add_efm_runs(&mut self, field: usize, runs: u32) {
+    pub(super) fn add_digital_count(&mut self, signal: DigitalSignal, field: usize, count: u32) {
         if field < MAX_FIELDS {
-            self.efm.push((field as u32, runs));
+            self.digital.push((signal, field as u32, count));
         }
     }
 
     /// Puts what was added in the order of its fields, and gives a warning for each limit that was reached.
     pub(super) fn finish(&mut self) -> impl Iterator<Item = String> {
         self.dropouts.sort_unstable_by_key(|dropout| dropout.field);
-        self.efm.sort_unstable();
+        self.digital.sort_unstable();
         let counts = [(self.fields.len(), MAX_FIELDS, "fields"), (self.dropouts.len(), MAX_DROPOUTS, "dropouts")];
         let reached = counts.into_iter().filter(|(count, most, _)| count >= most);
         reached.map(|(_, most, things)| format!("only the first {most} {things} of the metadata are read"))

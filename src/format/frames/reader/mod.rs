@@ -1,7 +1,7 @@
 //! Reading a recording frame by frame, in any order.
 
 mod chapters;
-mod efm;
+mod digital;
 mod open;
 mod pairing;
 mod planes;
@@ -11,7 +11,7 @@ mod sound;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use efm::EfmFile;
+use digital::DigitalFile;
 use pairing::{FieldSlot, MAX_FRAMES, Pairing};
 use planes::{PlaneFiles, VIDEO};
 pub use sound::ChannelPair;
@@ -56,7 +56,8 @@ pub struct Reader {
     regrid: Option<Regrid>,
     /// The pairs of sound channels, in the order of their numbers.
     sound: Vec<SoundFile>,
-    efm: Option<EfmFile>,
+    efm: Option<DigitalFile>,
+    ac3: Option<DigitalFile>,
 }
 
 impl Reader {
@@ -89,6 +90,11 @@ impl Reader {
     /// Whether there are EFM run lengths beside the file.
     pub fn has_efm(&self) -> bool {
         self.efm.is_some()
+    }
+
+    /// Whether there are AC-3 symbols beside the file.
+    pub fn has_ac3(&self) -> bool {
+        self.ac3.is_some()
     }
 
     /// Removes and returns the warnings so far.
@@ -178,14 +184,17 @@ impl Reader {
         Ok(fields.iter().flatten().map(|pair| pair.map(|value| value / 32_768.0)).collect())
     }
 
-    /// Puts a frame's sound, at the rate of a disc's, and its EFM run lengths into its information. All the pairs of a
-    /// CVBS recording go with it as they are, for a [`Writer`](super::Writer) to copy.
+    /// Puts a frame's sound, at the rate of a disc's, its EFM run lengths and its AC-3 symbols into its
+    /// information. All the pairs of a CVBS recording go with it as they are, for a
+    /// [`Writer`](super::Writer) to copy.
     pub fn add_sound(&mut self, number: u64, info: &mut FrameInfo) -> Result<(), Error> {
         let slots = self.pairing.frame(number);
         for ((field, sound), slot) in info.fields.iter_mut().zip(self.field_sound(0, number, DISC_RATE)?).zip(slots) {
             field.sound = rounded(&sound);
-            if let Some(file) = self.efm.as_mut().filter(|_| !slot.is_substitute) {
-                field.efm = file.read(slot.field)?;
+            for (values, file) in [(&mut field.efm, &mut self.efm), (&mut field.ac3, &mut self.ac3)] {
+                if let Some(file) = file.as_mut().filter(|_| !slot.is_substitute) {
+                    *values = file.read(slot.field)?;
+                }
             }
         }
         if self.metadata.container == Container::Cvbs {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::efm::EfmFile;
+use super::digital::DigitalFile;
 use super::pairing::{Pairing, SoundClock};
 use super::planes::{CHROMA, PlaneFiles, VIDEO};
 use super::side_file::SideFile;
@@ -12,6 +12,7 @@ use super::{Options, Reader};
 use crate::composite::identify::identify;
 use crate::composite::{FieldOrder, FrameFormat, Layout};
 use crate::format::ByteSource;
+use crate::format::frames::digital::DigitalSignal;
 use crate::format::frames::metadata::Metadata;
 use crate::format::frames::names::FileNames;
 use crate::format::frames::passthrough::FileDetails;
@@ -54,7 +55,7 @@ impl Reader {
         };
 
         let fields = source.size().map(|size| raster.fields_in(size));
-        let (sound, efm) = names.map_or((Vec::new(), None), |names| open_sound(&names, &mut metadata, fields));
+        let (sound, [efm, ac3]) = names.map(|names| open_sound(&names, &mut metadata, fields)).unwrap_or_default();
         let clock =
             SoundClock { rate: sound.first().map_or(DISC_RATE, |file| file.pair.rate), scanning: raster.scanning };
         // A file whose notes say that the second field leads has been paired by its picture numbers already.
@@ -66,7 +67,7 @@ impl Reader {
         }
         let regrid = Regrid::new(raster.frame_len, raster.edge, format.plane_len());
         let details = Arc::new(details_for_copy(&mut metadata, regrid.is_some()));
-        Ok(Self { metadata, details, planes, format, pairing, regrid, sound, efm })
+        Ok(Self { metadata, details, planes, format, pairing, regrid, sound, efm, ac3 })
     }
 }
 
@@ -89,17 +90,22 @@ fn read_metadata(options: &Options, names: Option<&FileNames>) -> Result<Option<
     failure.map_or(Ok(None), Err)
 }
 
-/// The sound and the EFM of a recording of so many fields. One that cannot be read costs only a warning.
-fn open_sound(names: &FileNames, metadata: &mut Metadata, fields: Option<u64>) -> (Vec<SoundFile>, Option<EfmFile>) {
+/// The sound, the EFM and the AC-3 of a recording of so many fields. One that cannot be read costs only a warning.
+fn open_sound(
+    names: &FileNames,
+    metadata: &mut Metadata,
+    fields: Option<u64>,
+) -> (Vec<SoundFile>, [Option<DigitalFile>; 2]) {
     let mut failures = Vec::new();
     let open_pair = |(number, paths): (u8, Vec<PathBuf>)| {
         let path = paths.iter().find_map(|path| names.find(path))?;
         SoundFile::open(&path, number, metadata).map_err(|error| failures.push(error)).ok()?
     };
     let sound = (0..).zip(names.sound(metadata.container)).filter_map(open_pair).collect();
-    let efm = EfmFile::open(names, metadata, fields).map_err(|error| failures.push(error)).unwrap_or_default();
+    let open = |signal| DigitalFile::open(signal, names, metadata, fields).map_err(|error| failures.push(error));
+    let digital = DigitalSignal::ALL.map(open).map(Result::unwrap_or_default);
     metadata.warnings.extend(failures.iter().map(|error| format!("the sound is left out: {error}")));
-    (sound, efm)
+    (sound, digital)
 }
 
 /// What a copy of the recording needs. Positions along the line no longer hold once the samples are resampled.

@@ -1,4 +1,4 @@
-//! The `.meta` file of a CVBS recording, and its extensions for dropouts and EFM.
+//! The `.meta` file of a CVBS recording, and its extensions for dropouts, EFM and AC-3.
 
 use std::path::PathBuf;
 
@@ -10,7 +10,8 @@ use super::output::{DatabaseWriter, execute, get_or_create};
 use super::storage::Storage;
 use crate::composite::Layout;
 use crate::format::frames::Error;
-use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_EFM_INDEX, CVBS_METADATA, FileNames};
+use crate::format::frames::digital::DigitalSignal;
+use crate::format::frames::names::{CVBS_DROPOUTS, CVBS_METADATA, FileNames};
 
 /// Version 12 of the specification's schema.
 const SCHEMA: &str = "
@@ -28,17 +29,21 @@ const DROPOUT_SCHEMA: &str = "
         cvbs_file_id INTEGER NOT NULL, frame_id INTEGER NOT NULL, sample_start INTEGER NOT NULL,
         sample_count INTEGER NOT NULL, severity INTEGER NOT NULL, PRIMARY KEY (cvbs_file_id, frame_id, sample_start));";
 
-const EFM_SCHEMA: &str = "
-    PRAGMA user_version = 1;
-    CREATE TABLE efm_frame (
-        cvbs_file_id INTEGER NOT NULL, frame_id INTEGER NOT NULL, t_value_offset INTEGER NOT NULL,
-        t_value_count INTEGER NOT NULL, PRIMARY KEY (cvbs_file_id, frame_id));";
+/// That of the EFM and the AC-3 extension, which differ only in the table's name.
+fn index_schema(table: &str) -> String {
+    format!(
+        "PRAGMA user_version = 1;
+        CREATE TABLE {table} (
+            cvbs_file_id INTEGER NOT NULL, frame_id INTEGER NOT NULL, t_value_offset INTEGER NOT NULL,
+            t_value_count INTEGER NOT NULL, PRIMARY KEY (cvbs_file_id, frame_id));"
+    )
+}
 
 pub struct CvbsMetadataWriter {
     database: DatabaseWriter,
     dropouts: Extension,
-    efm: Extension,
-    efm_runs: i64,
+    /// The index of each [`DigitalSignal`], and the values so far.
+    digital: [(Extension, i64); 2],
     continuity: Continuity,
     has_nonstandard_values: bool,
 }
@@ -46,13 +51,13 @@ pub struct CvbsMetadataWriter {
 /// A database that is made only if there is something to put in it.
 struct Extension {
     path: PathBuf,
-    schema: &'static str,
+    schema: String,
     database: Option<DatabaseWriter>,
 }
 
 impl Extension {
     fn database(&mut self) -> Result<&mut DatabaseWriter, Error> {
-        get_or_create(&mut self.database, || DatabaseWriter::create(&self.path, self.schema))
+        get_or_create(&mut self.database, || DatabaseWriter::create(&self.path, &self.schema))
     }
 }
 
@@ -75,9 +80,10 @@ impl CvbsMetadataWriter {
         let extension = |ending, schema| Extension { path: names.beside(ending), schema, database: None };
         Ok(Self {
             database,
-            dropouts: extension(CVBS_DROPOUTS, DROPOUT_SCHEMA),
-            efm: extension(CVBS_EFM_INDEX, EFM_SCHEMA),
-            efm_runs: 0,
+            dropouts: extension(CVBS_DROPOUTS, DROPOUT_SCHEMA.into()),
+            digital: DigitalSignal::ALL
+                .map(DigitalSignal::cvbs_index)
+                .map(|(ending, table)| (extension(ending, index_schema(table)), 0)),
             continuity,
             has_nonstandard_values: false,
         })
@@ -98,11 +104,13 @@ impl MetadataWriter for CvbsMetadataWriter {
                 })
             })?;
         }
-        let runs = info.fields.iter().map(|field| field.efm.len() as i64).sum();
-        if self.efm_runs + runs > 0 {
-            let row = [number, self.efm_runs, runs];
-            self.efm.database()?.execute("INSERT INTO efm_frame VALUES (1, ?, ?, ?)", row)?;
-            self.efm_runs += runs;
+        for (signal, (index, total)) in DigitalSignal::ALL.into_iter().zip(&mut self.digital) {
+            let count = info.fields.iter().map(|field| signal.of(field).len() as i64).sum();
+            if *total + count > 0 {
+                let insert = format!("INSERT INTO {} VALUES (1, ?, ?, ?)", signal.cvbs_index().1);
+                index.database()?.execute(&insert, [number, *total, count])?;
+                *total += count;
+            }
         }
         self.continuity.add(frame, written.number);
         self.has_nonstandard_values |= written.has_nonstandard_values;

@@ -48,6 +48,7 @@ impl FieldEntry {
         });
         let optional = [
             ("fileLoc", info.capture_position.map(Value::from)),
+            ("ac3Symbols", Some(info.ac3.len()).filter(|&count| count > 0).map(Value::from)),
             ("diskLoc", details.disk_location.map(Value::from)),
             ("decodeFaults", details.decode_faults.map(Value::from)),
             ("backporchDelay", rounded(delay).filter(|&delay| delay != 0.0).map(Value::from)),

@@ -10,8 +10,9 @@ use super::tbc::TbcMetadataWriter;
 use crate::composite::{Frame, FrameFormat, Layout};
 use crate::dsp::pool::Pooled;
 use crate::format::frames::delay::delay_fields;
+use crate::format::frames::digital::DigitalSignal;
 use crate::format::frames::levels::avoid_reserved_codes;
-use crate::format::frames::names::{EFM, FileNames};
+use crate::format::frames::names::FileNames;
 use crate::format::frames::regrid::Regrid;
 use crate::format::frames::{Container, Error};
 use crate::standard::Standard;
@@ -25,7 +26,8 @@ pub struct VideoWriter {
     /// One plane of a frame, as it is stored.
     bytes: Vec<u8>,
     metadata: Box<dyn MetadataWriter>,
-    efm: Option<OutputFile>,
+    /// The file of each [`DigitalSignal`], once there is any of it.
+    digital: [Option<OutputFile>; 2],
     frames: u64,
     /// The parts of the source's metadata that the recording lacks, until they are reported.
     pub left_out: Vec<String>,
@@ -55,7 +57,7 @@ impl VideoWriter {
                 Container::Cvbs => Box::new(CvbsMetadataWriter::create(names, &storage)?),
             },
             storage,
-            efm: None,
+            digital: [None, None],
             frames: 0,
         })
     }
@@ -89,8 +91,11 @@ impl VideoWriter {
         let raster = &self.storage.raster;
         let placement = self.burst_lock.as_mut().map(|lock| lock.lock(frame, raster)).unwrap_or_default();
         let has_nonstandard_values = self.append_samples(frame, placement, names.container())?;
-        for runs in frame.info.fields.iter().map(|field| &field.efm).filter(|runs| !runs.is_empty()) {
-            get_or_create(&mut self.efm, || OutputFile::create(&names.beside(EFM)))?.append(runs)?;
+        for (signal, file) in DigitalSignal::ALL.into_iter().zip(&mut self.digital) {
+            let create = || OutputFile::create(&names.beside(names.container().ending_of(signal)));
+            for values in frame.info.fields.iter().map(|field| signal.of(field)).filter(|values| !values.is_empty()) {
+                get_or_create(file, create)?.append(values)?;
+            }
         }
         let sound_samples = sound.write_carried(self.storage.raster.scanning, self.frames, &frame.info)?;
         self.list_sound(sound)?;

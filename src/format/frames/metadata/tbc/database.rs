@@ -33,7 +33,7 @@ pub fn read(database: &DatabaseReader) -> Result<Metadata, String> {
 fn read_records(database: &DatabaseReader, records: &mut Records) -> Result<(), String> {
     let ids = read_fields(database, records)?;
     let index = |id: Option<f64>| ids.binary_search(&(id? as i64)).ok();
-    let known = [&FIELD_COLUMNS.map(|(column, _)| column)[..], &["capture_id", "ac3_symbols"]].concat();
+    let known = [&FIELD_COLUMNS.map(|(column, _)| column)[..], &["capture_id"]].concat();
     database.other_values("field_record", ("field_id", &known), MAX_FIELDS, |id, keys| {
         if let Some(field) = index(id) {
             records.set_other_keys(field, keys);

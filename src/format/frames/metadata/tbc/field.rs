@@ -10,13 +10,14 @@ use crate::format::frames::metadata::records::{FieldRecord, Records};
 use crate::format::frames::passthrough::{FieldDetails, Keys};
 
 /// The columns of `field_record` that we read and write, and where the JSON of a field has each.
-pub const FIELD_COLUMNS: [(&str, &str); 18] = [
+pub const FIELD_COLUMNS: [(&str, &str); 19] = [
     ("is_first_field", "/isFirstField"),
     ("pad", "/pad"),
     ("sync_conf", "/syncConf"),
     ("file_loc", "/fileLoc"),
     ("audio_samples", "/audioSamples"),
     ("efm_t_values", "/efmTValues"),
+    ("ac3_symbols", "/ac3Symbols"),
     ("disk_loc", "/diskLoc"),
     ("decode_faults", "/decodeFaults"),
     ("field_phase_id", "/fieldPhaseID"),
@@ -40,6 +41,7 @@ pub struct FieldValues {
     file_loc: Number,
     audio_samples: Number,
     efm_t_values: Number,
+    ac3_symbols: Number,
     disk_loc: Number,
     decode_faults: Number,
     #[serde(rename = "fieldPhaseID")]
@@ -54,11 +56,9 @@ pub struct FieldValues {
     vits_metrics: Option<Metrics>,
     vbi: Option<Vbi>,
     drop_outs: Option<Dropouts>,
-    /// These are named so that a copy does not take them over.
+    /// This is named so that a copy does not take it over.
     #[serde(rename = "seqNo")]
     _number: IgnoredAny,
-    #[serde(rename = "ac3Symbols")]
-    _ac3_symbols: IgnoredAny,
     #[serde(flatten)]
     other: Keys,
 }
@@ -100,6 +100,7 @@ impl FieldValues {
             file_loc: next(),
             audio_samples: next(),
             efm_t_values: next(),
+            ac3_symbols: next(),
             disk_loc: next(),
             decode_faults: next(),
             field_phase_id: next(),
@@ -137,6 +138,7 @@ impl FieldValues {
             capture_position: self.file_loc.known().map(|position| position as u64),
             sound_samples: self.audio_samples.0.unwrap_or(0.0) as u32,
             efm_runs: self.efm_t_values.0.unwrap_or(0.0) as u32,
+            ac3_symbols: self.ac3_symbols.0.unwrap_or(0.0) as u32,
             delay: self
                 .backporch_delay
                 .0

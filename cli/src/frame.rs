@@ -5,6 +5,7 @@ use std::sync::Arc;
 use backporch::composite::{self, FrameFormat, FrameInfo};
 use backporch::signal::SampleFormat;
 use backporch::standard::Standard;
+use backporch::vbi::codes::Checked;
 use gst::ClockTime;
 use gst::prelude::*;
 
@@ -48,8 +49,8 @@ pub struct Frame {
     pub time: ClockTime,
     /// Frame periods since the input's first frame. It is seldom whole, since no disc turns at exactly its speed.
     pub position: f64,
-    /// Its picture number on a CAV disc, checked against its neighbours.
-    pub picture: Option<u32>,
+    /// Its disc codes and address, checked against its neighbours.
+    pub checked: Checked,
     /// It is the last frame again, where the signal was lost.
     pub is_repeat: bool,
 }

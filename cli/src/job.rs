@@ -57,6 +57,7 @@ impl Job {
     pub fn run(mut self, part: PartOptions) -> Result<()> {
         let transferred = self.transfer(part);
         self.progress.warn(self.input.take_warnings());
+        self.stats.events.finish(None);
         let Some(mut open) = self.open.take() else { return transferred };
         let closed = self.close(&mut open);
         if closed.is_ok() && !matches!(transferred, Err(Failure::Output(_) | Failure::ReaderLeft)) {
@@ -96,6 +97,7 @@ impl Job {
             last = Some(frame);
         }
         if let Some(last) = last.filter(|_| is_last_within) {
+            self.stats.events.finish(self.input.capture_reached());
             self.write_rest(&last)?;
         }
         if self.open.is_none() { Err(part.why_empty(&self.input)) } else { Ok(()) }
@@ -156,7 +158,7 @@ impl Job {
     fn close(&mut self, open: &mut OpenOutput) -> Result<()> {
         let held = self.color.as_mut().map_or(Ok(Vec::new()), ColorDecoder::drain);
         let drained = held.and_then(|pictures| open.write_all(&pictures));
-        let finished = open.output.finish(&Closing { input: &self.input.name, chapters: self.stats.chapters() });
+        let finished = open.output.finish(&Closing { input: &self.input.name, chapters: &self.stats.chapters() });
         self.progress.warn(open.output.take_warnings());
         self.progress.warn(self.plan.left_out_warning(&open.tracks.left_out));
         drained.and(finished)

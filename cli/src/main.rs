@@ -8,6 +8,7 @@ mod color;
 mod commands;
 mod cut;
 mod data_lines;
+mod events;
 mod failure;
 mod frame;
 mod info;

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use backporch::standard::Standard;
-use backporch::vbi::codes::{Chapter, Chapters, Codes, Sequence, TimeCode};
+use backporch::vbi::codes::{Address, Chapter, Codes, Programme, TimeCode};
 
 use crate::args::Aspect;
 use crate::data_lines::DataSummary;
+use crate::events::EventLog;
 use crate::frame::Frame;
 use crate::votes::Votes;
 
@@ -43,14 +44,15 @@ pub struct FrameStats {
     pub filler_fields: u64,
     pub black_snr: Mean,
     pub white_snr: Mean,
-    pub pictures: Option<RangeInclusive<u32>>,
-    pub times: Option<RangeInclusive<TimeCode>>,
     /// The latest status codes, and whether a CLV, lead-in or lead-out code has been seen.
     pub disc: Codes,
     pub data: DataSummary,
     pub aspects: Votes<Aspect>,
-    chapters: Chapters,
-    sequence: Sequence,
+    pub events: EventLog,
+    /// It counts in the numbers that frames are added under.
+    pub programme: Programme,
+    /// The standard of the latest frame, in which time codes count.
+    standard: Option<Standard>,
     /// The last frame, until the standard changes.
     before_change: Option<Frame>,
     has_changed: bool,
@@ -76,11 +78,11 @@ impl FrameStats {
             self.black_snr.extend(field.black_snr);
             self.white_snr.extend(field.white_snr);
         }
-        self.chapters.note(number, Codes::of(&info).chapter);
-        let mut codes = self.sequence.read(&info);
-        codes.picture = frame.picture;
-        self.add_codes(codes);
-        codes
+        self.standard = Some(frame.standard);
+        self.programme.note(number, &frame.checked);
+        self.events.add(number, frame);
+        self.add_codes(frame.checked.codes);
+        frame.checked.codes
     }
 
     fn note_standard(&mut self, frame: &Frame) {
@@ -92,8 +94,6 @@ impl FrameStats {
     }
 
     fn add_codes(&mut self, codes: Codes) {
-        extend(&mut self.pictures, codes.picture);
-        extend(&mut self.times, codes.time);
         let disc = &mut self.disc;
         disc.cx = codes.cx.or(disc.cx);
         disc.sound = codes.sound.or(disc.sound);
@@ -104,7 +104,14 @@ impl FrameStats {
 
     /// The next frame does not follow on from the last.
     pub fn skip(&mut self) {
-        self.sequence = Sequence::default();
+        self.events.finish(None);
+    }
+
+    /// Adds what a search of the programme has shown of frames that were not added.
+    pub fn complete_from_programme(&mut self, standard: Standard) {
+        self.events.complete_from(&self.programme, standard);
+        let has = |lead| self.programme.addresses().any(|(_, address)| address == lead);
+        (self.disc.lead_in, self.disc.lead_out) = (has(Address::LeadIn), has(Address::LeadOut));
     }
 
     /// Frames found and lost.
@@ -113,22 +120,31 @@ impl FrameStats {
     }
 
     /// Their starts are the numbers that the frames were added under.
-    pub fn chapters(&self) -> &[Chapter] {
-        self.chapters.list()
+    pub fn chapters(&self) -> Vec<Chapter> {
+        self.programme.chapters()
+    }
+
+    /// The programme's first and last picture numbers.
+    pub fn pictures(&self) -> Option<RangeInclusive<u32>> {
+        self.ends(Address::picture)
+    }
+
+    /// The programme's first and last time codes.
+    pub fn times(&self) -> Option<RangeInclusive<TimeCode>> {
+        self.ends(|address| address.time_code(self.standard?.scanning()))
+    }
+
+    fn ends<T>(&self, label: impl Fn(Address) -> Option<T>) -> Option<RangeInclusive<T>> {
+        let (first, last) = self.programme.span()?.into_inner();
+        Some(label(first)?..=label(last)?)
     }
 
     /// The span of the disc's own labels, as text.
     pub fn span(&self) -> Option<String> {
-        match (&self.pictures, &self.times) {
+        match (self.pictures(), self.times()) {
             (Some(pictures), _) if pictures.start() == pictures.end() => Some(format!("picture {}", pictures.start())),
             (Some(pictures), _) => Some(format!("pictures {} to {}", pictures.start(), pictures.end())),
-            (None, times) => times.as_ref().map(|times| format!("time codes {} to {}", times.start(), times.end())),
+            (None, times) => times.map(|times| format!("time codes {} to {}", times.start(), times.end())),
         }
-    }
-}
-
-fn extend<T: Copy>(span: &mut Option<RangeInclusive<T>>, latest: Option<T>) {
-    if let Some(latest) = latest {
-        *span = Some(span.as_ref().map_or(latest, |span| *span.start())..=latest);
     }
 }

@@ -30,7 +30,9 @@ pub fn details(stats: &FrameStats, sound: &[Soundtrack], efm: Option<EfmErrors>)
         ("sound", list(sound.iter().map(|track| Some(track.to_string())))),
         ("EFM", list([efm.map(efm_errors)])),
     ];
-    rows.into_iter().filter(|(_, text)| !text.is_empty()).map(|(label, text)| format!("  {label:<8}{text}")).collect()
+    let events = stats.events.summary().into_iter().zip(["events"].into_iter().chain(std::iter::repeat("")));
+    let rows = rows.into_iter().chain(events.map(|(text, label)| (label, text)));
+    rows.filter(|(_, text)| !text.is_empty()).map(|(label, text)| format!("  {label:<8}{text}")).collect()
 }
 
 /// The line for `--scan film`.

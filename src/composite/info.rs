@@ -27,6 +27,19 @@ pub enum FieldOrder {
     Second,
 }
 
+/// How RF suits the converter that sampled it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RfLevel {
+    /// Well enough, or there was no RF.
+    #[default]
+    Normal,
+    /// It goes beyond the converter's range.
+    Clipped,
+    /// It uses very little of that range, or is hardly above the noise.
+    Weak,
+}
+
 /// What is known about one field.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -75,6 +88,8 @@ pub struct FrameInfo {
     pub second_field_first: bool,
     /// A disc's lines jump in time within the frame, because the player skipped or the capture lost samples.
     pub spliced: bool,
+    /// How the RF that it came from suited the converter.
+    pub rf_level: RfLevel,
     /// The frames are in the order of their disc, each once, with fillers for any that are missing.
     pub mapped: bool,
 }

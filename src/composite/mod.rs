@@ -11,7 +11,7 @@ pub(crate) mod test_readings;
 
 pub use data_lines::{DataLines, FmCode, VideoId, Vitc, Wss};
 pub use frame::{Frame, FrameFormat, Layout};
-pub use info::{Dropout, FieldInfo, FieldOrder, FrameInfo};
+pub use info::{Dropout, FieldInfo, FieldOrder, FrameInfo, RfLevel};
 pub(crate) use passthrough::Passthrough;
 pub use picture::{Picture, PixelFormat};
 pub use test_readings::{TestFigure, TestLineReadings, TestLineReport};

@@ -3,6 +3,7 @@
 pub mod buried;
 pub mod ced;
 pub mod color_under;
+pub mod events;
 pub mod laserdisc;
 mod player;
 mod recorder;

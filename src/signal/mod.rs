@@ -4,6 +4,7 @@ mod backlog;
 mod channel;
 mod format;
 mod frame_track;
+mod level;
 mod play;
 mod record;
 
@@ -12,6 +13,7 @@ pub use channel::{Channel, Content, Faults};
 pub(crate) use format::USUAL_RATES;
 pub use format::{Modulation, SampleFormat, SignalFormat};
 pub(crate) use frame_track::{FrameTrack, SampleClock};
+pub(crate) use level::LevelMeter;
 pub use play::{Demodulated, Play};
 pub(crate) use record::HIGHEST_RATE;
 pub use record::{Record, Renderer};

@@ -10,6 +10,8 @@ mod codes;
 mod data_lines;
 mod laserdisc;
 mod model;
+mod programme;
+mod side;
 mod timebase;
 
 use backporch::Error;

@@ -1,7 +1,10 @@
 //! A figure along the file, as SVG. Places are percentages, so the chart fits any width while its text keeps its size.
 
+use backporch::disc::events::Event;
+
 use super::facts::FileFacts;
 use super::series::Point;
+use crate::events;
 use crate::words::clock;
 
 /// An axis has no more steps than this, which is what a phone has room for.
@@ -70,8 +73,9 @@ impl Chart {
             dots += &format!("<circle cx='{x:.2}%' cy='{y:.2}%' r='2'><title>{tip}</title></circle>\n");
         }
         let (title, grid, chapters) = (self.title, grid(&up, &along), chapter_marks(facts, &along));
+        let events = event_marks(facts, &along);
         Some(format!(
-            "<svg class='chart' role='img' aria-label='{title}'>\n{grid}{chapters}\
+            "<svg class='chart' role='img' aria-label='{title}'>\n{grid}{chapters}{events}\
              <svg viewBox='0 0 100 100' preserveAspectRatio='none'><path class='trace' d='{line}'/></svg>\n\
              {dots}</svg>\n"
         ))
@@ -96,6 +100,18 @@ fn chapter_marks(facts: &FileFacts, along: &Axis) -> String {
         format!("<line class='chapter' x1='{x:.2}%' x2='{x:.2}%' y2='100%'><title>Chapter {number}</title></line>\n")
     };
     facts.chapters.iter().map(mark).collect()
+}
+
+/// A band for each event. Its outline keeps one that has no length visible.
+fn event_marks(facts: &FileFacts, along: &Axis) -> String {
+    let mark = |event: &Event| {
+        let [from, to] = [event.time.start, event.time.end].map(|seconds| along.percent(seconds).clamp(0.0, 100.0));
+        let (kind, width, tip) = (event.kind.name(), (to - from).max(0.01), events::in_words(event));
+        format!(
+            "<rect class='event {kind}' x='{from:.2}%' width='{width:.2}%' height='100%'><title>{tip}</title></rect>\n"
+        )
+    };
+    facts.stats.events.all().iter().map(mark).collect()
 }
 
 /// A time without the hours and decimals that it does not need.

@@ -1,10 +1,12 @@
 //! What is known of a file from the frames that have been read.
 
 use backporch::composite::TestLineReport;
+use backporch::disc::events::shortfall_warning;
 use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
 use backporch::vbi::codes::SoundMode;
+use gst::ClockTime;
 
 use super::gallery::Gallery;
 use super::series::Series;
@@ -90,6 +92,12 @@ impl FileFacts {
         }
     }
 
+    /// Where only samples were read, no element can tell that much of a capture of this length has no signal.
+    pub fn warn_of_shortfall(&mut self, length: Option<ClockTime>) {
+        let decoded = self.seconds(self.frames) * self.stats.frames as f64 / self.stats.length().max(1) as f64;
+        self.warnings.extend(length.and_then(|length| shortfall_warning(decoded, length.seconds_f64())));
+    }
+
     pub fn standard(&self) -> Standard {
         self.stats.later_standard.unwrap_or(self.first.standard)
     }
@@ -115,7 +123,7 @@ impl FileFacts {
     }
 
     pub fn disc_format(&self) -> Option<&'static str> {
-        self.stats.disc.clv.then_some("CLV").or(self.stats.pictures.as_ref().map(|_| "CAV"))
+        self.stats.pictures().map(|_| "CAV").or(self.stats.disc.clv.then_some("CLV"))
     }
 
     pub fn sound_mode(&self) -> Option<&'static str> {

@@ -1,11 +1,14 @@
 //! The facts for programs. Every key is always there, with `null` for what is unknown, and docs/command.md lists them.
 
+use backporch::disc::events::Event;
 use backporch::disc::laserdisc::sound::EfmErrors;
+use backporch::vbi::codes::Address;
 use serde_json::{Value, json};
 
 use super::facts::FileFacts;
 use super::test_lines;
 use crate::data_lines::DataSummary;
+use crate::events;
 use crate::input::Soundtrack;
 
 pub fn of(facts: &FileFacts) -> Value {
@@ -30,18 +33,19 @@ pub fn of(facts: &FileFacts) -> Value {
         "efm": facts.efm.map(efm),
         "quality": quality(facts),
         "test_lines": test_lines::json(&facts.test_lines),
+        "events": facts.stats.events.all().iter().map(event).collect::<Value>(),
         "warnings": facts.warnings,
     })
 }
 
 fn disc(facts: &FileFacts) -> Value {
-    let stats = &facts.stats;
+    let (stats, pictures, times) = (&facts.stats, facts.stats.pictures(), facts.stats.times());
     json!({
         "format": facts.disc_format(),
-        "first_picture": stats.pictures.as_ref().map(|pictures| pictures.start()),
-        "last_picture": stats.pictures.as_ref().map(|pictures| pictures.end()),
-        "first_time_code": stats.times.as_ref().map(|times| times.start().to_string()),
-        "last_time_code": stats.times.as_ref().map(|times| times.end().to_string()),
+        "first_picture": pictures.as_ref().map(|pictures| pictures.start()),
+        "last_picture": pictures.as_ref().map(|pictures| pictures.end()),
+        "first_time_code": times.as_ref().map(|times| times.start().to_string()),
+        "last_time_code": times.as_ref().map(|times| times.end().to_string()),
         "lead_in": stats.disc.lead_in,
         "lead_out": stats.disc.lead_out,
         "sound_mode": facts.sound_mode(),
@@ -58,6 +62,25 @@ fn data(data: &DataSummary) -> Value {
         "video_id": data.video_id(),
         "fm_code": data.first_fm_code.map(|code| code.to_string()),
         "white_flags": data.white_flags,
+    })
+}
+
+fn event(event: &Event) -> Value {
+    let address = |address: Address| {
+        json!({
+            "picture": address.picture(),
+            "time_code": address.time_code(event.scanning).map(|time| time.to_string()),
+            "text": address.describe(event.scanning),
+        })
+    };
+    json!({
+        "kind": event.kind.name(),
+        "frame": (events::seconds(event) / event.scanning.frame_period()).round() as u64,
+        "seconds": rounded(events::seconds(event), 3),
+        "frames": event.frames(),
+        "from": event.from.map(address),
+        "to": event.to.map(address),
+        "text": event.to_string(),
     })
 }
 

@@ -69,6 +69,6 @@ fn gather_facts(args: &Info, path: &Path, for_report: bool, progress: &mut Progr
     let gallery = for_report.then(|| Gallery::new(&settings, input.length())).transpose()?;
     let mut facts = FileFacts::new(&input, first, gallery);
     sampling::read(&mut input, &mut facts, args.all, progress)?;
-    facts.chapters = chapters::find(path, &input, &mut facts)?;
+    facts.chapters = chapters::find(path, &mut input, &mut facts)?;
     Ok(facts)
 }

@@ -23,13 +23,17 @@ pub fn read(input: &mut Input, facts: &mut FileFacts, reads_all: bool, progress:
     match input.length() {
         Some(length) if length > places * RUN_COST && !reads_all && input.is_seekable() => {
             progress.expect(Some(RUN * (places + 1)));
-            FrameSampler { input, facts, progress }.sample(places, length)
+            FrameSampler { input, facts, progress }.sample(places, length)?;
+            facts.stats.events.finish(input.capture_length());
+            facts.warn_of_shortfall(input.capture_length());
         }
         length => {
             progress.expect(length);
-            FrameSampler { input, facts, progress }.read_on()
+            FrameSampler { input, facts, progress }.read_on()?;
+            facts.stats.events.finish(input.capture_reached());
         }
     }
+    Ok(())
 }
 
 struct FrameSampler<'a> {

@@ -30,11 +30,14 @@ pub fn rows(facts: &FileFacts) -> Vec<(&'static str, Vec<String>)> {
         ("data", line(facts.stats.data.in_words())),
         ("sound", if sound.is_empty() { line("none".into()) } else { sound }),
         ("EFM", facts.efm.into_iter().map(efm_errors).collect()),
+        ("events", facts.stats.events.lines()),
         ("quality", line(quality(facts))),
         ("test line", test_lines::lines(&facts.test_lines)),
         (
             "sampled",
-            when(facts.is_sampled, &format!("{read} along the file; --all reads every one")).into_iter().collect(),
+            when(facts.is_sampled, &format!("{read} along the file; --all reads every one, and finds every event"))
+                .into_iter()
+                .collect(),
         ),
         ("warning", facts.warnings.clone()),
     ];

@@ -8,6 +8,7 @@ mod kind;
 mod numbering;
 mod pads;
 mod queue;
+mod search;
 mod sound_buffer;
 mod soundtrack;
 mod stdin;
@@ -167,6 +168,16 @@ impl Input {
         };
         let mut query = gst::query::Seeking::new(gst::Format::Time);
         pad.peer_query(&mut query) && query.result().0
+    }
+
+    /// The time up to which a capture has been read, with or without signal.
+    pub fn capture_reached(&self) -> Option<ClockTime> {
+        self.signal().and_then(|_| self.frame_pad.peer_query_position())
+    }
+
+    /// The length of a capture, if it is known.
+    pub fn capture_length(&self) -> Option<ClockTime> {
+        self.signal().and_then(|_| self.frame_pad.peer_query_duration())
     }
 
     /// The length in frames, if it is known. That of a capture runs to the end of the file, with or without signal.

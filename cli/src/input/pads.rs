@@ -20,7 +20,14 @@ pub fn for_frames(queue: &Arc<InputQueue>) -> gst::Pad {
             let content = Picture { buffer, caps: pad.current_caps().ok_or(FlowError::NotNegotiated)? };
             let standard =
                 content.field::<&str>("standard").and_then(|name| name.parse().ok()).unwrap_or(Standard::Pal);
-            for_buffers.add_frame(Frame { content, standard, time, position: 0.0, picture: None, is_repeat: false })
+            for_buffers.add_frame(Frame {
+                content,
+                standard,
+                time,
+                position: 0.0,
+                checked: Default::default(),
+                is_repeat: false,
+            })
         })
         .event_function(move |_, _, event| {
             match event.view() {

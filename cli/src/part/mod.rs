@@ -39,7 +39,7 @@ pub struct Part {
 enum End {
     Never,
     At(f64),
-    /// At the first frame with this picture number or a greater one.
+    /// At the first frame with this picture number or a greater one, or at the lead-out.
     AtPicture(u32),
     AfterOneFrame,
 }
@@ -128,7 +128,7 @@ impl Part {
             return if middle + neighbors < self.start { Relation::Before } else { Relation::JustBefore };
         }
         match self.end {
-            End::AtPicture(end) if frame.picture >= Some(end) => self.end = End::At(frame.position),
+            End::AtPicture(end) if has_reached(frame, end) => self.end = End::At(frame.position),
             End::AfterOneFrame => self.end = End::At(frame.position + 1.0),
             _ => {}
         }
@@ -138,6 +138,12 @@ impl Part {
             _ => Relation::Within,
         }
     }
+}
+
+/// A greater number counts only if play goes on from it, since the player may be hunting.
+fn has_reached(frame: &Frame, picture: u32) -> bool {
+    let codes = frame.checked.codes;
+    codes.picture == Some(picture) || codes.picture > Some(picture) && !frame.checked.may_be_spliced || codes.lead_out
 }
 
 /// A time or a count as frame periods.

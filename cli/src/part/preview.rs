@@ -1,7 +1,6 @@
 //! Looking along a part before it is decoded, for an output that cannot revise its header.
 
 use backporch::standard::Standard;
-use backporch::vbi::codes::Codes;
 
 use super::{Part, approach};
 use crate::args::{Aspect, PartOptions};
@@ -28,7 +27,7 @@ pub struct Preview {
 impl Preview {
     /// Whether the input is long enough to be worth it, or starts in a disc's lead-in, which is unlike the programme.
     pub fn is_worthwhile(input: &mut Input) -> Result<bool> {
-        let is_lead_in = Codes::of(&input.first()?.info()).lead_in;
+        let is_lead_in = input.first()?.checked.codes.lead_in;
         Ok(input.is_seekable() && (is_lead_in || input.length() >= Some(FRAMES_PER_PLACE)))
     }
 

@@ -12,6 +12,7 @@ mod outputs;
 mod parts;
 mod scan;
 mod shapes;
+mod side;
 mod systems;
 mod terminal;
 

@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, Mutex};
 
+use backporch::standard::Standard;
+use backporch::vbi::codes::{Chapter, Checked, Programme};
 use gst::prelude::*;
 use gst::{ClockTime, SeekFlags, SeekType};
 
 use super::lock;
+use super::time::sample_time;
 use super::window::Window;
 
 /// An element's table of contents, which any thread may add to as it finds chapters.
@@ -17,7 +20,10 @@ pub struct ChapterTable {
 
 #[derive(Default)]
 struct ChapterStarts {
-    /// The earliest time at which each chapter has been seen, and its number.
+    /// Its starts are in nanoseconds.
+    programme: Option<Programme>,
+    was_posted: bool,
+    /// The start and number of each chapter in the latest table.
     starts: Vec<(ClockTime, u8)>,
     /// The latest table, until it has gone downstream.
     unsent: Option<gst::Event>,
@@ -29,18 +35,31 @@ impl ChapterTable {
         Self { sink: sink.clone(), known: Arc::default() }
     }
 
-    /// Takes times at which chapters have been seen, and posts the table if that changes it.
-    pub fn add(&self, seen: impl IntoIterator<Item = (ClockTime, u8)>) {
+    /// Takes a frame that was played.
+    pub fn note(&self, start: ClockTime, standard: Standard, checked: &Checked) {
+        self.update(standard, |programme| programme.note(start.nseconds(), checked));
+    }
+
+    /// Takes what a search has found in a signal of this rate.
+    pub fn add_searched(&self, searched: &Programme, standard: Standard, rate: u32) {
+        self.update(standard, |programme| programme.merge(searched, |start| sample_time(start, rate).nseconds()));
+    }
+
+    /// Changes the programme, and posts the table if that changes it. A chapter that proves not to be part of the
+    /// programme is taken out again.
+    fn update(&self, standard: Standard, change: impl FnOnce(&mut Programme)) {
         let mut known = lock(&self.known);
-        let (is_update, mut has_changed) = (!known.starts.is_empty(), false);
-        for (time, number) in seen {
-            if !known.starts.iter().any(|&(start, other)| other == number && start <= time + Window::SLACK) {
-                known.starts.retain(|&(_, other)| other != number);
-                known.starts.push((time, number));
-                has_changed = true;
-            }
+        let is_update = known.was_posted;
+        let programme = known.programme.get_or_insert_with(|| Programme::new(1e9 * standard.scanning().frame_period()));
+        change(programme);
+        let start = |chapter: Chapter| (ClockTime::from_nseconds(chapter.start), chapter.number);
+        let starts: Vec<_> = programme.chapters().into_iter().map(start).collect();
+        let is_same =
+            |(new, old): (&(ClockTime, u8), &(_, u8))| new.1 == old.1 && new.0.absdiff(old.0) <= Window::SLACK;
+        let has_changed = starts.len() != known.starts.len() || !starts.iter().zip(&known.starts).all(is_same);
+        if has_changed {
+            (known.starts, known.was_posted) = (starts, true);
         }
-        known.starts.sort();
         drop(known);
         if let Some(element) = self.sink.parent_element().filter(|_| has_changed) {
             let toc = self.toc();

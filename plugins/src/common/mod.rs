@@ -3,6 +3,7 @@
 pub mod aspect;
 pub mod autoplug;
 pub mod caps;
+pub mod capture_events;
 pub mod chapters;
 pub mod choices;
 pub mod color;

@@ -59,6 +59,11 @@ impl Window {
         self.segment.rate() < 0.0
     }
 
+    /// Whether all of the input is played, forwards.
+    pub fn plays_straight(&self) -> bool {
+        !self.is_reverse() && !self.segment.flags().contains(gst::SegmentFlags::TRICKMODE)
+    }
+
     pub fn start(&self) -> ClockTime {
         self.segment.start().unwrap_or_default()
     }

@@ -12,7 +12,6 @@ use gst::prelude::*;
 
 use crate::common::chapters::ChapterTable;
 use crate::common::pads::Pads;
-use crate::common::time::sample_time;
 use crate::common::{autoplug, lock, log};
 
 /// How long the first picture waits for the search: enough for a clip, or for a disc without chapters.
@@ -82,7 +81,7 @@ fn search(
     let Some(mut search) = ChapterSearch::open(path, signal)? else { return Ok(()) };
     let goes_on_after = |rest| stop.recv_timeout(rest) == Err(RecvTimeoutError::Timeout);
     let list = |search: &ChapterSearch| {
-        table.add(search.chapters().iter().map(|chapter| (sample_time(chapter.start, signal.rate), chapter.number)));
+        table.add_searched(search.programme(), search.standard(), signal.rate);
     };
     while has_head_start() && goes_on_after(Duration::ZERO) && search.look()? {}
     list(&search);

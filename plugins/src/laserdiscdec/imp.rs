@@ -4,7 +4,6 @@ use backporch::disc::laserdisc;
 use backporch::signal::{Modulation, Play, SignalFormat};
 use backporch::standard::Standard;
 use backporch::timebase::{LATENCY, Locked};
-use backporch::vbi::codes::{Chapters, Codes};
 use gst::glib;
 
 use super::finder::ChapterFinder;
@@ -68,7 +67,6 @@ impl PlayerSettings for Settings {
             first: setup.position,
             decoder: None,
             sound,
-            chapters: Chapters::default(),
             finder: self.finder.clone(),
         }))
     }
@@ -89,7 +87,6 @@ struct Disc {
     /// Made with the first samples, once it is known whether anyone listens.
     decoder: Option<laserdisc::Decoder>,
     sound: StretchSound,
-    chapters: Chapters,
     finder: Arc<ChapterFinder>,
 }
 
@@ -97,9 +94,6 @@ impl Disc {
     fn output_frames(&mut self, output: &mut Output) -> Result<(), DecodeError> {
         let Some(decoder) = &mut self.decoder else { return Ok(()) };
         while let Some(Locked { frame, span, .. }) = decoder.pull()? {
-            self.chapters.note(span.start.round() as u64, Codes::of(&frame.info).chapter);
-            let current = self.chapters.list().last();
-            output.chapters().add(current.map(|chapter| (output.time(chapter.start as f64), chapter.number)));
             self.sound.output(span.start, frame, output);
             if !self.sound.is_needed(output) {
                 decoder.stop_sound();

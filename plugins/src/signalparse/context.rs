@@ -10,7 +10,7 @@ use gst::{ClockTime, FlowError};
 
 use super::settings::Settings;
 use crate::common::parser::Parser;
-use crate::common::{caps, lock};
+use crate::common::{caps, lock, log};
 
 pub struct Context<'a> {
     pub parser: &'a Parser,
@@ -19,8 +19,9 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Finds the format, with the help of the input's name and of what downstream takes.
-    pub fn open(&self, source: &mut dyn ByteSource) -> Result<Capture, Error> {
+    /// Finds the format, with the help of the input's name and of what downstream takes. A caller that
+    /// `can_wait` for more of a pipe gets a provisional capture as it is.
+    pub fn open(&self, source: &mut dyn ByteSource, can_wait: bool) -> Result<Capture, Error> {
         let (settings, downstream) = (*lock(self.settings), self.parser.pads.src.peer_query_caps(None));
         let takes = |modulation: &Modulation| downstream.can_intersect(&caps::signal_template(&[*modulation]));
         let taken: Vec<Modulation> = Modulation::ALL.iter().copied().filter(takes).collect();
@@ -35,6 +36,9 @@ impl Context<'_> {
             settings.modulation.or((taken == [Modulation::Broadcast]).then_some(Modulation::Broadcast));
         options.channel = Some(settings.channel).filter(|&channel| channel > 0);
         let mut capture = Capture::open(source, &options)?;
+        if capture.is_provisional() && can_wait {
+            return Ok(capture);
+        }
         let warnings = capture.warnings().to_vec();
 
         // The discs are harder to tell from one another than from composite video, so among them downstream decides.
@@ -53,6 +57,9 @@ impl Context<'_> {
             capture = Capture::open(source, &options)?;
         }
         warnings.iter().for_each(|warning| self.parser.pads.warn(&format!("{}: {warning}", self.name())));
+        let (signal, lines) = (capture.signal(), if capture.has_sync() { "showed" } else { "did not show" });
+        let source = if settings.rate > 0 { "the property" } else { "the caps, the header, the name or the signal" };
+        log::info!(self.parser.pads.element(), "The rate is {} Hz, from {source}; probing {lines} sync", signal.rate);
         Ok(capture)
     }
 

@@ -3,7 +3,6 @@
 use std::io;
 use std::ops::Range;
 
-use backporch::format::ByteSource;
 use backporch::format::capture::{Capture, Error, Unpacker};
 use backporch::signal::SignalFormat;
 use gst::FlowError;
@@ -14,10 +13,15 @@ use super::schedule::Schedule;
 use crate::common::context::Margins;
 use crate::common::parser::{Pulled, Pushed};
 use crate::common::time::{sample_time, stamp_samples};
-use crate::common::{caps, lock};
+use crate::common::{caps, lock, log};
 
 /// Bytes in one pull: about a third of a frame, and a multiple of every group's size.
 const PULL: u32 = 40 << 14;
+
+/// Bytes at the start of a pipe that are kept for its header, while it is searched for a signal.
+const HEADER: u64 = 4 << 20;
+/// Bytes that are dropped after those at a time: whole samples of any size, in any number of channels.
+const DROP: u64 = 16_128_000;
 
 /// Damage is reported this many times, and then passed over in silence.
 const MOST_WARNINGS: usize = 20;
@@ -27,6 +31,8 @@ pub struct Stream {
     capture: Option<Capture>,
     /// Pushed bytes, until there are enough to tell what they are.
     head: Pushed,
+    /// Bytes that were cut out of the head, after its [`HEADER`].
+    dropped: u64,
     /// Absent until the segment has been sent.
     schedule: Option<Schedule>,
     stretch: Option<Stretch>,
@@ -48,10 +54,11 @@ impl Stream {
     /// Begins a new segment, with upstream at this offset if it pushes.
     pub fn restart(&mut self, offset: u64) {
         (self.schedule, self.stretch, self.head, self.offset) = (None, None, Pushed::default(), offset);
+        self.dropped = 0;
     }
 
     pub fn offset(&self) -> u64 {
-        self.offset.max(self.head.end())
+        self.offset.max(self.head.end() + self.dropped)
     }
 
     /// One turn of the task.
@@ -59,7 +66,7 @@ impl Stream {
         let mut source = Pulled::new(&parse.parser.pads.sink);
         let refuse = |source: &Pulled, error: Error| source.refusal.unwrap_or_else(|| parse.refuse(&error));
         if self.capture.is_none() {
-            let capture = parse.open(&mut source).map_err(|error| refuse(&source, error))?;
+            let capture = parse.open(&mut source, false).map_err(|error| refuse(&source, error))?;
             let length = capture.length(&mut source).map_err(|error| refuse(&source, error.into()))?;
             self.begin(parse, capture, length)?;
         }
@@ -92,15 +99,20 @@ impl Stream {
                     return Ok(());
                 }
             }
-            let capture = match parse.open(&mut self.head) {
+            let capture = match parse.open(&mut self.head, !is_last) {
                 Err(Error::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => return Ok(()),
+                Ok(capture) if capture.is_provisional() && !is_last => {
+                    self.drop_from_head(parse);
+                    return Ok(());
+                }
                 opened => opened.map_err(|error| parse.refuse(&error))?,
             };
             let length = parse.parser.size().map(|size| capture.sample_near(size));
             self.begin(parse, capture, length.filter(|&length| length > 0))?;
             let mut head = std::mem::take(&mut self.head);
-            let bytes = head.read(0, head.end() as usize).map_err(|_| FlowError::Error)?;
-            (self.offset, buffer) = (0, Some(gst::Buffer::from_mut_slice(bytes.to_vec())));
+            head.discard_before(if self.dropped > 0 { HEADER } else { 0 });
+            self.offset = head.start() + std::mem::take(&mut self.dropped);
+            buffer = Some(gst::Buffer::from_mut_slice(head.into_bytes()));
         }
         if self.stretch.is_none() {
             let (wanted, capture) = self.next_stretch(parse)?;
@@ -108,6 +120,15 @@ impl Stream {
         }
         let is_done = (buffer.is_some() && self.take(parse, buffer)?) || (is_last && self.take(parse, None)?);
         if is_done { Err(FlowError::Eos) } else { Ok(()) }
+    }
+
+    /// Makes room for more of a pipe, in which the disc may come up to speed.
+    fn drop_from_head(&mut self, parse: &Context) {
+        if self.head.end() >= HEADER + DROP {
+            log::debug!(parse.parser.pads.element(), "No disc at speed yet: dropping {DROP} bytes");
+            self.head.remove(HEADER..HEADER + DROP);
+            self.dropped += DROP;
+        }
     }
 
     fn begin(&mut self, parse: &Context, capture: Capture, length: Option<u64>) -> Result<(), FlowError> {

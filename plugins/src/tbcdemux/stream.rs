@@ -11,6 +11,7 @@ use gst::prelude::*;
 use super::context::DemuxContext;
 use super::sound::SoundOutput;
 use crate::common::aspect::Aspect;
+use crate::common::capture_events::EventReporter;
 use crate::common::parser::{Pulled, Pushed};
 use crate::common::time::{count, frame_at, frame_time, stamp};
 use crate::common::window::Window;
@@ -22,6 +23,7 @@ pub struct FrameStream {
     /// The next frame, once the segment has begun.
     next: Option<u64>,
     is_continuous: bool,
+    events: EventReporter,
     pub sound: SoundOutput,
     aspect: Aspect,
     /// What the caps now say.
@@ -129,6 +131,7 @@ impl FrameStream {
             self.release_held(demux)?;
             demux.parser.pads.push_caps(&caps::composite(frame.format()));
         }
+        self.events.note(&demux.parser.pads, None, &window, (start, frame.standard(), &frame.info));
         let mut buffer = meta::buffer_from_frame(frame);
         let follows_on = std::mem::replace(&mut self.is_continuous, true) && !window.is_reverse();
         stamp(buffer.make_mut(), start..end, follows_on);
@@ -142,6 +145,7 @@ impl FrameStream {
     /// Sends the last sound of a segment, and the frames that were waiting for it.
     fn drain(&mut self, demux: &DemuxContext) -> Result<(), FlowError> {
         let (pads, window) = (&demux.parser.pads, demux.parser.window());
+        self.events.end_segment(pads, None, None);
         let stored = lock(demux.reader).as_mut().map(|reader| self.sound.read_beyond(demux.parser, reader)).transpose();
         self.sound.play(demux, &window, &stored.map_err(|error| pads.fail(&error.to_string()))?.unwrap_or_default())?;
         self.release_held(demux)
@@ -221,6 +225,7 @@ impl FrameStream {
         demux.parser.pads.src.push_event(window.event());
         demux.parser.send_pending();
         self.sound.begin_segment(demux.parser, window);
+        self.events.flush();
         (self.next, self.is_continuous) = (first, false);
         first.ok_or(FlowError::Flushing)
     }

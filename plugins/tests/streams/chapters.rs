@@ -77,3 +77,29 @@ fn the_search_passes_over_silence_on_a_disc_that_starts_in_mid_frame() {
     let found = search.chapters().into_iter().map(|chapter| (chapter.number, frame_of(chapter.start)));
     assert_eq!(Vec::from_iter(found), [(7, 1), (8, 6), (9, 9)]);
 }
+
+#[test]
+fn a_skip_is_posted_and_a_scan_back_adds_no_chapter() {
+    const FRAME_BYTES: usize = 2 * 1_600_000;
+    let part = |(first, chapter, frames): (u32, u8, usize)| {
+        let pictures = format!("videotestsrc num-buffers={frames} ! video/x-raw,width=64,height=48,framerate=25/1");
+        bytes_of(&samples(&format!("{pictures} ! palenc ! laserdiscenc first-picture={first} chapter={chapter}")))
+    };
+    let [programme, glimpse] = [(5000, 4, 8), (300, 1, 2)].map(part);
+    let played = [&programme[..3 * FRAME_BYTES], &programme[5 * FRAME_BYTES..], &glimpse, &vec![0; 5 * FRAME_BYTES]];
+    let mut run =
+        from_file(&capture("skip.s16", RF, &played.concat()), "signalparse ! laserdiscdec name=player ! fakesink");
+    let src = run.pipeline.by_name("player").unwrap().static_pad("src").unwrap();
+    run.finish().unwrap();
+    let describe = |event: &gst::StructureRef| {
+        let frame = (event.get::<gst::ClockTime>("timestamp").unwrap() + FRAME / 2).nseconds() / FRAME.nseconds();
+        let [kind, from] = ["kind", "from"].map(|name| event.get::<&str>(name).unwrap());
+        format!("{frame} {kind} {from}")
+    };
+    assert_eq!(
+        Vec::from_iter(run.reports("backporch-event").map(describe)),
+        ["3 skip picture 5002", "6 repeat picture 5007", "8 loss picture 301"]
+    );
+    assert_eq!(listed(src.sticky_event::<gst::event::Toc>(0).unwrap().toc().0), [("Chapter 4".into(), 0)]);
+    assert!(run.warnings().iter().any(|warning| warning.contains("only 0.32 s of the capture's 0.52 s")));
+}

@@ -124,8 +124,12 @@ impl Run {
 
     /// The latest element message of this name.
     pub fn report(&self, name: &str) -> Option<gst::Structure> {
-        let mut reports = self.messages.iter().filter_map(|message| message.structure());
-        reports.rfind(|report| report.name() == name).map(ToOwned::to_owned)
+        self.reports(name).last().map(ToOwned::to_owned)
+    }
+
+    /// Every element message of this name.
+    pub fn reports(&self, name: &str) -> impl Iterator<Item = &gst::StructureRef> {
+        self.messages.iter().filter_map(|message| message.structure()).filter(move |report| report.name() == name)
     }
 
     /// The text of each warning so far.

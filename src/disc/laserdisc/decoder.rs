@@ -2,18 +2,19 @@
 
 use super::calibration::{self, Calibrator};
 use super::pairing::Pairing;
-use super::plan::{Disc, NTSC, PAL, SYSTEM};
+use super::plan::{Disc, NTSC, SYSTEM};
 use super::sound_reader::SoundReader;
+use super::standard_vote::StandardVote;
 use crate::Error;
-use crate::composite::FieldOrder;
+use crate::composite::{FieldOrder, RfLevel};
 use crate::disc::player::Player;
-use crate::signal::{Backlog, Play, SignalFormat};
+use crate::signal::{LevelMeter, Play, SignalFormat};
 use crate::standard::Standard;
 use crate::timebase::{LEAD_IN, Locked};
 use crate::vbi::codes;
 
-/// Seconds of RF kept for replay while the standard is unknown: all that the first frame can need.
-const REPLAY: f64 = 0.15;
+/// RF counts as weak if its black SNR is under this many decibels. Chosen: our noisiest real capture has 29.
+const WEAK_SNR: f32 = 18.0;
 
 /// How to play a disc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,9 +50,10 @@ pub struct Decoder {
     options: DecoderOptions,
     player: Player,
     sound: Option<SoundReader>,
-    /// The latest RF, while the player is only counting lines. NTSC's filters pass enough of a PAL disc for that.
-    replay: Option<Backlog>,
     calibrator: Calibrator,
+    /// Present while the player is only counting lines. NTSC's filters pass enough of a PAL disc for that.
+    vote: Option<StandardVote>,
+    level: LevelMeter,
     pairing: Pairing,
     finished: bool,
     has_played: bool,
@@ -69,8 +71,9 @@ impl Decoder {
             options,
             player: Player::new(signal, plan, options.standard, first_sample)?,
             sound,
-            replay: options.standard.is_none().then(|| Backlog::new(signal.format, first_sample)),
             calibrator: Calibrator::new(disc.test_lines, options.calibrate, signal.rate.into()),
+            vote: options.standard.is_none().then(|| StandardVote::new(signal, first_sample)),
+            level: LevelMeter::new(signal.format, first_sample),
             pairing: Pairing::new(options.field_order),
             finished: false,
             has_played: false,
@@ -84,14 +87,11 @@ impl Decoder {
         }
     }
 
-    /// Starts again with the right plan, once a field has shown which that is.
+    /// Starts again with the right plan, once the fields have shown which that is.
     fn find_standard(&mut self) -> Result<(), Error> {
-        let Some(replay) = &mut self.replay else { return Ok(()) };
-        let Some(locked) = self.player.pull_any() else {
-            replay.discard_before(replay.end() - (REPLAY * f64::from(self.signal.rate)) as i64);
-            return Ok(());
-        };
-        let disc = if locked.frame.standard().scanning() == PAL.standard.scanning() { &PAL } else { &NTSC };
+        let Some(vote) = &mut self.vote else { return Ok(()) };
+        let Some(disc) = vote.decide(|| self.player.pull_any(), self.finished) else { return Ok(()) };
+        let replay = &vote.replay;
         let options = DecoderOptions { standard: Some(disc.standard), ..self.options };
         let mut decoder = Self::new(self.signal, options, replay.start() as u64)?;
         decoder.push(replay.bytes());
@@ -112,6 +112,12 @@ impl Decoder {
         for field in 0..2 {
             locked.frame.info.fields[field].codes = codes::slice(&locked.frame, field);
         }
+        let info = &mut locked.frame.info;
+        let is_noisy = info.fields.iter().all(|field| field.black_snr.is_some_and(|snr| snr < WEAK_SNR));
+        info.rf_level = match self.level.level_in(&locked.span) {
+            RfLevel::Normal if is_noisy => RfLevel::Weak,
+            level => level,
+        };
         self.calibrator.calibrate(&mut locked);
         Some(locked)
     }
@@ -144,8 +150,9 @@ impl Play for Decoder {
 
     fn push(&mut self, bytes: &[u8]) {
         self.player.push(bytes);
-        if let Some(replay) = &mut self.replay {
-            replay.push(bytes);
+        match &mut self.vote {
+            Some(vote) => vote.replay.push(bytes),
+            None => self.level.push(bytes),
         }
     }
 
@@ -156,7 +163,7 @@ impl Play for Decoder {
 
     fn pull(&mut self) -> Result<Option<Locked>, Error> {
         self.find_standard()?;
-        let picture = if self.replay.is_none() { self.next_with_sound() } else { None };
+        let picture = if self.vote.is_none() { self.next_with_sound() } else { None };
         self.has_played |= picture.is_some();
         Ok(picture)
     }

@@ -14,6 +14,7 @@ mod shaped;
 pub mod sound;
 mod sound_reader;
 mod stack;
+mod standard_vote;
 mod symbol_clock;
 
 pub use chapters::ChapterSearch;

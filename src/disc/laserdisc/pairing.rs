@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use crate::composite::FieldOrder;
+use crate::composite::{FieldInfo, FieldOrder};
 use crate::timebase::Locked;
 use crate::vbi::codes::Codes;
 
@@ -14,21 +14,25 @@ pub(super) struct Pairing {
     order: FieldOrder,
     /// Pictures now start on the second field.
     on_second: bool,
+    /// A picture has started on a first field since the last frame without a number, as in film.
+    was_on_first: bool,
     waiting: VecDeque<Locked>,
 }
 
-/// Whether the codes of a frame put the start of a picture on its second field, if they say.
+/// Whether the codes of a frame put the start of a picture on its second field, if they say. One line does not say
+/// that it is on the first, since that may be another code misread.
 fn starts_on_second(locked: &Locked) -> Option<bool> {
-    match locked.frame.info.fields.each_ref().map(|field| !field.filler && Codes::starts_picture(&field.codes)) {
-        [true, _] => Some(false),
-        [false, true] => Some(true),
-        [false, false] => None,
+    let lines = |field: &FieldInfo| if field.filler { 0 } else { Codes::address_lines(&field.codes) };
+    match locked.frame.info.fields.each_ref().map(lines) {
+        [2..=3, _] => Some(false),
+        [0, 1..=3] | [1, 2..=3] => Some(true),
+        _ => None,
     }
 }
 
 impl Pairing {
     pub fn new(order: FieldOrder) -> Self {
-        Self { order, on_second: order == FieldOrder::Second, waiting: VecDeque::new() }
+        Self { order, on_second: order == FieldOrder::Second, was_on_first: false, waiting: VecDeque::new() }
     }
 
     pub fn push(&mut self, locked: Locked) {
@@ -45,6 +49,8 @@ impl Pairing {
                 return None;
             }
             let earlier = self.waiting.pop_front()?;
+            let said = starts_on_second(&earlier);
+            self.was_on_first = said == Some(false) || self.was_on_first && said.is_some() && !self.on_second;
             let picture = if self.on_second { join(earlier, &self.waiting[0]) } else { Some(earlier) };
             if let Some(picture) = picture.filter(Locked::is_whole) {
                 return Some(picture);
@@ -58,11 +64,17 @@ impl Pairing {
         if self.on_second || said != Some(true) {
             return Some(said.unwrap_or(self.on_second));
         }
+        // Film has a frame without a number after its run of two. So has video whose code is lost, but that is worth
+        // waiting for only where no picture has just started on a first field.
         let has_second_field = |locked: &&Locked| !locked.frame.info.fields[1].filler;
-        if self.waiting.iter().filter(has_second_field).any(|locked| starts_on_second(locked) != Some(true)) {
-            return Some(false);
+        let all_said: Vec<_> =
+            self.waiting.iter().filter(has_second_field).take(RUN + 1).map(starts_on_second).collect();
+        let count = |said| all_said.iter().filter(|&&other| other == said).count();
+        match all_said.iter().take_while(|said| **said != Some(false)).flatten().count() {
+            RUN.. => Some(true),
+            _ if count(Some(false)) > 0 || count(None) > usize::from(!self.was_on_first) => Some(false),
+            _ => ended.then_some(self.waiting.len() > 1 && !self.was_on_first),
         }
-        (ended || self.waiting.len() >= RUN).then_some(self.waiting.len() > 1)
     }
 }
 

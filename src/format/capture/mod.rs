@@ -17,6 +17,7 @@ mod probe;
 mod rate;
 mod run;
 mod stated_rate;
+mod steady;
 mod survey;
 mod trace;
 mod unpack;
@@ -89,6 +90,7 @@ pub struct Capture {
     layout: SampleLayout,
     signal: SignalFormat,
     has_sync: bool,
+    is_provisional: bool,
     warnings: Vec<String>,
 }
 
@@ -147,6 +149,12 @@ impl Capture {
     /// Whether line sync was seen. If not, a rate or modulation that nothing stated is only a default.
     pub fn has_sync(&self) -> bool {
         self.has_sync
+    }
+
+    /// Whether a pipe has shown no signal yet, or only a disc that is not at speed. Nothing can be decoded from its
+    /// first 20 MB, and a reader that drops those and opens it again may get a better answer.
+    pub fn is_provisional(&self) -> bool {
+        self.is_provisional
     }
 
     /// The number of separate signals in the file, of which one is read.

@@ -7,7 +7,7 @@ use super::header::CaptureHeader;
 use super::packing::Packing;
 use super::probe::{self, Effort, SyncStretch};
 use super::rate::rate_in;
-use super::{Capture, Container, Error, Options, SampleLayout, container, guess, stated_rate};
+use super::{Capture, Container, Error, Options, SampleLayout, container, guess, stated_rate, steady};
 use crate::format::ByteSource;
 use crate::signal::{Modulation, SampleFormat, SignalFormat};
 
@@ -28,7 +28,7 @@ impl Capture {
     pub fn open(source: &mut dyn ByteSource, options: &Options) -> Result<Self, Error> {
         let (stated_rate, stated_modulation, layout) = match CaptureHeader::read(source, options.channel.is_some())? {
             Some(header) => (header.rate(), header.modulation(), header.layout),
-            None => (None, None, SampleLayout::whole_file(headerless_packing(source, options)?)),
+            None => (None, None, SampleLayout::whole_file(headerless_packing(source, options, Effort::Thorough)?)),
         };
         let mut warnings = Vec::new();
         let layout = choose_channel(source, &layout, options.channel, &mut warnings)?;
@@ -43,7 +43,17 @@ impl Capture {
         // A pipe is not held up only to check its header.
         let rate_to_check = stated_rate.filter(|_| options.rate.is_none());
         let is_known = rate.is_some() && given.is_some() && (rate_to_check.is_none() || source.size().is_none());
-        let found = if is_known { None } else { probe::find_sync(source, &layout, Effort::Thorough)? };
+        let (found, is_provisional) = match rate {
+            _ if is_known => (None, false),
+            Some(_) => {
+                let found = probe::find_sync(source, &layout, Effort::Thorough)?;
+                let is_unknown = found.is_none() && modulation.is_none() && source.size().is_none();
+                (found, is_unknown)
+            }
+            None => steady::find(source, &layout).map(|choice| (choice.stretch, !choice.is_final))?,
+        };
+        // Radio and composite video have no spin-up to wait for.
+        let is_provisional = is_provisional && !matches!(given, Some(Modulation::Baseband | Modulation::Broadcast));
         if let Some((stated, found)) = rate_to_check.zip(found.as_ref())
             && let Some(own) = stated_rate::overruling(source, &layout, stated, found)?
         {
@@ -60,7 +70,13 @@ impl Capture {
             SampleLayout::Packed { packing: Packing::Plain(_), .. } => Modulation::Baseband,
             _ => Modulation::Laserdisc,
         });
-        Ok(Self { layout, signal: SignalFormat { format, rate, modulation }, has_sync: found.is_some(), warnings })
+        Ok(Self {
+            layout,
+            signal: SignalFormat { format, rate, modulation },
+            has_sync: found.is_some(),
+            is_provisional,
+            warnings,
+        })
     }
 
     /// Whether a file is FLAC or WAV that holds a television signal rather than sound.
@@ -81,9 +97,14 @@ impl Capture {
 
     /// Whether a file with no header holds a television signal at one of the usual rates.
     pub fn is_in_raw_file(source: &mut dyn ByteSource) -> bool {
-        let Ok(packing) = headerless_packing(source, &Options::default()) else { return false };
+        let Ok(packing) = headerless_packing(source, &Options::default(), Effort::Quick) else { return false };
         let layout = SampleLayout::whole_file(packing);
-        let found = probe::find_sync(source, &layout, Effort::Quick);
+        let found = match probe::find_sync(source, &layout, Effort::Quick) {
+            Ok(Some(first)) if first.sync.is_disc() && first.sync.usual_rate().is_none() => {
+                steady::find(source, &layout).map(|choice| choice.stretch)
+            }
+            found => found,
+        };
         matches!(found, Ok(Some(found)) if found.sync.usual_rate().is_some() && found.has_field_sync(source, &layout))
     }
 }
@@ -113,7 +134,7 @@ fn choose_channel(
     Ok(layout.of_channel(chosen))
 }
 
-fn headerless_packing(source: &mut dyn ByteSource, options: &Options) -> Result<Packing, Error> {
+fn headerless_packing(source: &mut dyn ByteSource, options: &Options, effort: Effort) -> Result<Packing, Error> {
     let is_all_given = options.container.is_some() && options.rate.is_some() && options.modulation.is_some();
     if !is_all_given && guess::is_text(source.read(0, TEXT_SAMPLE)?) {
         return Err(Error::invalid("it holds text, not a signal"));
@@ -125,13 +146,17 @@ fn headerless_packing(source: &mut dyn ByteSource, options: &Options) -> Result<
         Some(Container::R30) => Ok(Packing::R30),
         Some(Container::Wav) => Err(Error::invalid("it does not start with a WAV header")),
         Some(Container::Flac | Container::OggFlac) => Err(Error::invalid("it does not start with a FLAC header")),
-        None => Ok(packing_by_signal(source, options.modulation)?),
+        None => Ok(packing_by_signal(source, options.modulation, effort)?),
     }
 }
 
 /// The packing that shows line sync, or else 16 bits.
-fn packing_by_signal(source: &mut dyn ByteSource, modulation: Option<Modulation>) -> io::Result<Packing> {
+fn packing_by_signal(
+    source: &mut dyn ByteSource,
+    modulation: Option<Modulation>,
+    effort: Effort,
+) -> io::Result<Packing> {
     let is_complex = modulation.map(|modulation| modulation == Modulation::Broadcast);
     let usual = if is_complex == Some(true) { SampleFormat::Cs16Le } else { SampleFormat::S16Le };
-    Ok(probe::find_packing(source, is_complex)?.unwrap_or(Packing::Plain(usual)))
+    Ok(probe::find_packing(source, is_complex, effort)?.unwrap_or(Packing::Plain(usual)))
 }

@@ -11,7 +11,7 @@ use crate::signal::Modulation;
 /// Where to probe a file, as shares of its size: a capture may start before the disc has spun up.
 const PROBE_SHARES: [f64; 6] = [0.0, 0.5, 0.25, 0.75, 0.1, 0.9];
 /// The same in a pipe, whose bytes must be kept meanwhile.
-const PIPE_PROBE_OFFSETS: [u64; 5] = [0, 1 << 20, 4 << 20, 12 << 20, 32 << 20];
+const PIPE_PROBE_OFFSETS: [u64; 6] = [0, 1 << 20, 4 << 20, 12 << 20, 20 << 20, 32 << 20];
 
 /// Bytes that are read at a time.
 const PIECE: usize = 1 << 18;
@@ -36,12 +36,12 @@ fn probe_offsets(source: &mut dyn ByteSource, effort: Effort) -> Vec<u64> {
 /// A stretch of the signal that has line sync.
 pub struct SyncStretch {
     pub sync: LineSync,
-    offset: u64,
+    pub offset: u64,
     values: Vec<f32>,
 }
 
 impl SyncStretch {
-    fn at(source: &mut dyn ByteSource, layout: &SampleLayout, offset: u64) -> io::Result<Option<Self>> {
+    pub fn at(source: &mut dyn ByteSource, layout: &SampleLayout, offset: u64) -> io::Result<Option<Self>> {
         let values = read_values(source, layout, offset, survey::SYNC_SAMPLES)?;
         Ok(LineSync::of(&values, layout.format().is_complex()).map(|sync| Self { sync, offset, values }))
     }
@@ -81,8 +81,12 @@ pub fn find_all_sync(source: &mut dyn ByteSource, layout: &SampleLayout) -> io::
 }
 
 /// The way of reading a file with no header that shows line sync in it.
-pub fn find_packing(source: &mut dyn ByteSource, is_complex: Option<bool>) -> io::Result<Option<Packing>> {
-    for offset in probe_offsets(source, Effort::Quick) {
+pub fn find_packing(
+    source: &mut dyn ByteSource,
+    is_complex: Option<bool>,
+    effort: Effort,
+) -> io::Result<Option<Packing>> {
+    for offset in probe_offsets(source, effort) {
         let bytes = source.read(offset - offset % Packing::COMMON_MULTIPLE, survey::SYNC_SAMPLES)?;
         let packing = guess::likely_packing(bytes, is_complex);
         if SyncStretch::at(source, &SampleLayout::whole_file(packing), offset)?.is_some() {

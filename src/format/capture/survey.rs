@@ -43,16 +43,33 @@ impl LineSync {
             ..0.6 => &[Trace::Mean, Trace::Frequency],
             _ => &[Trace::Mean],
         };
-        kinds.iter().find_map(|&kind| {
+        let found = kinds.iter().filter_map(|&kind| {
             let trace = kind.of(values);
             let period = line_period(&trace)?;
             Some(Self { kind, period: period * STEP as f64, tip: sync_tip(&trace, period)? })
-        })
+        });
+        // A disc's sound carriers can make its level repeat several times in a line.
+        found.reduce(|level, frequency| if frequency.period > 1.5 * level.period { frequency } else { level })
     }
 
     /// Whether the lines are as long as they should be at this rate.
     pub fn suits(&self, rate: u32) -> bool {
         [&LINES_525, &LINES_625].iter().any(|scanning| self.rate_error(rate, scanning) < 4.0 * RATE_TOLERANCE)
+    }
+
+    /// Whether the signal is a disc's RF, whose speed may be wrong.
+    pub fn is_disc(&self) -> bool {
+        self.kind == Trace::Frequency
+    }
+
+    /// Whole samples in a line.
+    pub fn line_samples(&self) -> u32 {
+        self.period as u32
+    }
+
+    /// Whether the lines of both are equally long, but for a disc's timing error.
+    pub fn has_lines_like(&self, other: &Self) -> bool {
+        (self.period / other.period - 1.0).abs() < RATE_TOLERANCE
     }
 
     fn rate_error(&self, rate: u32, scanning: &Scanning) -> f64 {

@@ -39,6 +39,11 @@ impl Address {
         Some(if within == 899 && half_minute < 9 { Self::AfterFrame(frame - 1) } else { Self::Frame(frame) })
     }
 
+    /// The number of the picture at an address on a CAV disc.
+    pub fn picture(self) -> Option<u32> {
+        if let Self::Picture(number) | Self::AfterPicture(number) = self { Some(number) } else { None }
+    }
+
     /// The time code of an address on a CLV disc.
     pub fn time_code(self, scanning: &Scanning) -> Option<TimeCode> {
         match self {

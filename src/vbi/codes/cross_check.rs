@@ -24,6 +24,15 @@ pub struct Checked {
     pub may_be_spliced: bool,
 }
 
+impl Checked {
+    /// The codes of a frame whose neighbours are not known.
+    pub fn alone(scanning: &Scanning, frame: &FrameInfo) -> Self {
+        let mut history = History::default();
+        let claims = history.read(frame);
+        Self { may_be_spliced: frame.spliced, ..history.check(&claims, Vec::new(), scanning) }
+    }
+}
+
 /// Gives each frame its [`Checked`] codes, two frames late, so that one misread code changes nothing.
 ///
 /// Frames go in as played, each with an item of the caller's that comes out with the result. Frames with no codes near

@@ -1,14 +1,15 @@
 //! The 24-bit codes on lines 16 to 18 of each field of a LaserDisc (IEC 60856 and 60857, clause 10.1).
 //!
 //! [`slice()`] reads the words from a field, and [`Codes`] says what they mean. [`CrossCheck`] checks that against the
-//! frames on both sides, and gives each frame its [`Address`]. [`Chapters`] lists the chapters. Codes are labels: no
-//! timestamp comes from them.
+//! frames on both sides, and gives each frame its [`Address`]. [`Programme`] tells what of a capture is the
+//! programme, and lists its chapters. Codes are labels: no timestamp comes from them.
 
 mod address;
 mod biphase;
 mod chapters;
 mod claims;
 mod cross_check;
+mod programme;
 mod search;
 mod vote;
 mod words;
@@ -20,7 +21,8 @@ pub use biphase::slice;
 pub(crate) use biphase::{first_line, write};
 pub use chapters::{Chapter, Chapters};
 pub use cross_check::{Checked, CrossCheck, Sequence, picture_number};
-pub(crate) use search::Search;
+pub use programme::Programme;
+pub use search::ProgrammeSearch;
 use words::Word;
 
 use crate::composite::FrameInfo;
@@ -103,8 +105,13 @@ impl Codes {
 
     /// Whether a field with these words is the first of its picture: only that field has a number or a time.
     pub(crate) fn starts_picture(words: &[u32; 3]) -> bool {
-        let is_address = |word| matches!(word, Word::Picture(_) | Word::Time(..) | Word::Second(..));
-        words.iter().filter_map(|&word| Word::parse(word)).any(is_address)
+        Self::address_lines(words) > 0
+    }
+
+    /// How many of a field's words are a number or a time.
+    pub(crate) fn address_lines(words: &[u32; 3]) -> usize {
+        let is_address = |word: &Word| matches!(word, Word::Picture(_) | Word::Time(..) | Word::Second(..));
+        words.iter().filter_map(|&word| Word::parse(word)).filter(is_address).count()
     }
 
     /// The words for the two fields of a frame, placed as clauses 10.1.1 to 10.1.10 ask.

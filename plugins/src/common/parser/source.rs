@@ -1,6 +1,7 @@
 //! Upstream's bytes as the core's readers want them, whether they are pulled or pushed.
 
 use std::io;
+use std::ops::Range;
 
 use backporch::format::Source;
 use gst::prelude::*;
@@ -68,6 +69,16 @@ impl Pushed {
     pub fn push(&mut self, bytes: &[u8]) -> bool {
         self.bytes.extend_from_slice(bytes);
         self.end() >= self.wanted
+    }
+
+    /// Cuts bytes out, so that those after them move up.
+    pub fn remove(&mut self, offsets: Range<u64>) {
+        self.bytes.drain((offsets.start - self.start) as usize..(offsets.end - self.start) as usize);
+        self.wanted = 0;
+    }
+
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
     }
 
     pub fn discard_before(&mut self, offset: u64) {

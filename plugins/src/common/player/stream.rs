@@ -2,13 +2,15 @@
 
 use std::collections::VecDeque;
 
+use backporch::composite::FrameInfo;
 use backporch::standard::Standard;
 use gst::{ClockTime, FlowError};
 
 use super::lock_log::LockLog;
 use super::output::Decoded;
-use super::present::{Presenter, VideoItem};
+use super::present::{Content, Presenter, VideoItem};
 use super::{DecodeError, Decoder, DecoderSetup, Input, Output, Player};
+use crate::common::capture_events::EventReporter;
 use crate::common::sample_aligner::SampleAligner;
 use crate::common::sound::{LONGEST_HOLD, carried};
 use crate::common::window::Window;
@@ -27,6 +29,7 @@ const MOST_GATHERED: usize = 40;
 pub struct PlayerStream {
     presenter: Presenter,
     lock_log: LockLog,
+    events: EventReporter,
     input: Option<Input>,
     window: Window,
     decoder: Option<Box<dyn Decoder>>,
@@ -63,11 +66,13 @@ impl PlayerStream {
     /// Ends one stream. The next may be of another standard.
     pub fn begin_another(&mut self, player: &Player) {
         let _ = self.drain(player);
+        std::mem::take(&mut self.events).end_segment(&player.pads, Some(&player.chapters), None);
         self.found = None;
     }
 
     pub fn set_window(&mut self, player: &Player, window: Window) {
         let _ = self.drain(player);
+        self.events.end_segment(&player.pads, Some(&player.chapters), None);
         (self.position, self.shown, self.is_skipping) = (None, None, false);
         self.presenter.begin_segment();
         lock(&player.shared).window = window.clone();
@@ -79,6 +84,7 @@ impl PlayerStream {
         (self.decoder, self.position, self.shown, self.why_empty) = (None, None, None, None);
         self.aligner = SampleAligner::default();
         self.held.clear();
+        self.events.flush();
         self.presenter.begin_segment();
     }
 
@@ -136,6 +142,7 @@ impl PlayerStream {
         let (now, margins) = (output.time(position as f64), player.margins());
         if self.skips(player, now) {
             self.decoder = None;
+            self.events.flush();
             return Ok(());
         }
         let fail = |error: DecodeError| player.pads.fail(&error.to_string());
@@ -172,6 +179,11 @@ impl PlayerStream {
     }
 
     fn deliver(&mut self, player: &Player, decoded: Decoded) -> Result<(), FlowError> {
+        for video in &decoded.video {
+            let Some(standard) = video.standard() else { continue };
+            let info = if let Content::Frame(frame) = &video.content { &frame.info } else { &FrameInfo::default() };
+            self.events.note(&player.pads, Some(&player.chapters), &self.window, (video.start, standard, info));
+        }
         self.presenter.pending.extend(player.chapters.take_event());
         let is_reverse = self.window.is_reverse();
         decoded.sound.into_iter().filter(|_| !is_reverse).try_for_each(|sound| sound.push(&self.window))?;
@@ -233,6 +245,8 @@ impl PlayerStream {
             self.why_empty = Some(verdict.err().unwrap_or("The signal holds no whole frame".into()));
             let end = output.time(self.position.unwrap_or(0) as f64);
             self.deliver(player, output.decoded)?;
+            self.events.end_stretch(&player.pads, Some(&player.chapters));
+            self.presenter.pending.extend(player.chapters.take_event());
             self.lock_log.finish(&player.pads.element(), end);
         }
         let mut held = Vec::from(std::mem::take(&mut self.held));
@@ -246,6 +260,11 @@ impl PlayerStream {
     /// Drains at the end of a segment, and reports a stream in which nothing was found.
     pub fn end(&mut self, player: &Player) {
         let drained = self.drain(player);
+        let signal =
+            self.input.filter(|input| matches!(input, Input::Signal(_)) && self.window.segment.stop().is_none());
+        let end =
+            signal.zip(self.position).map(|(input, position)| Output::new(player, input.rate()).time(position as f64));
+        self.events.end_segment(&player.pads, Some(&player.chapters), end);
         let is_from_start = self.window.start().is_zero();
         match self.why_empty.take() {
             Some(why_empty) if !self.has_found_anything && is_from_start => {

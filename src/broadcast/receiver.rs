@@ -10,9 +10,9 @@ use super::tuner::{PowerSpectrum, SEARCH, SLOPE, Tuner, TunerScratch};
 use super::{Options, System, wraps};
 use crate::Error;
 use crate::dsp::pool::Scratch;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::spectral::{Blocks, Spectrum};
 use crate::dsp::statistics::mean;
-use crate::dsp::track::Track;
 use crate::signal::{Backlog, Demodulated, HIGHEST_RATE, Play, SampleFormat, SignalFormat};
 use crate::sound::{CarrierBand, SteadyPlayer};
 use crate::standard::{LINES_525, LINES_625, Scanning};
@@ -45,7 +45,7 @@ pub struct Receiver {
     is_finished: bool,
     tuned: Option<(Tuner, GainControl)>,
     wants_sound: bool,
-    sound: Option<(SteadyPlayer, [Track; 2])>,
+    sound: Option<(SteadyPlayer, [SampleWindow; 2])>,
     video: Vec<f32>,
 }
 
@@ -220,7 +220,7 @@ impl Receiver {
         };
         let (player, [i, q]) = self.sound.get_or_insert_with(|| {
             let first = self.start.max(blocks.start * self.blocks.hop() as i64) as u64;
-            let track = Track::new(1.0 / tuner.sound.rate(), blocks.start * tuner.sound.hop() as i64);
+            let track = SampleWindow::new(1.0 / tuner.sound.rate(), blocks.start * tuner.sound.hop() as i64);
             (SteadyPlayer::new(&[tuner.system.spec().sound_carrier()], rate, first), [track.clone(), track])
         });
         for band in bands {

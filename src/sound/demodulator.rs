@@ -11,7 +11,7 @@ use crate::dsp::fir::Fir;
 use crate::dsp::iir::FirstOrder;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::response::skirt;
-use crate::dsp::track::Track;
+use crate::dsp::sample_window::SampleWindow;
 
 /// Seconds of signal used before the sound asked for, and after it.
 pub const LEAD_IN: f64 = 1.5e-3;
@@ -39,8 +39,8 @@ pub(crate) trait Timing {
 /// A band about a carrier, shifted down by `centre` hertz.
 #[derive(Clone, Copy)]
 pub(crate) struct CarrierBand<'a> {
-    pub i: &'a Track,
-    pub q: &'a Track,
+    pub i: &'a SampleWindow,
+    pub q: &'a SampleWindow,
     pub centre: f64,
 }
 

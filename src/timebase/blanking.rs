@@ -6,8 +6,8 @@ use num_complex::Complex64;
 
 use crate::dsp::fir::{correlate, dot};
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::tone::ToneMeter;
-use crate::dsp::track::Track;
 use crate::dsp::window::hann;
 use crate::standard::Standard;
 
@@ -114,7 +114,14 @@ impl BlankingMeter {
     }
 
     /// Reads the line expected at the input position `start`, and `length` input samples long.
-    pub fn read(&self, video: &Track, kernel: &Interpolator, sign: f32, start: f64, length: f64) -> BlankingReading {
+    pub fn read(
+        &self,
+        video: &SampleWindow,
+        kernel: &Interpolator,
+        sign: f32,
+        start: f64,
+        length: f64,
+    ) -> BlankingReading {
         let step = length / self.standard.samples_per_line() as f64;
         let mut samples = [0.0; LENGTH];
         video.read(kernel, [start - LEAD as f64 * step, step, 0.0], &mut samples);

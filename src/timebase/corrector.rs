@@ -3,7 +3,7 @@
 use super::{Diagnosis, Locked, SyncLock, VideoSource};
 use crate::Error;
 use crate::composite::Frame;
-use crate::dsp::track::Track;
+use crate::dsp::sample_window::SampleWindow;
 use crate::signal::{Backlog, Play, SignalFormat};
 use crate::standard::Standard;
 use crate::vbi::data;
@@ -20,7 +20,7 @@ const BATCH: i64 = Diagnosis::EXCERPT as i64;
 pub struct Corrector {
     /// Samples not yet taken in.
     waiting: Backlog,
-    video: Track,
+    video: SampleWindow,
     lock: SyncLock,
     diagnosis: Diagnosis,
     finished: bool,
@@ -37,7 +37,7 @@ impl Corrector {
     pub fn new(signal: SignalFormat, standard: Option<Standard>, first_sample: u64) -> Result<Self, Error> {
         signal
             .check_playable(SYSTEM, if standard == Some(Standard::Buried) { LEAST_BURIED_RATE } else { LEAST_RATE })?;
-        let video = Track::new(1.0, first_sample as i64);
+        let video = SampleWindow::new(1.0, first_sample as i64);
         let lock = SyncLock::new(&video, signal.rate, first_sample, VideoSource::Baseband, standard);
         let waiting = Backlog::new(signal.format, first_sample);
         Ok(Self {

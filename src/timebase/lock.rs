@@ -10,7 +10,7 @@ use super::slicer::{CoarseVideo, Slicer};
 use super::{Diagnosis, Locked, VideoSource, measure_noise};
 use crate::Error;
 use crate::composite::identify::identify;
-use crate::dsp::track::Track;
+use crate::dsp::sample_window::SampleWindow;
 use crate::standard::Standard;
 
 /// Seconds without a frame after which the other polarity is tried again.
@@ -51,7 +51,7 @@ pub(crate) struct SyncLock {
 
 impl SyncLock {
     /// For a `video` track taken from an input of `rate` samples a second, whose first sample is at `first`.
-    pub fn new(video: &Track, rate: u32, first: u64, source: VideoSource, wanted: Option<Standard>) -> Self {
+    pub fn new(video: &SampleWindow, rate: u32, first: u64, source: VideoSource, wanted: Option<Standard>) -> Self {
         let rate = f64::from(rate);
         let coarse = CoarseVideo::new(video, rate);
         let signs: &[f32] = if source == VideoSource::Baseband { &[1.0, -1.0] } else { &[1.0] };
@@ -78,7 +78,7 @@ impl SyncLock {
     }
 
     /// Takes in what is new in `video`. `end` is the position at which the input ended, once the track holds it all.
-    pub fn advance(&mut self, video: &Track, end: Option<u64>) {
+    pub fn advance(&mut self, video: &SampleWindow, end: Option<u64>) {
         self.stream.end = end.map_or(f64::INFINITY, |end| end as f64 / self.rate);
         if let (VideoSource::Baseband, [only], Some(latest)) = (self.source, self.trackers.as_slice(), self.latest)
             && only.slicer.reached() > latest + POLARITY_TIMEOUT
@@ -108,7 +108,7 @@ impl SyncLock {
     }
 
     /// The next frame. One of its fields may be marked as a filler, for being damaged or outside the stream.
-    pub fn pull(&mut self, video: &Track) -> Option<Locked> {
+    pub fn pull(&mut self, video: &SampleWindow) -> Option<Locked> {
         loop {
             let pair = self.next_pair()?;
             if self.wanted.is_some_and(|wanted| wanted.scanning() != pair.scanning) {
@@ -159,7 +159,7 @@ impl SyncLock {
     }
 
     /// Makes the frame in the standard last seen, and again if it proves to be in another.
-    fn identified_frame(&mut self, video: &Track, pair: &FieldPair) -> Option<Locked> {
+    fn identified_frame(&mut self, video: &SampleWindow, pair: &FieldPair) -> Option<Locked> {
         let known = self.wanted.or(self.identified).filter(|standard| standard.scanning() == pair.scanning);
         let assumed = known.unwrap_or(if pair.scanning.lines == 625 { Standard::Pal } else { Standard::Ntsc });
         let locked = self.frame(video, pair, assumed)?;
@@ -181,7 +181,7 @@ impl SyncLock {
         if standard == assumed { Some(locked) } else { self.frame(video, pair, standard) }
     }
 
-    fn frame(&mut self, video: &Track, pair: &FieldPair, standard: Standard) -> Option<Locked> {
+    fn frame(&mut self, video: &SampleWindow, pair: &FieldPair, standard: Standard) -> Option<Locked> {
         self.raster.take_if(|raster| raster.standard != standard);
         let raster = self.raster.get_or_insert_with(|| FrameResampler::new(standard, self.source, video, self.rate));
         let SyncTracker { slicer, flywheel, .. } = &self.trackers[0];

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::dsp::interpolate::Interpolator;
-use crate::dsp::track::Track;
+use crate::dsp::sample_window::SampleWindow;
 
 /// The input position of every line's sync edge, for a frame and [`MARGIN`](Self::MARGIN) lines on each side.
 #[derive(Clone, Debug)]
@@ -68,12 +68,19 @@ impl LineMap {
     }
 
     /// Resamples the line with this index evenly into `output`.
-    pub fn read(&self, track: &Track, kernel: &Interpolator, line: usize, output: &mut [f32]) {
+    pub fn read(&self, track: &SampleWindow, kernel: &Interpolator, line: usize, output: &mut [f32]) {
         self.read_padded(track, kernel, line, 0, output);
     }
 
     /// The same into an `output` that has `pad` more samples at each end.
-    pub fn read_padded(&self, track: &Track, kernel: &Interpolator, line: usize, pad: usize, output: &mut [f32]) {
+    pub fn read_padded(
+        &self,
+        track: &SampleWindow,
+        kernel: &Interpolator,
+        line: usize,
+        pad: usize,
+        output: &mut [f32],
+    ) {
         let [start, rate, bend] = self.curves[line + Self::MARGIN];
         let width = (output.len() - 2 * pad) as f64;
         track.read(kernel, [start - pad as f64 * rate / width, rate / width, bend / (width * width)], output);

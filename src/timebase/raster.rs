@@ -11,8 +11,8 @@ use super::{LineMap, Locked, VideoSource, levels};
 use crate::composite::{Frame, FrameFormat};
 use crate::dsp::fir::Fir;
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::simd::*;
-use crate::dsp::track::Track;
 use crate::standard::Standard;
 
 /// Where in a line its blanking level was measured.
@@ -34,7 +34,7 @@ pub(super) struct FrameResampler {
 
 impl FrameResampler {
     /// For a `video` track taken from an input of `rate` samples a second.
-    pub fn new(standard: Standard, source: VideoSource, video: &Track, rate: f64) -> Self {
+    pub fn new(standard: Standard, source: VideoSource, video: &SampleWindow, rate: f64) -> Self {
         let video_rate = rate / video.step();
         // Flat to 5 MHz or more, which takes more taps the nearer that is to half of either rate.
         let taps = if video_rate < 16e6 { 32 } else { (video_rate / 21.5e6).ceil() as usize * LANES };
@@ -47,7 +47,7 @@ impl FrameResampler {
     }
 
     /// The frame of a pair of fields, unless their lines prove to have no sync.
-    pub fn frame(&self, video: &Track, sign: f32, flywheel: &Flywheel, pair: &FieldPair) -> Option<Locked> {
+    pub fn frame(&self, video: &SampleWindow, sign: f32, flywheel: &Flywheel, pair: &FieldPair) -> Option<Locked> {
         let (scanning, [first, second]) = (pair.scanning, &pair.fields);
         let (margin, split) = (LineMap::MARGIN as i64, scanning.field_lines(1).start as i64);
         let numbers = first.lines.start - margin..=second.lines.start + (scanning.lines as i64 - split) + margin;

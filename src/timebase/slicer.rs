@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use crate::dsp::fir::correlate;
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::statistics::{mean, quantile};
-use crate::dsp::track::Track;
 
 /// Samples a second of the filtered copy.
 const RATE: f64 = 3e6;
@@ -41,21 +41,21 @@ const CLEARANCE: f32 = 0.15;
 /// A copy of the signal without its subcarriers, in whole windows.
 pub(super) struct CoarseVideo {
     kernel: Interpolator,
-    track: Track,
+    track: SampleWindow,
 }
 
 impl CoarseVideo {
     /// For a `video` track taken from an input of `rate` samples a second.
-    pub fn new(video: &Track, rate: f64) -> Self {
+    pub fn new(video: &SampleWindow, rate: f64) -> Self {
         let (video_rate, step) = (rate / video.step(), rate / RATE);
         // 1.6 µs of taps stop even the buried subcarrier at 1.53 MHz.
         let kernel = Interpolator::new((1.6e-6 * video_rate) as usize, 0.4e6 / video_rate);
         let window = (video.start() as f64 * video.step() / step / WINDOW as f64).floor() as i64 - 1;
-        Self { kernel, track: Track::new(step, window * WINDOW as i64) }
+        Self { kernel, track: SampleWindow::new(step, window * WINDOW as i64) }
     }
 
     /// Filters what is new in `video`.
-    pub fn extend(&mut self, video: &Track, ended: bool) {
+    pub fn extend(&mut self, video: &SampleWindow, ended: bool) {
         let (step, first) = (self.track.step(), self.track.end());
         let known = (video.end() - self.kernel.reach() as i64 - 2) as f64 * video.step() / step;
         let end = known as i64 + if ended { 3 * WINDOW as i64 } else { -(OVERHANG as i64) };

@@ -10,8 +10,8 @@ use super::flywheel::FlywheelLine;
 use super::smooth::{fill, fit, noise_in, reject_outliers};
 use super::tone;
 use crate::dsp::interpolate::Interpolator;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::statistics::checked_median;
-use crate::dsp::track::Track;
 use crate::standard::Pulse;
 
 /// A line this many seconds out of step with its neighbours is suspect, however clean the signal.
@@ -27,7 +27,7 @@ const BRIDGE: usize = 6;
 
 /// A signal, and how to read it.
 pub(super) struct VideoInput<'a> {
-    pub video: &'a Track,
+    pub video: &'a SampleWindow,
     pub kernel: &'a Interpolator,
     /// Input samples a second.
     pub rate: f64,

@@ -3,17 +3,17 @@
 use std::ops::Range;
 
 use crate::dsp::interpolate::Interpolator;
-use crate::dsp::track::Track;
+use crate::dsp::sample_window::SampleWindow;
 
 pub(crate) struct ShapedSignal {
-    track: Track,
+    track: SampleWindow,
     kernel: Interpolator,
 }
 
 impl ShapedSignal {
     /// A signal with a sample for every `step` of the RF's.
     pub fn new(step: f64) -> Self {
-        Self { track: Track::new(step, 0), kernel: Interpolator::new(16, 0.5) }
+        Self { track: SampleWindow::new(step, 0), kernel: Interpolator::new(16, 0.5) }
     }
 
     /// Whether it must grow before these samples of the RF can be made. Earlier ones no longer can.

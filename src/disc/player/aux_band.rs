@@ -7,8 +7,8 @@ use num_complex::Complex64;
 use super::plan::{AuxBand, AuxOutput};
 use super::rf_blocks::BlockScratch;
 use crate::dsp::discriminator::{discriminate, envelope};
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::spectral::{Band, Blocks, RealBand};
-use crate::dsp::track::Track;
 
 pub(super) enum AuxFilter {
     Real(RealBand),
@@ -24,7 +24,7 @@ pub(super) struct AuxChannel {
     pub centre: f64,
     pub hop: usize,
     pub enabled: bool,
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<SampleWindow>,
 }
 
 impl AuxChannel {
@@ -47,7 +47,7 @@ impl AuxChannel {
             let (centre, hop) = (band.centre(), band.hop());
             (AuxFilter::Frequency(band, (band_rate * rate) as f32), centre, hop, 2)
         };
-        let track = Track::new(blocks.hop() as f64 / hop as f64, first_block * hop as i64);
+        let track = SampleWindow::new(blocks.hop() as f64 / hop as f64, first_block * hop as i64);
         Self { name: aux.name, filter, centre: centre * rate, hop, enabled: true, tracks: vec![track; count] }
     }
 }

@@ -17,8 +17,8 @@ use super::rf_blocks::RfBlocks;
 use crate::Error;
 use crate::dsp::discriminator::discriminate;
 use crate::dsp::response::plateau;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::spectral::Blocks;
-use crate::dsp::track::Track;
 use crate::signal::SignalFormat;
 use crate::timebase::Diagnosis;
 
@@ -49,7 +49,7 @@ pub(crate) struct Demodulator {
     next_block: i64,
     pickup: PickupEstimator,
     picture: PictureChannel,
-    video: Track,
+    video: SampleWindow,
     dropouts: Vec<Range<f64>>,
     fades: FadeFinder,
     aux_bands: Vec<AuxChannel>,
@@ -74,7 +74,7 @@ impl Demodulator {
             blocks_in_segment: (SEGMENT * rate / blocks.hop() as f64) as i64,
             next_block,
             pickup: PickupEstimator::default(),
-            video: Track::new(picture.step(), next_block * picture.hop() as i64),
+            video: SampleWindow::new(picture.step(), next_block * picture.hop() as i64),
             fades: FadeFinder::new(picture.step()),
             picture,
             dropouts: Vec::new(),
@@ -100,7 +100,7 @@ impl Demodulator {
     }
 
     /// Video, with blanking near 0 and white 1 above it.
-    pub fn video(&self) -> &Track {
+    pub fn video(&self) -> &SampleWindow {
         &self.video
     }
 
@@ -114,7 +114,7 @@ impl Demodulator {
     }
 
     /// The tracks of the plan's auxiliary band of this name. They are empty while it is disabled.
-    pub fn aux_band(&self, name: &str) -> &[Track] {
+    pub fn aux_band(&self, name: &str) -> &[SampleWindow] {
         &self.aux_bands[self.index_of(name)].tracks
     }
 
@@ -129,7 +129,7 @@ impl Demodulator {
         let channel = &mut self.aux_bands[index];
         if std::mem::replace(&mut channel.enabled, enabled) != enabled {
             let start = self.next_block * channel.hop as i64;
-            channel.tracks.iter_mut().for_each(|track| *track = Track::new(track.step(), start));
+            channel.tracks.iter_mut().for_each(|track| *track = SampleWindow::new(track.step(), start));
         }
     }
 

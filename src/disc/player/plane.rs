@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use crate::dsp::interpolate::Interpolator;
-use crate::dsp::track::Track;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::upsampler::Upsampler;
 use crate::standard::Standard;
 use crate::timebase::LineMap;
@@ -27,7 +27,7 @@ impl NarrowPlane {
     pub const DECIMATION: usize = 5;
 
     /// Becomes what `track` holds during the frame of `map`.
-    pub fn read(&mut self, track: &Track, kernel: &Interpolator, map: &LineMap, standard: Standard) {
+    pub fn read(&mut self, track: &SampleWindow, kernel: &Interpolator, map: &LineMap, standard: Standard) {
         self.width = standard.samples_per_line() / Self::DECIMATION;
         self.samples.resize(map.lines() * self.width + 2 * PADDING, 0.0);
         self.lines_mut().enumerate().for_each(|(line, samples)| map.read(track, kernel, line, samples));

@@ -14,8 +14,8 @@ use crate::disc::player::{AuxBand, AuxOutput, LineTiming};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
 use crate::dsp::response::skirt;
+use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::statistics::mean;
-use crate::dsp::track::Track;
 use crate::sound::Timing;
 use crate::standard::Scanning;
 use crate::timebase::{LineMap, Locked};
@@ -55,7 +55,7 @@ impl EfmReader {
     }
 
     /// Fills in the `efm` of both fields of a frame, from the track of the [`aux_band`](Self::aux_band).
-    pub fn play(&mut self, track: &Track, locked: &mut Locked) {
+    pub fn play(&mut self, track: &SampleWindow, locked: &mut Locked) {
         let (scanning, map) = (locked.frame.standard().scanning(), &locked.map);
         let timing = LineTiming::new(map, scanning.line_rate);
         let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| map.position(share * scanning.lines as f64));
@@ -69,7 +69,7 @@ impl EfmReader {
     /// The runs that start between these input positions; none if there is no EFM.
     fn read(
         &self,
-        track: &Track,
+        track: &SampleWindow,
         map: &LineMap,
         timing: &LineTiming,
         scanning: &Scanning,

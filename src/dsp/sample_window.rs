@@ -7,7 +7,7 @@ use super::interpolate::Interpolator;
 /// Evenly spaced samples on an absolute grid: sample `index` is at input position `index × step`. New samples go on
 /// the end and old ones are dropped from the front.
 #[derive(Clone, Debug)]
-pub struct Track {
+pub struct SampleWindow {
     step: f64,
     /// The index of `buffer[held.start]`.
     start: i64,
@@ -15,13 +15,13 @@ pub struct Track {
     buffer: Vec<f32>,
 }
 
-impl Track {
-    /// An empty track whose first sample will have the index `start`.
+impl SampleWindow {
+    /// An empty window whose first sample will have the index `start`.
     pub fn new(step: f64, start: i64) -> Self {
         Self { step, start, held: 0..0, buffer: Vec::new() }
     }
 
-    /// Input samples for each sample of the track.
+    /// Input samples for each sample of the window.
     pub fn step(&self) -> f64 {
         self.step
     }
@@ -65,7 +65,7 @@ impl Track {
 
     /// `output[i]` is the signal at the input position `curve[0] + i × curve[1] + i² × curve[2]`.
     pub fn read(&self, kernel: &Interpolator, curve: [f64; 3], output: &mut [f32]) {
-        // Counting from a nearby sample keeps the rounding the same, however much of the track has been dropped.
+        // Counting from a nearby sample keeps the rounding the same, however much of the window has been dropped.
         let start = self.index_of(curve[0]);
         let skip = (start as usize).saturating_sub(kernel.reach() + 1).min(self.held.len().saturating_sub(1));
         let curve = [start - skip as f64, curve[1] / self.step, curve[2] / self.step];
@@ -100,18 +100,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn samples_keep_their_indices_while_the_track_slides() {
-        let mut track = Track::new(2.0, -10);
+    fn samples_keep_their_indices_while_the_window_slides() {
+        let mut window = SampleWindow::new(2.0, -10);
         for _ in 0..100 {
-            let end = track.end();
-            track.grow(7).iter_mut().zip(end..).for_each(|(sample, index)| *sample = index as f32);
-            track.discard_before(2.0 * (track.end() - 20) as f64);
+            let end = window.end();
+            window.grow(7).iter_mut().zip(end..).for_each(|(sample, index)| *sample = index as f32);
+            window.discard_before(2.0 * (window.end() - 20) as f64);
         }
-        assert_eq!(track.get(688..690), Some([688.0, 689.0].as_slice()));
-        assert_eq!(track.get(669..672), None);
+        assert_eq!(window.get(688..690), Some([688.0, 689.0].as_slice()));
+        assert_eq!(window.get(669..672), None);
         let mut copy = [0.0; 4];
-        track.copy_to(668, &mut copy);
+        window.copy_to(668, &mut copy);
         assert_eq!(copy, [670.0, 670.0, 670.0, 671.0]);
-        assert!(track.buffer.len() < 60);
+        assert!(window.buffer.len() < 60);
     }
 }

@@ -17,6 +17,12 @@ pub fn run(bench: &Bench) {
             let bytes = recorded(Renderer::new(format, RATE).unwrap(), standard);
             playing(Corrector::new(signal(Modulation::Baseband), None, 0).unwrap(), bytes, drop)
         });
+        bench.run(&format!("{standard} laserdisc picture, not calibrated"), FRAMES as f64, || {
+            let bytes = recorded(Encoder::new(format, RATE, EncoderOptions::default()).unwrap(), standard);
+            let mut options = DecoderOptions::default();
+            options.calibrate = false;
+            playing(Decoder::new(signal(Modulation::Laserdisc), options, 0).unwrap(), bytes, drop)
+        });
         // The NTSC disc has both soundtracks.
         let mut mastering = EncoderOptions::default();
         (mastering.sound.digital, mastering.sound.cx) = (standard == Standard::Ntsc, true);

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use backporch::composite::{TestLineReadings, TestLineReport};
 use backporch::disc::laserdisc;
 use backporch::signal::{Modulation, Play, SignalFormat};
 use backporch::standard::Standard;
@@ -8,11 +9,11 @@ use gst::glib;
 
 use super::finder::ChapterFinder;
 use super::sound::{RunSound, StretchSound};
-use crate::common::caps;
 use crate::common::choices::FieldOrderChoice;
 use crate::common::player::{DecodeError, Decoder, DecoderSetup, Output, PlayerSettings, player_element};
 use crate::common::property::{self, Property, choice};
 use crate::common::sound::disc;
+use crate::common::{caps, log};
 
 player_element!(
     LaserdiscDec("GstBackporchLaserdiscDec"): Settings,
@@ -67,6 +68,7 @@ impl PlayerSettings for Settings {
             first: setup.position,
             decoder: None,
             sound,
+            has_test_lines: false,
             finder: self.finder.clone(),
         }))
     }
@@ -87,6 +89,7 @@ struct Disc {
     /// Made with the first samples, once it is known whether anyone listens.
     decoder: Option<laserdisc::Decoder>,
     sound: StretchSound,
+    has_test_lines: bool,
     finder: Arc<ChapterFinder>,
 }
 
@@ -94,12 +97,28 @@ impl Disc {
     fn output_frames(&mut self, output: &mut Output) -> Result<(), DecodeError> {
         let Some(decoder) = &mut self.decoder else { return Ok(()) };
         while let Some(Locked { frame, span, .. }) = decoder.pull()? {
+            if let Some(report) = &frame.info.test_lines
+                && !std::mem::replace(&mut self.has_test_lines, true)
+            {
+                log_test_lines(report, output);
+            }
             self.sound.output(span.start, frame, output);
             if !self.sound.is_needed(output) {
                 decoder.stop_sound();
             }
         }
         Ok(())
+    }
+}
+
+fn log_test_lines(report: &TestLineReport, output: &Output) {
+    let list = |readings: &TestLineReadings| {
+        let figures = readings.figures().map(|figure| format!("{} {:.1} {}", figure.name, figure.value, figure.unit));
+        figures.collect::<Vec<_>>().join(", ")
+    };
+    log::info!(output.pads().element(), "Found test lines, with these errors: {}", list(&report.before));
+    if report.after.figures().next().is_some() {
+        log::info!(output.pads().element(), "After calibration: {}", list(&report.after));
     }
 }
 

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import mishaps
 import numpy as np
 import refsignal
 import testdata
@@ -26,8 +27,11 @@ CLIPS = {
     "pan": ("pictures/kodak-08.png", "scale=1600:1000,crop=720:{rows}:3*n:n"),
     "creep": ("pictures/kodak-01.png", "scale=3200:2560,crop=2880:4*{rows}:2*n:n/2,scale=720:{rows}"),
     "ball": ("pictures/kodak-05.png", "scale=720:{rows},split[a][b];[b]crop=32:32[c];[a][c]overlay=4*n:200"),
+    "still": ("pictures/kodak-05.png", "scale=720:{rows}"),
 }
-"""A source and an FFmpeg filter: real animation, a fast pan, a pan of half a pixel, and one small moving thing."""
+"""A source and an FFmpeg filter: animation, a fast pan, a pan of half a pixel, one small moving thing, and nothing."""
+
+MARKS = ["none", "white flags", "numbers"]
 
 SKIPPED_FRAMES = (1, 2, 3, 4, 7)
 """What each edit in turn cuts out."""
@@ -62,11 +66,18 @@ def interlaced(pictures: Pictures, fields: list[int]) -> Iterator[NDArray[np.flo
         yield (frame - zero) / unit
 
 
-def add_white_flags(signal: refsignal.Array, fields: list[int]) -> None:
-    """Marks the first field of each picture on line 11 or 274 (IEC 60857)."""
-    for field, number in enumerate(fields):
-        if field == 0 or number != fields[field - 1]:
-            signal[field // 2, (10, 273)[field % 2], 146:864] = 1.0
+def marked(signal: refsignal.Array, fields: list[int], marks: str) -> refsignal.Array:
+    """Marks the first field of each picture as an NTSC disc does (IEC 60857): on line 11, or on lines 17 and 18."""
+    signal = signal.copy()
+    starts = [field for field, number in enumerate(fields) if field == 0 or number != fields[field - 1]]
+    for number, field in enumerate(starts, 1):
+        lines = signal[field // 2, 263 * (field % 2) :]
+        if marks == "white flags":
+            lines[10, 146:864] = 1.0
+        elif marks == "numbers":
+            for line in lines[16:18]:
+                mishaps.add_word(line, 0xF00000 | mishaps.bcd(number))
+    return signal
 
 
 @dataclass
@@ -117,6 +128,7 @@ def main() -> None:
     parser.add_argument("--command", default=str(testdata.PROJECT / "target/release/backporch"))
     parser.add_argument("--standards", nargs="+", choices=["ntsc", "pal"], default=["ntsc", "pal"])
     parser.add_argument("--clips", nargs="+", choices=CLIPS, default=list(CLIPS))
+    parser.add_argument("--marks", nargs="+", choices=MARKS, default=MARKS, help="on 525 lines")
     parser.add_argument("--frames", type=int, default=130)
     parser.add_argument("--shot", type=int, default=60, help="frames from one edit to the next")
     parser.add_argument("--snr", type=float, default=36.0, help="in dB")
@@ -130,10 +142,9 @@ def main() -> None:
         pictures = load(args.data, clip, refsignal.RASTERS[standard].rows, fields[-1] + 1)
         signal = refsignal.encode(list(interlaced(pictures, fields)), standard)
         signal += np.random.default_rng(1).standard_normal(signal.shape, np.float32) * 10 ** (-args.snr / 20)
-        for marks in ["none", "white flags"] if standard == "ntsc" else ["none"]:
-            if marks != "none":
-                add_white_flags(signal, fields)
-            result = score(decode(args.command, signal, standard, args.separation), pictures, fields)
+        for marks in args.marks if standard == "ntsc" else ["none"]:
+            decoded = decode(args.command, marked(signal, fields, marks), standard, args.separation)
+            result = score(decoded, pictures, fields)
             counts = " | ".join(str(count) for count in vars(result).values())
             print(f"| {standard} | {clip} | {marks} | {counts} |", flush=True)
 

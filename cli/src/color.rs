@@ -71,6 +71,9 @@ impl ColorDecoder {
             run.wanted = first..run.pushed + 1;
         }
         let (buffer, caps) = (frame.content.timed(run.standard, run.pushed), &frame.content.caps);
+        if let Some(rescanner) = run.rescanner.as_mut().filter(|_| frame.is_repeat) {
+            rescanner.note_repeat(run.pushed);
+        }
         run.pushed += 1;
         let decoded = match &mut run.filter {
             Some(filter) => filter.push(buffer, caps)?,

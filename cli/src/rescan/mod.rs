@@ -5,6 +5,7 @@
 mod deinterlacer;
 mod selection;
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use backporch::restore::cadence::CadenceCounts;
@@ -22,11 +23,13 @@ use crate::settings::ElementSettings;
 
 pub struct Rescanner {
     standard: Standard,
-    method: Method,
+    converter: Converter,
     selection: Selection,
+    /// The frames still to come that repeat the last one, where the signal was lost.
+    repeats: VecDeque<u64>,
 }
 
-enum Method {
+enum Converter {
     /// The element `filmcadence`, and the filter that holds it.
     Film(gst::Element, Filter),
     Deinterlace(Deinterlacer),
@@ -40,15 +43,19 @@ impl Rescanner {
         format: VideoFormat,
         settings: &ElementSettings,
     ) -> Result<Option<Self>> {
-        let method = match scan {
+        let converter = match scan {
             Scan::Auto | Scan::Interlaced => return Ok(None),
             Scan::Film => {
                 let element = settings.make("filmcadence")?;
-                Method::Film(element.clone(), Filter::new(vec![element])?)
+                Converter::Film(element.clone(), Filter::new(vec![element])?)
             }
-            Scan::Progressive => Method::Deinterlace(Deinterlacer::new(standard, format, settings)),
+            Scan::Progressive => Converter::Deinterlace(Deinterlacer::new(standard, format, settings)),
         };
-        Ok(Some(Self { standard, method, selection: Selection::new(standard) }))
+        Ok(Some(Self { standard, converter, selection: Selection::new(standard), repeats: VecDeque::new() }))
+    }
+
+    pub fn note_repeat(&mut self, frame: u64) {
+        self.repeats.push_back(frame);
     }
 
     /// Gives the pictures that are ready, of those that start in the `wanted` frames.
@@ -56,9 +63,13 @@ impl Rescanner {
         for Picture { mut buffer, caps } in pictures {
             let number = frames_in(self.standard, buffer.pts().unwrap_or_default());
             buffer.make_mut().set_offset(number);
-            let made = match &mut self.method {
-                Method::Film(_, filter) => filter.push(buffer, &caps)?,
-                Method::Deinterlace(deinterlacer) => deinterlacer.push(buffer, caps)?,
+            if self.repeats.front() == Some(&number) {
+                self.repeats.pop_front();
+                buffer.make_mut().set_flags(gst::BufferFlags::GAP);
+            }
+            let made = match &mut self.converter {
+                Converter::Film(_, filter) => filter.push(buffer, &caps)?,
+                Converter::Deinterlace(deinterlacer) => deinterlacer.push(buffer, caps)?,
             };
             self.selection.add(made, wanted);
         }
@@ -67,9 +78,9 @@ impl Rescanner {
 
     /// Gives the last pictures, and adds to `counts` if it was film.
     pub fn finish(mut self, wanted: &Range<u64>, counts: &mut Option<CadenceCounts>) -> Result<Vec<Picture>> {
-        let (made, film) = match self.method {
-            Method::Film(element, filter) => (filter.finish()?, Some(element)),
-            Method::Deinterlace(mut deinterlacer) => (deinterlacer.drain()?, None),
+        let (made, film) = match self.converter {
+            Converter::Film(element, filter) => (filter.finish()?, Some(element)),
+            Converter::Deinterlace(mut deinterlacer) => (deinterlacer.drain()?, None),
         };
         self.selection.add(made, wanted);
         let last = self.selection.take_rest(wanted);

@@ -36,6 +36,9 @@ fn movies_get_captions_as_subtitles_and_the_starting_time_code() {
         let tags = desk.probe(name)["streams"][0]["tags"].take();
         assert_eq!(tags.get("timecode").unwrap_or(&tags["TIMECODE"]), "01:02:03;04", "{name}");
     }
+    desk.run(&format!(
+        "backporch decode {fast} --scan film a.tbc film.mkv; ffmpeg -v error -i film.mkv -f srt - | grep -- '{cue}'"
+    ));
     let listing = "ffprobe -v error -show_entries packet=codec_type -of csv=p=0 a.mkv | grep -n subtitle | cut -d: -f1";
     assert_eq!(desk.run(listing).stdout, b"2\n", "it is stored in the first spare room");
 

@@ -5,7 +5,7 @@ use gst::glib;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::output::{Output, link, static_pad};
+use super::output::{QueuedStream, link, static_pad};
 use super::{end_barrier, route};
 use crate::common::element::{self, describe_element, template};
 use crate::common::{autoplug, lock, log};
@@ -15,13 +15,13 @@ const FRAMES_AHEAD: u32 = 6;
 
 pub struct BackporchBin {
     sink: gst::GhostPad,
-    streams: Mutex<Streams>,
+    streams: Mutex<BinState>,
 }
 
 #[derive(Default)]
-struct Streams {
+struct BinState {
     /// Those whose pads are still to appear.
-    waiting: Vec<Output>,
+    waiting: Vec<QueuedStream>,
     sound_count: u32,
     is_exposed: bool,
 }
@@ -74,7 +74,7 @@ impl BackporchBin {
         if !caps.can_intersect(&route::output_caps()) {
             return Err(glib::bool_error!("The input is {caps}, which is not a capture or a recording"));
         }
-        let output = Output::new(self.obj().upcast_ref(), source, "video", "video")?;
+        let output = QueuedStream::new(self.obj().upcast_ref(), source, "video", "video")?;
         lock(&self.streams).waiting.insert(0, output);
         let (this, frames) = (self.downgrade(), AtomicU32::new(0));
         source.add_probe(gst::PadProbeType::DATA_DOWNSTREAM, move |_, info| {
@@ -102,7 +102,7 @@ impl BackporchBin {
         let name = format!("audio_{}", streams.sound_count);
         log::info!(bin, "{} leaves by {name}", source.name());
         streams.sound_count += 1;
-        let mut output = Output::new(bin.upcast_ref(), source, "audio_%u", &name)?;
+        let mut output = QueuedStream::new(bin.upcast_ref(), source, "audio_%u", &name)?;
         if !streams.is_exposed {
             streams.waiting.push(output);
             return Ok(());
@@ -122,12 +122,12 @@ impl BackporchBin {
         };
         outputs.iter().try_for_each(|output| output.expose(self.obj().upcast_ref()))?;
         self.obj().no_more_pads();
-        outputs.iter().for_each(Output::announce);
+        outputs.iter().for_each(QueuedStream::announce);
         if let Some(source) = autoplug::playbin3_source(self.obj().upcast_ref()) {
-            outputs.iter().for_each(Output::await_delivery);
+            outputs.iter().for_each(QueuedStream::await_delivery);
             end_barrier::install(&source.src_pads());
         }
-        outputs.iter_mut().for_each(Output::release);
+        outputs.iter_mut().for_each(QueuedStream::release);
         Ok(())
     }
 
@@ -140,7 +140,7 @@ impl BackporchBin {
 
     fn clear(&self) {
         let bin = self.obj();
-        *lock(&self.streams) = Streams::default();
+        *lock(&self.streams) = BinState::default();
         let _ = self.sink.set_target(gst::Pad::NONE);
         for pad in bin.src_pads() {
             let _ = bin.remove_pad(&pad);

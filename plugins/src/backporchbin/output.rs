@@ -7,7 +7,7 @@ use gst::prelude::*;
 /// Six seconds of disc sound. If no picture has come by then, the oldest is dropped so that decoding can go on.
 const SOUND_BYTES: u32 = 1 << 20;
 
-pub struct Output {
+pub struct QueuedStream {
     /// The pad inside the bin that the stream comes from.
     source: gst::Pad,
     queue: gst::Element,
@@ -16,7 +16,7 @@ pub struct Output {
     is_video: bool,
 }
 
-impl Output {
+impl QueuedStream {
     /// Starts to queue what comes from `source`, for a pad of this template and name.
     pub fn new(bin: &gst::Bin, source: &gst::Pad, template: &str, name: &str) -> Result<Self, glib::BoolError> {
         let is_video = template == "video";

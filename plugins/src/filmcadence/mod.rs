@@ -6,7 +6,7 @@
 //! ```
 //!
 //! It goes by a disc's picture numbers and white flags, and by the pictures themselves. It follows breaks in the
-//! cadence, and deinterlaces only fields that have no match.
+//! cadence, and deinterlaces only fields that have no match. For a frame flagged `GAP`, it repeats its last picture.
 
 mod imp;
 mod stream;

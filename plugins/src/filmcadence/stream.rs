@@ -79,7 +79,9 @@ impl FilmStream {
         let frame = Arc::new(VideoFrame::from_buffer_readable(buffer, &info).map_err(|_| pictures::too_small())?);
         for field in 0..fields {
             let (parity, time) = ((first_parity.unwrap_or(0) + field as usize) % 2, start.saturating_add(step * field));
-            let field = Field { picture: view(&frame)?, parity, time: time.seconds_f64(), info: frame_info.as_deref() };
+            let mut field = Field::new(view(&frame)?, parity, time.seconds_f64());
+            (field.info, field.is_repeat) =
+                (frame_info.as_deref(), frame.buffer().flags().contains(gst::BufferFlags::GAP));
             self.matcher.push(field, frame.clone());
         }
         Ok(())
@@ -95,7 +97,7 @@ impl FilmStream {
         element: &gst::Element,
         counts: &mut CadenceCounts,
     ) -> Result<Option<gst::Buffer>, ErrorMessage> {
-        while let Some(Match { time, first, recipe, breaks_cadence }) = self.matcher.pull(counts) {
+        while let Some(Match { time, first, recipe, breaks_cadence, .. }) = self.matcher.pull(counts) {
             let time = ClockTime::from_nseconds((time * 1e9).round().min(i64::MAX as f64) as u64);
             if breaks_cadence {
                 log::debug!(element, "The cadence breaks at {time:.3}");
@@ -126,7 +128,8 @@ impl FilmStream {
                 let around = around.first_chunk::<4>().map(<[_; 4]>::each_ref);
                 make(&|output| deinterlace(&own, *parity, around, output))?
             }
-            Recipe::Repeat => {
+            // The recipe is to repeat.
+            _ => {
                 let (_, last) = self.held.as_ref().expect("a stream does not start with a repeat");
                 last.copy_region(gst::BufferCopyFlags::MEMORY, ..).map_err(|_| pictures::too_small())?
             }

@@ -32,7 +32,8 @@ fn field_time(field: usize, (frames, seconds): (u64, u64)) -> ClockTime {
     ClockTime::SECOND * (field as u64 * seconds) / (2 * frames)
 }
 
-/// Sends the fields through the element. Each frame carries its own number as a caption.
+/// Sends the fields through the element. Each frame carries its own number as a caption, and a repeated frame of
+/// two pictures is flagged.
 fn run_film(fields: &[usize], rate: (u64, u64), is_top_first: bool) -> (Vec<gst::Sample>, gst::Element) {
     let order = if is_top_first { "top" } else { "bottom" };
     let caps = format!(
@@ -45,6 +46,9 @@ fn run_film(fields: &[usize], rate: (u64, u64), is_top_first: bool) -> (Vec<gst:
     for (index, &[early, late]) in fields.as_chunks().0.iter().enumerate() {
         let mut buffer = gst::Buffer::from_mut_slice(frame(if is_top_first { [early, late] } else { [late, early] }));
         buffer.make_mut().set_pts(field_time(2 * index, rate));
+        if index > 0 && early != late && fields[2 * index - 2..2 * index] == [early, late] {
+            buffer.make_mut().set_flags(gst::BufferFlags::GAP);
+        }
         VideoCaptionMeta::add(buffer.make_mut(), VideoCaptionType::Cea608Raw, &[index as u8, 0]);
         source.push_buffer(buffer).unwrap();
     }
@@ -107,6 +111,16 @@ fn video_between_film_is_deinterlaced_at_the_rate_of_the_film() {
 }
 
 #[test]
+fn a_frame_of_two_pictures_that_stands_in_for_lost_ones_is_not_shown_combed() {
+    let mut fields = spread(&[3, 2].repeat(6));
+    fields[14..24].copy_from_slice(&[4, 5].repeat(5));
+    let (pictures, _) = run_film(&fields, NTSC, true);
+    let shown =
+        pictures.iter().map(|picture| (0..12).find(|&number| error(picture, number) <= 14).expect("it is combed"));
+    assert!(shown.is_sorted() && pictures.len().abs_diff(12) <= 1);
+}
+
+#[test]
 fn a_still_keeps_the_rate_of_the_film() {
     let (pictures, _) = run_film(&[0; 60], NTSC, true);
     assert_eq!(caps_field::<gst::Fraction>(&pictures[0], "framerate"), (24_000, 1001).into());
@@ -140,10 +154,9 @@ fn picture_numbers_and_white_flags_give_the_cadence_even_if_one_is_lost() {
             let (is_marked, field) = (starts.contains(&index) && number != 8, &mut info.fields[index % 2]);
             field.codes[1] = if is_marked && has_numbers { 0xF8_0001 + number as u32 % 9 } else { 0 };
             field.data.white_flag = is_marked && !has_numbers;
-            matcher.push(
-                Field { picture: picture.view(), parity: index % 2, time: index as f64, info: Some(&info) },
-                index,
-            );
+            let mut field = Field::new(picture.view(), index % 2, index as f64);
+            field.info = Some(&info);
+            matcher.push(field, index);
         }
         matcher.finish();
         let mut counts = CadenceCounts::default();

@@ -20,6 +20,7 @@ const LONE_FIELDS_IN_VIDEO: usize = 4;
 const PAIRS_IN_VIDEO: usize = 5;
 
 /// One field of an interlaced picture.
+#[non_exhaustive]
 pub struct Field<'a> {
     /// The interlaced picture. All must have the same format and size.
     pub picture: Picture<&'a [u8]>,
@@ -29,9 +30,19 @@ pub struct Field<'a> {
     pub time: f64,
     /// What came with the picture, if it is from a disc.
     pub info: Option<&'a FrameInfo>,
+    /// The whole picture only repeats the last one, where the source had none.
+    pub is_repeat: bool,
+}
+
+impl<'a> Field<'a> {
+    /// A field of which nothing else is known.
+    pub fn new(picture: Picture<&'a [u8]>, parity: usize, time: f64) -> Self {
+        Self { picture, parity, time, info: None, is_repeat: false }
+    }
 }
 
 /// A picture of the film. `T` is whatever the caller gave with each field, to find its picture by.
+#[non_exhaustive]
 pub struct Match<T> {
     /// When to show it, in seconds.
     pub time: f64,
@@ -44,6 +55,7 @@ pub struct Match<T> {
 }
 
 /// How a picture is made.
+#[non_exhaustive]
 pub enum Recipe<T> {
     /// [`weave`](super::weave) this top field and this bottom field.
     Weave([T; 2]),
@@ -100,7 +112,7 @@ impl<T: Clone> FieldMatcher<T> {
     }
 
     /// Adds the next field in time. Then call [`pull`](Self::pull) until it gives nothing.
-    pub fn push(&mut self, Field { picture, parity, time, info }: Field, handle: T) {
+    pub fn push(&mut self, Field { picture, parity, time, info, is_repeat }: Field, handle: T) {
         let thumbnail = Thumbnail::new(&picture, parity);
         let differences = Differences::new(&thumbnail, self.thumbnails.each_ref().map(Option::as_ref));
         // Where the field order changes, one field may come in two frames.
@@ -112,7 +124,7 @@ impl<T: Clone> FieldMatcher<T> {
             // A time code is no mark: it counts frames of video.
             !field.filler && (field.data.white_flag || Codes::from_words(&field.codes).picture.is_some())
         });
-        let is_filler = info.is_some_and(|info| info.fields.iter().all(|field| field.filler));
+        let is_filler = is_repeat || info.is_some_and(|info| info.fields.iter().all(|field| field.filler));
         self.fields.push_back(Entry { handle, parity, time, is_marked, is_filler, differences });
     }
 
@@ -185,14 +197,17 @@ impl<T: Clone> FieldMatcher<T> {
     }
 
     fn change(&self, index: usize) -> f32 {
-        let differences = |index: usize| self.fields.get(index).map(|field| &field.differences);
+        // A repeated frame would make the motion before it look like detail that stands still.
+        let differences =
+            |index: usize| self.fields.get(index).filter(|field| !field.is_filler).map(|field| &field.differences);
         self.fields[index].differences.change(index.checked_sub(1).and_then(differences), differences(index + 1))
     }
 
     fn costs(&self, index: usize, uses_marks: bool) -> Costs {
         let field = &self.fields[index];
         let around = self.fields.range(index.saturating_sub(2)..self.fields.len().min(index + 3));
-        let novelty = field.differences.novelty(around.map(|other| &other.differences));
+        let novelty =
+            field.differences.novelty(around.filter(|other| !other.is_filler).map(|other| &other.differences));
         let mut costs = Costs::of_pictures(self.change(index), novelty);
         if uses_marks && !field.is_filler {
             costs = costs.with_mark(field.is_marked, self.pulldown);
@@ -211,7 +226,7 @@ impl<T: Clone> FieldMatcher<T> {
         }
         let alternates =
             |index: usize| self.fields.get(index + 1).is_some_and(|next| next.parity != self.fields[index].parity);
-        let has_neighbors = first >= 2 && (first - 2..first + 2).all(alternates);
+        let has_neighbors = first >= 2 && (first - 2..first + 2).all(alternates) && !self.fields[first + 2].is_filler;
         let around = has_neighbors.then(|| [first - 2, first - 1, first + 1, first + 2].map(handle));
         Recipe::Deinterlace { parity, around }
     }

@@ -233,3 +233,45 @@ fn gstreamers_own_flac_decoder_reads_our_captures() {
         assert!(bytes_of(&samples(&line)) == ramp, "{name}");
     }
 }
+
+#[test]
+fn every_pair_of_a_cvbs_recording_has_a_pad_with_24_bits_for_those_that_name_them() {
+    let (folder, path) = recording("a.cvbs");
+    let mut wav = fs::read(folder.path().join("a_audio_0.wav")).unwrap();
+    wav[44..].iter_mut().enumerate().for_each(|(at, byte)| *byte = (at % 127) as u8);
+    for pair in [0, 5] {
+        fs::write(folder.path().join(format!("a_audio_{pair}.wav")), &wav).unwrap();
+    }
+    let rounded: Vec<u8> = wav[44..].chunks(3).flat_map(|sample| [sample[1], sample[2]]).collect();
+    let filters =
+        [("audio/x-raw,format={S16LE,S24LE} !", &wav[44..]), ("audio/x-raw,format=S16LE !", &rounded), ("", &rounded)];
+    for (filter, expected) in filters {
+        let mut run = Run::new(&format!(
+            "filesrc location={path} ! tbcdemux name=d ! fakesink d.audio ! {filter} appsink name=first \
+             d.audio_pair_5 ! {filter} appsink name=later"
+        ));
+        run.finish().unwrap();
+        assert!(bytes_of(&run.take("first")) == expected && bytes_of(&run.take("later")) == expected, "{filter}");
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn cx_follows_the_disc_at_48_khz_as_it_does_at_44() {
+    let (folder, disc) = (tempfile::tempdir().unwrap(), data("tbc/ntsc-disc.tbc"));
+    let copy = folder.path().join("copy.cvbs");
+    Run::new(&format!("filesrc location={} ! tbcdemux ! tbcsink location={}", disc.display(), copy.display()))
+        .finish()
+        .unwrap();
+    fs::remove_file(copy.with_extension("efm")).unwrap();
+    let level = |path: &std::path::Path, options: &str| {
+        let line = format!("filesrc location={} ! tbcdemux name=d {options} ! fakesink d.audio", path.display());
+        let sound: Vec<i16> = bytemuck::pod_collect_to_vec(&bytes_of(&samples(&line)));
+        10.0 * (sound.iter().map(|&value| f64::from(value).powi(2)).sum::<f64>() / sound.len() as f64).log10()
+    };
+    let (expanded, as_recorded) = (level(&copy, ""), level(&copy, "cx=off"));
+    assert!(
+        (expanded - level(&disc, "sound=analog")).abs() < 0.3 && (expanded - as_recorded).abs() > 1.5,
+        "{expanded} {as_recorded}"
+    );
+}

@@ -109,3 +109,10 @@ fn real_files_keep_their_samples_and_their_fields_metadata() {
         }
     }
 }
+
+#[test]
+fn text_in_a_legacy_code_page_is_read_and_its_copy_warns() {
+    let (folder, path, _) = ntsc_file();
+    folder.write("a.tbc.json", b"{\"videoParameters\": {\"system\": \"NTSC\", \"tapeFormat\": \"Vid\xE9o 8\"}}");
+    assert!(copy(&path, &folder.path("b.tbc"))[0].ends_with("not in UTF-8"));
+}

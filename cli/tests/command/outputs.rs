@@ -121,3 +121,21 @@ fn a_real_disc_keeps_both_soundtracks_and_its_chapter() {
     let streams = desk.probe("a.mkv")["streams"].take();
     assert_eq!([1, 2].map(|track| streams[track]["tags"]["TITLE"].as_str()), [Some("Digital"), Some("Analogue")]);
 }
+
+#[test]
+#[cfg_attr(not(has_ffmpeg), ignore = "needs ffmpeg")]
+fn every_pair_of_a_cvbs_recording_reaches_a_movie_at_full_depth() {
+    let desk = Desk::new();
+    desk.run("backporch encode -q --length 3 bars a.cvbs");
+    let mut wav = desk.read("a_audio_0.wav");
+    let first = wav[44..].to_vec();
+    wav[44..].iter_mut().enumerate().for_each(|(at, byte)| *byte = (at % 251) as u8);
+    fs::write(desk.path("a_audio_3.wav"), &wav).unwrap();
+    desk.run("backporch decode -q --separation notch a.cvbs a.mkv");
+    for (track, expected) in [&first[..], &wav[44..]].into_iter().enumerate() {
+        assert!(
+            desk.run(&format!("ffmpeg -v error -i a.mkv -map 0:a:{track} -f s24le -")).stdout == expected,
+            "{track}"
+        );
+    }
+}

@@ -7,12 +7,14 @@ use gst::subclass::prelude::*;
 use gst::{ClockTime, FlowError, SeekFlags, SeekType, glib};
 
 use super::context::DemuxContext;
+use super::pairs;
 use super::settings::Settings;
 use super::stream::{FrameStream, first_frame};
 use crate::common::context::Margins;
 use crate::common::element::{self, describe_element};
 use crate::common::parser::{self, Parse, Parser};
 use crate::common::property::settings_properties;
+use crate::common::sound::format::deep_sample_caps;
 use crate::common::sound::{LONGEST_HOLD, disc};
 use crate::common::time::{FRAME, frame_at, frame_time};
 use crate::common::window::{TimeSegment, Window};
@@ -60,7 +62,8 @@ impl ElementImpl for TbcDemux {
             element::src(caps::composite_template(Standard::ALL)),
         ]
         .into_iter()
-        .chain(disc::templates()),
+        .chain(disc::templates_with_analog(deep_sample_caps()))
+        .chain([pairs::template()]),
     );
 
     fn change_state(&self, change: gst::StateChange) -> Result<gst::StateChangeSuccess, gst::StateChangeError> {

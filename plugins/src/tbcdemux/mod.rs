@@ -6,6 +6,7 @@
 
 mod context;
 mod imp;
+mod pairs;
 mod settings;
 mod sound;
 mod stream;

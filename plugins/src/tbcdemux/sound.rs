@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use backporch::composite::{Frame, FrameInfo};
-use backporch::disc::laserdisc::sound::{SoundOptions, SoundtrackSurvey, Track};
+use backporch::disc::laserdisc::sound::SoundtrackSurvey;
 use backporch::format::frames::{Error, Reader};
-use backporch::sound::RATE;
 use backporch::standard::Standard;
 use gst::FlowError;
 
 use super::context::DemuxContext;
+use super::pairs::{PairSound, Pairs};
 use crate::common::parser::Parser;
+use crate::common::sound::carried;
 use crate::common::sound::disc::{self, FrameSound, PlayedFrame, SoundHost};
-use crate::common::sound::{SoundFormat, carried};
 use crate::common::time::frame_time;
 use crate::common::window::Window;
 
@@ -23,8 +23,7 @@ const AC3_AFTER: u64 = 3;
 pub struct SoundOutput {
     pub frames: FrameSound,
     group: gst::GroupId,
-    /// The file's sound goes out as it is, at a rate of its own.
-    keeps_rate: bool,
+    pairs: Pairs,
     /// The frame after the one played last.
     next: u64,
     is_carried: bool,
@@ -37,7 +36,7 @@ pub struct StoredSound {
     number: u64,
     standard: Standard,
     info: FrameInfo,
-    analog: Option<Vec<[i16; 2]>>,
+    pairs: PairSound,
 }
 
 impl Default for SoundOutput {
@@ -51,7 +50,7 @@ impl SoundOutput {
         Self {
             frames: FrameSound::new(settings),
             group,
-            keeps_rate: false,
+            pairs: Pairs::default(),
             next: 0,
             is_carried: false,
             first_segment: None,
@@ -67,13 +66,14 @@ impl SoundOutput {
         group: gst::GroupId,
     ) -> Result<Self, Error> {
         let (survey, mut sound) = (survey(reader, frames.unwrap_or(0))?, Self::new(settings, group));
-        let is_plain = !survey.has(Track::Digital) && settings.options == SoundOptions::default();
-        if let Some(rate) = reader.sound_rate().filter(|&rate| rate != RATE && is_plain) {
-            sound.frames.disc.keep_analog_format(SoundFormat::samples(rate, 2));
-            sound.keeps_rate = true;
-        }
+        let listed = reader.channel_pairs();
+        let pairs = Pairs::new(&listed, settings.options, &mut sound.frames.disc);
         sound.frames.disc.end_opening();
-        sound.with_host(demux, |frames, host| frames.disc.announce(host, &survey));
+        sound.with_host(demux, |frames, host| {
+            frames.disc.announce(host, &survey);
+            pairs.announce(host, &listed);
+        });
+        sound.pairs = pairs;
         sound.first_segment = Some(demux.parser.window().seqnum);
         Ok(sound)
     }
@@ -81,7 +81,8 @@ impl SoundOutput {
     fn with_host<R>(&mut self, demux: &DemuxContext, work: impl FnOnce(&mut FrameSound, &SoundHost) -> R) -> R {
         let (pads, group) = (&demux.parser.pads.sound, self.group);
         let start = |name: &str, format| {
-            let order = disc::PADS.iter().position(|known| *known == name)? + 1;
+            // The pairs of a CVBS recording come last, in the order of their names.
+            let order = disc::PADS.iter().position(|known| *known == name).unwrap_or(disc::PADS.len()) + 1;
             let events = [demux.stream_start(&format!("{order}-{name}"), group), demux.parser.window().event()];
             pads.start(&demux.element, name, demux.feed_pad, events, format)
         };
@@ -132,17 +133,18 @@ impl SoundOutput {
         }
         self.next = numbers.end;
         let read = |number| {
-            let (mut info, analog) = (info.clone(), self.keeps_rate.then(|| reader.sound(number)).transpose()?);
+            let (mut info, pairs) = (info.clone(), self.pairs.read(&parser.pads.sound, reader, number, info)?);
             reader.add_sound(number, &mut info)?;
-            Ok(StoredSound { number, standard: reader.format().standard, info, analog })
+            Ok(StoredSound { number, standard: reader.format().standard, info, pairs })
         };
         numbers.map(read).collect()
     }
 
     pub fn play(&mut self, demux: &DemuxContext, window: &Window, stored: &[StoredSound]) -> Result<(), FlowError> {
         self.with_host(demux, |frames, host| {
-            stored.iter().try_for_each(|&StoredSound { number, standard, ref info, ref analog }| {
-                let (time, analog) = (frame_time(standard, number), analog.as_deref().map(<[_]>::as_flattened));
+            stored.iter().try_for_each(|&StoredSound { number, standard, ref info, ref pairs }| {
+                let (time, analog) = (frame_time(standard, number), pairs.first.as_deref().map(<[_]>::as_flattened));
+                pairs.push_later(host.pads, time, window)?;
                 frames.play(host, window, PlayedFrame { info, scanning: standard.scanning(), number, time, analog })
             })
         })

@@ -15,7 +15,7 @@ use crate::common::capture_events::EventReporter;
 use crate::common::parser::{Pulled, Pushed};
 use crate::common::time::{count, frame_at, frame_time, stamp};
 use crate::common::window::Window;
-use crate::common::{caps, chapters, lock, meta};
+use crate::common::{caps, chapters, lock, log, meta};
 
 #[derive(Default)]
 pub struct FrameStream {
@@ -175,6 +175,7 @@ impl FrameStream {
         if let Some(size) = source.size() {
             reader.check_length(size)?;
         }
+        log::info!(demux.element, "{}", reader.findings());
         let format = reader.format();
         if parser.pads.src.is_linked() && !is_accepted(&format.standard) {
             let text = format!("The recording is {}, which the next element does not take", format.standard);

@@ -14,7 +14,7 @@ use crate::common::color::{AUTO_SETUP, SETUP_RANGE, black_level};
 use crate::common::element::{self, describe_element};
 use crate::common::property::{self, Property, settings_properties};
 use crate::common::sound::carried;
-use crate::common::{caps, lock, meta};
+use crate::common::{caps, lock, log, meta};
 
 pub struct Settings {
     location: Option<String>,
@@ -97,6 +97,7 @@ impl BaseSinkImpl for TbcSink {
         let path = PathBuf::from(settings.location.as_ref().ok_or_else(unset)?);
         let overwrite = settings.overwrite || state.own.as_ref() == Some(&path);
         let writer = Some(Writer::create(&path, overwrite).map_err(describe)?);
+        log::info!(self.obj(), "Writing {}", path.display());
         *state = State { writer, black: black_level(settings.setup), own: Some(path), ..State::default() };
         Ok(())
     }

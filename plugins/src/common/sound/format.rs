@@ -1,4 +1,4 @@
-//! The caps of sound: 16-bit samples, or frames of AC-3 or DTS.
+//! The caps of sound: samples of 16 or 24 bits, or frames of AC-3 or DTS.
 
 use backporch::sound::RATE;
 use backporch::sound::coded::{Codec, CodedFrame};
@@ -6,25 +6,37 @@ use backporch::sound::coded::{Codec, CodedFrame};
 pub const AC3: &str = "audio/x-ac3";
 pub const DTS: &str = "audio/x-dts";
 
+const DEEP: gst_audio::AudioFormat = gst_audio::AudioFormat::S24le;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SoundFormat {
     pub rate: u32,
     pub channels: u32,
     /// `None` for samples.
     pub codec: Option<Codec>,
+    /// The samples have more than 16 bits, which a pad gives to an element that [names](names_deep_samples) them.
+    pub is_deep: bool,
 }
 
 impl SoundFormat {
     pub const DISC: Self = Self::samples(RATE, 2);
 
     pub const fn samples(rate: u32, channels: u32) -> Self {
-        Self { rate, channels, codec: None }
+        Self { rate, channels, codec: None, is_deep: false }
     }
 
     pub fn of(frame: &CodedFrame) -> Self {
-        Self { rate: frame.rate, channels: frame.channels, codec: Some(frame.codec) }
+        Self { rate: frame.rate, channels: frame.channels, codec: Some(frame.codec), is_deep: false }
     }
 
+    /// The caps with 24-bit samples.
+    pub fn deep_caps(self) -> gst::Caps {
+        let mut caps = self.caps();
+        caps.make_mut().set("format", DEEP.to_str());
+        caps
+    }
+
+    /// The caps with 16-bit samples, or with coded frames.
     pub fn caps(self) -> gst::Caps {
         let (rate, channels) = (self.rate as i32, self.channels as i32);
         let Some(codec) = self.codec else {
@@ -49,6 +61,17 @@ fn any_samples() -> gst_audio::AudioCapsBuilder<gst::caps::NoFeature> {
 
 pub fn sample_caps() -> gst::Caps {
     any_samples().build()
+}
+
+/// Samples of 16 or 24 bits.
+pub fn deep_sample_caps() -> gst::Caps {
+    any_samples().format_list([gst_audio::AudioFormat::S16le, DEEP]).build()
+}
+
+/// Whether caps list 24-bit samples of this format. An element that takes anything, such as `filesink`, gets 16 bits.
+pub fn names_deep_samples(caps: &gst::Caps, format: SoundFormat) -> bool {
+    let deep = format.deep_caps();
+    caps.iter().any(|listed| listed.has_field("format") && deep.iter().any(|deep| deep.can_intersect(listed)))
 }
 
 /// Whole frames of [`AC3`] or [`DTS`].

@@ -17,6 +17,7 @@ pub struct SoundItem {
 
 enum SoundContent {
     Samples(Vec<i16>),
+    Floats(Vec<f32>),
     /// A frame, and the start of the picture in which it starts.
     Coded {
         bytes: Vec<u8>,
@@ -29,6 +30,11 @@ impl SoundItem {
     /// Interleaved samples.
     pub fn samples(pad: &Arc<SoundPad>, start: ClockTime, samples: Vec<i16>) -> Self {
         Self { pad: pad.clone(), start, content: SoundContent::Samples(samples) }
+    }
+
+    /// Interleaved samples whose full scale is 1.
+    pub fn floats(pad: &Arc<SoundPad>, start: ClockTime, samples: Vec<f32>) -> Self {
+        Self { pad: pad.clone(), start, content: SoundContent::Floats(samples) }
     }
 
     /// A frame that was played with the picture at `time`. One from before the stream's start is put at its start.
@@ -49,6 +55,7 @@ impl SoundItem {
     pub fn push(self, window: &Window) -> Result<(), FlowError> {
         match self.content {
             SoundContent::Samples(samples) => self.pad.push_samples(self.start, &samples, window),
+            SoundContent::Floats(samples) => self.pad.push_floats(self.start, &samples, window),
             SoundContent::Coded { picture, .. } if !window.admits_coded(self.start, picture) => Ok(()),
             SoundContent::Coded { bytes, duration, .. } => {
                 self.pad.push_frame(self.start..self.start + duration, bytes)

@@ -25,6 +25,6 @@ pub fn main_template() -> Vec<gst::PadTemplate> {
     vec![template_with(MAIN_PAD, &format::sample_caps())]
 }
 
-fn template_with(name: &str, caps: &gst::Caps) -> gst::PadTemplate {
+pub fn template_with(name: &str, caps: &gst::Caps) -> gst::PadTemplate {
     template(name, gst::PadDirection::Src, gst::PadPresence::Sometimes, caps)
 }

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use gst::prelude::*;
 use gst::{ClockTime, glib};
 
-use super::format::SoundFormat;
+use super::format::{SoundFormat, names_deep_samples};
 use crate::common::lock;
 use crate::common::time::{sample_time, stamp};
 use crate::common::window::Window;
@@ -31,10 +31,12 @@ struct PadState {
     /// The start and end of the latest sound or gap in this segment.
     latest: Option<(ClockTime, ClockTime)>,
     is_in_gap: bool,
+    /// The caps are for 24-bit samples.
+    is_deep: bool,
 }
 
 impl SoundPad {
-    pub fn new(template: &gst::PadTemplate, feed: gst::Pad) -> Result<Self, glib::BoolError> {
+    pub fn new(template: &gst::PadTemplate, name: &str, feed: gst::Pad) -> Result<Self, glib::BoolError> {
         let queue = gst::ElementFactory::make("queue")
             .property("max-size-buffers", 0u32)
             .property("max-size-time", 0u64)
@@ -45,6 +47,7 @@ impl SoundPad {
             .map_err(|error| glib::bool_error!("{error}"))?;
         // A queue that hears "not linked" stops, and would keep the end of the stream from an autoplugger that awaits it.
         let pad = gst::GhostPad::builder_from_template(template)
+            .name(name)
             .proxy_pad_chain_function(|proxy, parent, buffer| {
                 match gst::ProxyPad::chain_default(proxy, parent, buffer) {
                     Err(gst::FlowError::NotLinked) => Ok(gst::FlowSuccess::Ok),
@@ -62,6 +65,13 @@ impl SoundPad {
         if self.pad.parent().is_none() {
             let _ = element.add_pad(&self.pad);
         }
+        // The pad was offered with 16 bits, so that an element which takes nothing else could link to it.
+        if let Some(format) = self.format().filter(|format| format.is_deep)
+            && names_deep_samples(&self.pad.peer_query_caps(None), format)
+        {
+            lock(&self.state).is_deep = true;
+            self.store_event(&gst::event::Caps::new(&format.deep_caps()));
+        }
     }
 
     /// Whether the pad is linked.
@@ -78,10 +88,14 @@ impl SoundPad {
         let _ = (self.pad.set_active(true), self.queue.set_state(gst::State::Paused), self.feed.set_active(true));
         lock(&self.state).format = Some(format);
         for event in [stream_start, gst::event::Caps::new(&format.caps()), segment] {
-            // Whoever handles `pad-added` looks for these before the queue has passed them on.
-            let _ = self.pad.store_sticky_event(&event);
-            let _ = self.feed.store_sticky_event(&event);
+            self.store_event(&event);
         }
+    }
+
+    /// Whoever handles `pad-added` looks for sticky events before the queue has passed them on.
+    fn store_event(&self, event: &gst::Event) {
+        let _ = self.pad.store_sticky_event(event);
+        let _ = self.feed.store_sticky_event(event);
     }
 
     /// Unblocks the streaming thread and stops the queue's.
@@ -92,6 +106,7 @@ impl SoundPad {
 
     pub fn set_format(&self, format: SoundFormat) {
         if lock(&self.state).format.replace(format) != Some(format) {
+            lock(&self.state).is_deep = false;
             self.feed.push_event(gst::event::Caps::new(&format.caps()));
         }
     }
@@ -118,6 +133,30 @@ impl SoundPad {
 
     /// Pushes the part of a run that lies in the window. Only a real failure downstream is an error.
     pub fn push_samples(&self, start: ClockTime, samples: &[i16], window: &Window) -> Result<(), gst::FlowError> {
+        self.push_converted(start, samples, window, i16::to_le_bytes)
+    }
+
+    /// The same for samples whose full scale is 1.
+    pub fn push_floats(&self, start: ClockTime, samples: &[f32], window: &Window) -> Result<(), gst::FlowError> {
+        const DEEP_SCALE: i32 = 1 << 23;
+        if !lock(&self.state).is_deep {
+            return self
+                .push_converted(start, samples, window, |value| ((value * 32_768.0).round() as i16).to_le_bytes());
+        }
+        self.push_converted(start, samples, window, |value| {
+            let code = ((value * DEEP_SCALE as f32).round() as i32).clamp(-DEEP_SCALE, DEEP_SCALE - 1);
+            let [bytes @ .., _] = code.to_le_bytes();
+            bytes
+        })
+    }
+
+    fn push_converted<T: Copy, const SIZE: usize>(
+        &self,
+        start: ClockTime,
+        samples: &[T],
+        window: &Window,
+        to_bytes: impl Fn(T) -> [u8; SIZE],
+    ) -> Result<(), gst::FlowError> {
         let Some(SoundFormat { rate, channels, .. }) = self.format() else { return Ok(()) };
         let channels = channels as usize;
         let kept = window.clip_sound(start, samples.len() / channels, rate);
@@ -125,10 +164,8 @@ impl SoundPad {
             return Ok(());
         }
         let [start, end] = [kept.start, kept.end].map(|index| start + sample_time(index as u64, rate));
-        let bytes: Vec<u8> = samples[kept.start * channels..kept.end * channels]
-            .iter()
-            .flat_map(|sample| sample.to_le_bytes())
-            .collect();
+        let bytes: Vec<u8> =
+            samples[kept.start * channels..kept.end * channels].iter().flat_map(|&sample| to_bytes(sample)).collect();
         self.push_bytes(start..end, bytes)
     }
 

@@ -60,7 +60,10 @@ impl SoundPads {
     ) -> Option<Arc<SoundPad>> {
         let mut sounds = lock(&self.0);
         if !sounds.iter().any(|sound| sound.pad.name() == name) {
-            sounds.push(Arc::new(SoundPad::new(&element.pad_template(name)?, make_feed(element)).ok()?));
+            let numbered = || element.pad_template(&format!("{}%u", name.trim_end_matches(char::is_numeric)));
+            sounds.push(Arc::new(
+                SoundPad::new(&element.pad_template(name).or_else(numbered)?, name, make_feed(element)).ok()?,
+            ));
         }
         let sound = sounds.iter().find(|sound| sound.pad.name() == name)?.clone();
         drop(sounds);

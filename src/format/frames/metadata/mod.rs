@@ -9,7 +9,7 @@ pub mod tbc;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use notes::Notes;
 pub use records::FieldRecord;
@@ -25,6 +25,8 @@ use crate::standard::Standard;
 /// A whole metadata file.
 #[derive(Debug)]
 pub struct Metadata {
+    /// The file that it was read from, unless it was worked out from the signal.
+    pub path: Option<PathBuf>,
     pub container: Container,
     /// The standard that it names, which the burst may overrule.
     pub standard: Standard,
@@ -58,6 +60,12 @@ impl Metadata {
         let mut metadata = metadata.map_err(|reason| Error::invalid(path, reason))?;
         metadata.warnings.extend(metadata.records.finish());
         metadata.details.left_out.extend(metadata.records.left_out());
+        let fields = metadata.records.fields.iter().filter_map(|field| field.details.other_keys.as_deref());
+        let keys = serde_json::Value::from(metadata.details.keys.clone()).to_string();
+        if fields.chain([&*keys, &metadata.details.notes]).any(|text| text.contains(char::REPLACEMENT_CHARACTER)) {
+            metadata.details.left_out.push("some letters of its metadata, which are not in UTF-8".into());
+        }
+        metadata.path = Some(path.into());
         Ok(metadata)
     }
 
@@ -75,6 +83,7 @@ impl Metadata {
     /// Metadata with only the essentials.
     pub fn plain(container: Container, standard: Standard, raster: StoredRaster, levels: Levels) -> Self {
         Self {
+            path: None,
             container,
             standard,
             raster,

@@ -66,6 +66,23 @@ impl Reader {
         self.format
     }
 
+    /// What was found on opening the recording, in words for a log.
+    pub fn findings(&self) -> String {
+        let Metadata { path, container, standard, raster, levels, records, .. } = &self.metadata;
+        let source = path.as_ref().map_or("the signal".into(), |path| path.display().to_string());
+        format!(
+            "{container:?} by {source}, named {standard} and read as {}. {} samples a line, sync edge at {:.2}, \
+             blanking {}, white {}. {} fields listed; pictures start on field {}",
+            self.format.standard,
+            raster.line_len(),
+            raster.edge,
+            levels.blanking,
+            levels.white,
+            records.fields.len(),
+            self.pairing.leading_parity + 1,
+        )
+    }
+
     /// The whole frames in a file of so many bytes.
     pub fn frames_in(&self, bytes: u64) -> u64 {
         self.pairing.frames_in(self.metadata.raster.fields_in(bytes))

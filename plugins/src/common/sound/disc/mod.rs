@@ -12,4 +12,4 @@ mod tracks;
 pub use frames::FrameSound;
 pub use router::{DiscSound, PlayedFrame, SoundHost};
 pub use settings::Settings;
-pub use tracks::{PADS, templates};
+pub use tracks::{PADS, templates, templates_with_analog};

@@ -40,8 +40,8 @@ pub struct PlayedFrame<'a> {
     /// Its place in the stream. A jump of more than a few is a seek.
     pub number: u64,
     pub time: ClockTime,
-    /// Its analogue sound, if [`DiscSound::keep_analog_format`] has been called.
-    pub analog: Option<&'a [i16]>,
+    /// Its analogue sound, if [`DiscSound::keep_analog_format`] has been called. Full scale is 1.
+    pub analog: Option<&'a [f32]>,
 }
 
 /// The soundtracks of one run of an element.
@@ -51,6 +51,10 @@ pub struct DiscSound {
     /// The track of `audio`, which is `Auto` only until that has been settled.
     source: Track,
     own_analog: Option<SoundFormat>,
+    /// What the file calls that sound.
+    own_title: Option<String>,
+    /// The survey found a digital track.
+    has_digital: bool,
     frames: u64,
     is_opening: bool,
     heard: Vec<Track>,
@@ -65,6 +69,8 @@ impl DiscSound {
             soundtracks: Soundtracks::new(settings.options),
             source: settings.options.track,
             own_analog: None,
+            own_title: None,
+            has_digital: false,
             frames: 0,
             is_opening: true,
             heard: Vec::new(),
@@ -81,8 +87,8 @@ impl DiscSound {
     }
 
     /// Has the analogue sound come with each frame, in this format, ready to be heard.
-    pub fn keep_analog_format(&mut self, format: SoundFormat) {
-        self.own_analog = Some(format);
+    pub fn keep_analog_format(&mut self, format: SoundFormat, title: Option<String>) {
+        (self.own_analog, self.own_title) = (Some(format), title);
     }
 
     /// Whether a survey of the side would decide anything.
@@ -96,7 +102,7 @@ impl DiscSound {
 
     /// Chooses the track of `audio` by a survey, and starts the pads of the tracks that it found.
     pub fn announce(&mut self, host: &SoundHost, survey: &SoundtrackSurvey) {
-        self.source = survey.choose(self.source);
+        (self.source, self.has_digital) = (survey.choose(self.source), survey.has(Track::Digital));
         self.restart();
         let found = || TRACKS.iter().filter(|names| survey.has(names.track));
         let titles: Vec<_> = found().map(|names| names.title).collect();
@@ -109,7 +115,7 @@ impl DiscSound {
     /// Starts `audio` before any of its sound has been heard: a capture may start before its sound does, and a pipeline
     /// cannot start without all its streams. While [opening](Self::is_opening), it waits if its format is in doubt.
     pub fn start_main_pad(&self, host: &SoundHost) {
-        let usual = |rate, codec| SoundFormat { rate, channels: 6, codec: Some(codec) };
+        let usual = |rate, codec| SoundFormat { codec: Some(codec), ..SoundFormat::samples(rate, 6) };
         let format = match self.source {
             Track::Auto | Track::Analog => SoundFormat::DISC,
             _ if self.is_opening => return,
@@ -149,8 +155,9 @@ impl DiscSound {
             .chain(TRACKS.iter().filter(|names| names.track != playing))
         {
             let (samples, coded) = content(&sound, names.track);
-            let samples = if names.track == Track::Analog { frame.analog.or(samples) } else { samples };
-            if samples.is_none() && coded.is_empty() {
+            let own = frame.analog.filter(|_| names.track == Track::Analog);
+            let samples = samples.filter(|_| own.is_none());
+            if own.is_none() && samples.is_none() && coded.is_empty() {
                 continue;
             }
             if !self.heard.contains(&names.track) {
@@ -158,6 +165,7 @@ impl DiscSound {
                 self.heard.push(names.track);
             }
             for pad in self.pads_of(host, names.track, playing, self.format(names.track, coded.first())) {
+                items.extend(own.map(|samples| SoundItem::floats(&pad, frame.time, samples.to_vec())));
                 items.extend(samples.map(|samples| SoundItem::samples(&pad, frame.time, samples.to_vec())));
                 items.extend(coded.iter().map(|coded| SoundItem::coded(&pad, frame.time, frame.scanning, coded)));
             }
@@ -230,9 +238,11 @@ impl DiscSound {
         let open = |name| {
             let pad = host.pads.named(name).or_else(|| (host.start)(name, format))?;
             pad.set_format(format);
-            // Sound in a format of its own is from a CVBS file, which does not say where it came from.
-            if Some(format) != self.own_analog {
-                pad.set_title(names.title);
+            // Without other soundtracks beside it, a file's own sound need not have come from a disc.
+            let is_own = track == Track::Analog && self.own_analog.is_some();
+            let usual_title = (!is_own || self.has_digital).then_some(names.title);
+            if let Some(title) = self.own_title.as_deref().filter(|_| is_own).or(usual_title) {
+                pad.set_title(title);
             }
             Some(pad)
         };

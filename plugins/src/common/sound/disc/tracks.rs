@@ -30,7 +30,12 @@ pub fn names_of(track: Track) -> Option<&'static TrackNames> {
 }
 
 pub fn templates() -> Vec<gst::PadTemplate> {
-    let any = [sample_caps(), coded_caps(AC3), coded_caps(DTS)].into_iter().collect();
-    let caps = [any, sample_caps(), sample_caps(), coded_caps(AC3), coded_caps(DTS)];
+    templates_with_analog(sample_caps())
+}
+
+/// The templates of an element whose analogue sound has these caps.
+pub fn templates_with_analog(analog: gst::Caps) -> Vec<gst::PadTemplate> {
+    let any = [analog.clone(), coded_caps(AC3), coded_caps(DTS)].into_iter().collect();
+    let caps = [any, sample_caps(), analog, coded_caps(AC3), coded_caps(DTS)];
     PADS.iter().zip(&caps).map(|(name, caps)| template_with(name, caps)).collect()
 }

@@ -5,7 +5,7 @@
 use std::io;
 
 use backporch::format::capture::Capture;
-use backporch::format::{Source, frames};
+use backporch::format::{ByteSource, frames};
 use gst::{Rank, TypeFind, TypeFindProbability, glib};
 
 use crate::common::log;
@@ -14,7 +14,7 @@ use crate::signalparse::CAPTURE;
 /// Frames in `.tbc` or CVBS: `tbcdemux` tells which.
 const FRAMES: &str = "video/x-tbc";
 
-type Test = fn(&mut dyn Source) -> bool;
+type Test = fn(&mut dyn ByteSource) -> bool;
 
 pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
     let finders: [(&str, Rank, &str, &str, Test); 3] = [
@@ -43,7 +43,7 @@ pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
 
 struct Peeked<'a>(&'a mut TypeFind);
 
-impl Source for Peeked<'_> {
+impl ByteSource for Peeked<'_> {
     fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
         let there = self.size().map_or(u64::MAX, |size| size.saturating_sub(offset));
         let (Ok(offset), mut length) = (i64::try_from(offset), there.min(length as u64) as u32) else { return Ok(&[]) };

@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::Range;
 
-use backporch::format::Source;
+use backporch::format::ByteSource;
 use gst::prelude::*;
 
 /// Pulls what is asked for from a pad.
@@ -20,7 +20,7 @@ impl<'a> Pulled<'a> {
     }
 }
 
-impl Source for Pulled<'_> {
+impl ByteSource for Pulled<'_> {
     fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
         self.mapped = None;
         match self.pad.pull_range(offset, length as u32) {
@@ -90,7 +90,7 @@ impl Pushed {
     }
 }
 
-impl Source for Pushed {
+impl ByteSource for Pushed {
     fn read(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
         let end = offset.saturating_add(length as u64);
         if end > self.end() && !self.has_ended {

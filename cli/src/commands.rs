@@ -36,7 +36,7 @@ pub fn play(args: &Play) -> Result<()> {
 pub fn decode(args: &Decode) -> Result<()> {
     let mut settings = ElementSettings::new(&args.signal)?;
     settings.add_reading(&args.reading);
-    settings.keep_both_soundtracks(&args.reading);
+    settings.keep_all_soundtracks(&args.reading);
     settings.add_picture(&args.picture, "3d")?;
     let plan = OutputPlan::pictures(&args.input, &args.output, args.part, &settings)?;
     let open =

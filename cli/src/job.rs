@@ -166,11 +166,11 @@ impl Job {
 
     fn print_summary(&mut self, open: &OpenOutput) {
         let sound = open.tracks.kept();
-        let efm = self.input.take_efm_counts().filter(|_| !sound.is_empty());
+        let errors = if sound.is_empty() { Default::default() } else { self.input.take_sound_errors() };
         self.progress.finish();
         let standard = self.stats.later_standard.unwrap_or(open.standard);
         self.progress.say(&summary::headline(&self.plan.name(), self.stats.length(), standard, &self.progress));
-        for line in summary::details(&self.stats, &sound, efm) {
+        for line in summary::details(&self.stats, &sound, errors) {
             self.progress.say(&line);
         }
         if let Some(counts) = self.color.as_ref().and_then(ColorDecoder::film_counts) {

@@ -22,6 +22,7 @@ mod progress;
 mod rescan;
 mod scan;
 mod settings;
+mod sound_errors;
 mod stats;
 mod summary;
 mod system;

@@ -19,6 +19,8 @@ pub struct Progress {
     bar: ProgressBar,
     started: Instant,
     logged: Instant,
+    /// Frames so far. The bar's own count jumps to its length when it is finished.
+    done: u64,
     is_quiet: bool,
     warned: HashSet<String>,
 }
@@ -26,7 +28,7 @@ pub struct Progress {
 impl Progress {
     pub fn new(is_quiet: bool) -> Self {
         let bar = if is_quiet || verbose::is_on() { ProgressBar::hidden() } else { ProgressBar::no_length() };
-        Self { bar, started: Instant::now(), logged: Instant::now(), is_quiet, warned: HashSet::new() }
+        Self { bar, started: Instant::now(), logged: Instant::now(), done: 0, is_quiet, warned: HashSet::new() }
     }
 
     /// Sets the frames that there are to do, if that is known.
@@ -40,6 +42,7 @@ impl Progress {
 
     /// One more frame is done.
     pub fn advance(&mut self, standard: Standard) {
+        self.done += 1;
         self.bar.inc(1);
         if !self.bar.is_hidden() {
             self.bar.set_message(self.status(standard));
@@ -64,7 +67,7 @@ impl Progress {
     }
 
     pub fn speed(&self, standard: Standard) -> String {
-        let rate = self.bar.position() as f64 / self.seconds();
+        let rate = self.done as f64 / self.seconds();
         format!("{rate:.1} fps ({:.2}x)", rate * standard.scanning().frame_period())
     }
 

@@ -83,9 +83,9 @@ impl ElementSettings {
         self.add_option(&["laserdiscdec"], "calibrate", &calibrate);
     }
 
-    /// Makes a disc that has two soundtracks give both, unless one is asked for.
-    pub fn keep_both_soundtracks(&mut self, reading: &ReadingOptions) {
-        self.add(DISC_READERS, "both-soundtracks", Some(matches!(reading.sound.as_deref(), None | Some("auto"))));
+    /// Makes a disc give each of its soundtracks, or the one that is asked for, on a pad that never changes its source.
+    pub fn keep_all_soundtracks(&mut self, reading: &ReadingOptions) {
+        self.add(DISC_READERS, "all-soundtracks", Some(reading.wants_sound()));
     }
 
     pub fn add_picture(&mut self, picture: &PictureOptions, usual_separation: &str) -> Result<()> {

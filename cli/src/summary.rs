@@ -1,11 +1,11 @@
 //! What the command says when a job is over.
 
-use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::restore::cadence::CadenceCounts;
 use backporch::standard::Standard;
 
 use crate::input::Soundtrack;
 use crate::progress::Progress;
+use crate::sound_errors::SoundErrors;
 use crate::stats::FrameStats;
 use crate::words::{clock, count, count_if_any, list};
 
@@ -16,7 +16,7 @@ pub fn headline(output: &str, frames: u64, standard: Standard, progress: &Progre
 }
 
 /// A line for each subject on which there is something to say.
-pub fn details(stats: &FrameStats, sound: &[Soundtrack], efm: Option<EfmErrors>) -> Vec<String> {
+pub fn details(stats: &FrameStats, sound: &[Soundtrack], errors: SoundErrors) -> Vec<String> {
     let signal = [
         stats.black_snr.get().map(|snr| format!("{snr:.1} dB black SNR")),
         count_if_any(stats.dropouts, "dropout"),
@@ -28,10 +28,9 @@ pub fn details(stats: &FrameStats, sound: &[Soundtrack], efm: Option<EfmErrors>)
         ("signal", list(signal)),
         ("data", stats.data.in_words()),
         ("sound", list(sound.iter().map(|track| Some(track.to_string())))),
-        ("EFM", list([efm.map(efm_errors)])),
     ];
     let events = stats.events.summary().into_iter().zip(["events"].into_iter().chain(std::iter::repeat("")));
-    let rows = rows.into_iter().chain(events.map(|(text, label)| (label, text)));
+    let rows = rows.into_iter().chain(errors.in_words()).chain(events.map(|(text, label)| (label, text)));
     rows.filter(|(_, text)| !text.is_empty()).map(|(label, text)| format!("  {label:<8}{text}")).collect()
 }
 
@@ -43,11 +42,4 @@ pub fn film(counts: CadenceCounts) -> String {
         count_if_any(counts.fields_left_out, "field").map(|fields| format!("{fields} of video left out")),
     ];
     format!("  {:<8}{}", "film", list([Some(count(counts.pictures, "picture"))].into_iter().chain(faults)))
-}
-
-pub fn efm_errors(errors: EfmErrors) -> String {
-    let frames = format!("{} good and {} bad frames", errors.good_frames, errors.bad_frames);
-    let c1 = format!("C1 {} corrected, {} failed", errors.c1_corrected, errors.c1_failed);
-    let c2 = format!("C2 {} corrected, {} failed", errors.c2_corrected, errors.c2_failed);
-    format!("{frames}; {c1}; {c2}; {} concealed", count(errors.concealed_samples, "sample"))
 }

@@ -46,6 +46,7 @@ Keys, in the window: Space pauses, Left and Right move 10 s, Down and Up move a 
 
 Examples:
   backporch play side1.ldf
+  backporch play --sound ac3 side1.ldf
   backporch play --start p12000 --channel left side1.tbc";
 
 pub const CUT: &str = "\

@@ -106,8 +106,8 @@ pub struct ReadingOptions {
     /// The metadata of a .tbc or CVBS file, if it is not beside it
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub metadata: Option<String>,
-    /// The soundtrack; auto prefers digital, and decode then keeps both
-    #[arg(long, value_parser = ["auto", "analog", "digital", "none"])]
+    /// The soundtrack; auto prefers digital, and a movie then keeps all
+    #[arg(long, value_parser = ["auto", "analog", "digital", "ac3", "dts", "none"])]
     pub sound: Option<String>,
     /// CX expansion of analogue sound
     #[arg(long, value_parser = ["auto", "on", "off"])]

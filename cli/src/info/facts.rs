@@ -2,7 +2,6 @@
 
 use backporch::composite::TestLineReport;
 use backporch::disc::events::shortfall_warning;
-use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
 use backporch::vbi::codes::SoundMode;
@@ -14,6 +13,7 @@ use crate::args::Aspect;
 use crate::failure::Result;
 use crate::frame::Frame;
 use crate::input::{Input, Soundtrack};
+use crate::sound_errors::SoundErrors;
 use crate::stats::FrameStats;
 
 pub struct FileFacts {
@@ -33,7 +33,7 @@ pub struct FileFacts {
     /// Each chapter's number and first frame.
     pub chapters: Vec<(u8, u64)>,
     pub sound: Vec<Soundtrack>,
-    pub efm: Option<EfmErrors>,
+    pub sound_errors: SoundErrors,
     pub warnings: Vec<String>,
 }
 
@@ -51,7 +51,7 @@ impl FileFacts {
             gallery,
             chapters: Vec::new(),
             sound: Vec::new(),
-            efm: None,
+            sound_errors: SoundErrors::default(),
             warnings: Vec::new(),
         }
     }
@@ -81,10 +81,7 @@ impl FileFacts {
     /// Adds what the input's elements have said since the last seek, at which their counts start again.
     pub fn add_messages(&mut self, input: &Input) {
         self.sound = input.soundtracks();
-        if let Some(mut counts) = input.take_efm_counts() {
-            let totals = self.efm.get_or_insert_default().named();
-            totals.into_iter().zip(counts.named()).for_each(|((_, total), (_, count))| *total += *count);
-        }
+        self.sound_errors.add(input.take_sound_errors());
         for warning in input.take_warnings() {
             if !self.warnings.contains(&warning) {
                 self.warnings.push(warning);

@@ -1,7 +1,7 @@
 //! The facts for programs. Every key is always there, with `null` for what is unknown, and docs/command.md lists them.
 
 use backporch::disc::events::Event;
-use backporch::disc::laserdisc::sound::EfmErrors;
+use backporch::disc::laserdisc::sound::{Ac3Errors, EfmErrors};
 use backporch::vbi::codes::Address;
 use serde_json::{Value, json};
 
@@ -9,7 +9,7 @@ use super::facts::FileFacts;
 use super::test_lines;
 use crate::data_lines::DataSummary;
 use crate::events;
-use crate::input::Soundtrack;
+use crate::input::{Coding, Soundtrack};
 
 pub fn of(facts: &FileFacts) -> Value {
     let chapter =
@@ -30,7 +30,9 @@ pub fn of(facts: &FileFacts) -> Value {
         "chapters": facts.chapters.iter().map(chapter).collect::<Value>(),
         "data": data(&facts.stats.data),
         "sound": facts.sound.iter().map(track).collect::<Value>(),
-        "efm": facts.efm.map(efm),
+        "efm": facts.sound_errors.efm.map(efm),
+        "ac3": facts.sound_errors.ac3.map(ac3),
+        "dts": facts.sound_errors.dts().map(|[good, dropped]| json!({ "good_frames": good, "dropped_frames": dropped })),
         "quality": quality(facts),
         "test_lines": test_lines::json(&facts.test_lines),
         "events": facts.stats.events.all().iter().map(event).collect::<Value>(),
@@ -85,7 +87,23 @@ fn event(event: &Event) -> Value {
 }
 
 fn track(track: &Soundtrack) -> Value {
-    json!({ "title": track.title, "rate": track.rate, "channels": track.channels })
+    let codec = match track.coding {
+        Coding::Pcm { .. } => "pcm",
+        Coding::Ac3 => "ac3",
+        Coding::Dts => "dts",
+    };
+    json!({ "title": track.title, "codec": codec, "rate": track.rate, "channels": track.channels })
+}
+
+fn ac3(counts: Ac3Errors) -> Value {
+    json!({
+        "good_frames": counts.good_frames,
+        "dropped_frames": counts.dropped_frames,
+        "c1_corrected": counts.c1_corrected,
+        "c1_failed": counts.c1_failed,
+        "c2_corrected": counts.c2_corrected,
+        "c2_failed": counts.c2_failed,
+    })
 }
 
 fn efm(counts: EfmErrors) -> Value {

@@ -63,7 +63,7 @@ fn usual_page(input: &Path) -> PathBuf {
 fn gather_facts(args: &Info, path: &Path, for_report: bool, progress: &mut Progress) -> Result<FileFacts> {
     let mut settings = ElementSettings::new(&args.signal)?;
     settings.add_reading(&args.reading);
-    settings.keep_both_soundtracks(&args.reading);
+    settings.keep_all_soundtracks(&args.reading);
     let mut input = Input::capture(path, &args.signal, &args.reading, &settings, Wanted::Frames)?;
     let first = input.first()?;
     let gallery = for_report.then(|| Gallery::new(&settings, input.length())).transpose()?;

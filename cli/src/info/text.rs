@@ -2,7 +2,6 @@
 
 use super::facts::FileFacts;
 use super::test_lines;
-use crate::summary::efm_errors;
 use crate::words::{clock, count, count_if_any, list};
 
 pub fn of(facts: &FileFacts) -> String {
@@ -21,6 +20,7 @@ pub fn rows(facts: &FileFacts) -> Vec<(&'static str, Vec<String>)> {
     let chapter = |&(number, frame): &(u8, u64)| format!("{number} at {}, frame {frame}", clock(facts.seconds(frame)));
     let sound: Vec<_> = facts.sound.iter().map(ToString::to_string).collect();
     let read = count(facts.stats.length(), "frame");
+    let [efm, ac3, dts] = facts.sound_errors.in_words().map(|(label, text)| (label, line(text)));
     let mut rows = vec![
         ("system", line(system(facts))),
         ("standard", line(standard(facts))),
@@ -29,7 +29,9 @@ pub fn rows(facts: &FileFacts) -> Vec<(&'static str, Vec<String>)> {
         ("chapters", facts.chapters.iter().map(chapter).collect()),
         ("data", line(facts.stats.data.in_words())),
         ("sound", if sound.is_empty() { line("none".into()) } else { sound }),
-        ("EFM", facts.efm.into_iter().map(efm_errors).collect()),
+        efm,
+        ac3,
+        dts,
         ("events", facts.stats.events.lines()),
         ("quality", line(quality(facts))),
         ("test line", test_lines::lines(&facts.test_lines)),

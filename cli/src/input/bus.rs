@@ -1,17 +1,17 @@
 //! What the input's elements say on the bus.
 
-use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::SignalFormat;
 use gst::{ClockTime, MessageView, glib};
 
 use crate::failure::Failure;
+use crate::sound_errors::SoundErrors;
 
 #[derive(Default)]
 pub struct BusState {
     pub warnings: Vec<String>,
     /// What a capture holds; none for a file of frames.
     pub signal: Option<SignalFormat>,
-    pub efm: Option<EfmErrors>,
+    pub sound_errors: SoundErrors,
     /// The number and start of each chapter in the latest table of contents.
     pub chapters: Vec<(u8, ClockTime)>,
 }
@@ -22,18 +22,12 @@ impl BusState {
         match message.view() {
             MessageView::Warning(warning) => self.warnings.push(warning.error().to_string()),
             MessageView::Toc(toc) => self.chapters = chapters(&toc.toc().0),
-            MessageView::Element(element) if element.has_name("backporch-efm") => {
-                self.efm = element.structure().map(efm_errors);
+            MessageView::Element(element) => {
+                element.structure().into_iter().for_each(|report| self.sound_errors.note(report))
             }
             _ => {}
         }
     }
-}
-
-fn efm_errors(report: &gst::StructureRef) -> EfmErrors {
-    let mut errors = EfmErrors::default();
-    errors.named().into_iter().for_each(|(name, count)| *count = report.get(name).unwrap_or(0));
-    errors
 }
 
 /// Our elements give a chapter the title "Chapter 12".

@@ -8,7 +8,7 @@ use gst::{SliceTypeFind, TypeFindProbability};
 use crate::args::{ReadingOptions, SignalOptions};
 
 /// The files that lie beside a `.tbc` or a CVBS file.
-const SIDECARS: &[&str] = &["db", "efm", "json", "meta", "pcm"];
+const SIDECARS: &[&str] = &["ac3sym", "db", "efm", "json", "meta", "pcm"];
 /// Types of file that may hold a capture.
 const CAPTURE_TYPES: &[&str] = &["application/ogg", "audio/ogg", "audio/x-flac", "audio/x-wav", "audio/x-rf64"];
 

@@ -18,7 +18,6 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 
-use backporch::disc::laserdisc::sound::EfmErrors;
 use backporch::signal::{Modulation, SignalFormat};
 use backporch::standard::Standard;
 use gst::prelude::*;
@@ -33,6 +32,7 @@ use crate::failure::{Failure, Result};
 use crate::frame::{Frame, frame_time, frames_in, periods_in};
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
+use crate::sound_errors::SoundErrors;
 use crate::verbose::log;
 use crate::{interrupt, system};
 
@@ -238,9 +238,9 @@ impl Input {
         self.queue.bus_state().chapters.clone()
     }
 
-    /// The digital soundtrack's errors, if they have been reported since the last call.
-    pub fn take_efm_counts(&self) -> Option<EfmErrors> {
-        self.queue.bus_state().efm.take()
+    /// The digital soundtracks' errors, if they have been reported since the last call.
+    pub fn take_sound_errors(&self) -> SoundErrors {
+        std::mem::take(&mut self.queue.bus_state().sound_errors)
     }
 
     /// The warnings since the last call.

@@ -11,6 +11,8 @@ pub struct SoundFeed {
     pub track: Soundtrack,
     /// The end of the sound so far, in samples.
     reached: u64,
+    /// Samples by which a coded track starts before the first picture. Its places count from that start.
+    pub lead: u64,
 }
 
 /// Samples, or one coded frame, at their place in the output.
@@ -21,12 +23,18 @@ pub struct PlacedSound {
 
 impl SoundFeed {
     pub fn new(track: &Soundtrack) -> Self {
-        Self { track: track.clone(), reached: 0 }
+        Self { track: track.clone(), reached: 0, lead: 0 }
     }
 
     /// Samples follow on. So does a coded frame, unless it comes after one that was lost.
     pub fn place(&mut self, sound: Sound) -> Vec<PlacedSound> {
         let (rate, size) = (f64::from(self.track.rate), self.track.sample_size());
+        if let Sound::Coded(frames) = &sound
+            && let Some(first) = frames.first().filter(|_| self.reached == 0)
+        {
+            self.lead = (-first.time * rate).round() as u64;
+        }
+        let lead = self.lead as f64 / rate;
         let mut place = |due: u64, length: u64, bytes| {
             let start = if due > self.reached + length / 2 || self.reached == 0 { due } else { self.reached };
             self.reached = start + length;
@@ -38,7 +46,7 @@ impl SoundFeed {
                 let samples = |seconds: f64| (seconds * rate).round() as u64;
                 frames
                     .into_iter()
-                    .map(|frame| place(samples(frame.time), samples(frame.duration), frame.bytes))
+                    .map(|frame| place(samples(frame.time + lead), samples(frame.duration), frame.bytes))
                     .collect()
             }
         }
@@ -46,15 +54,16 @@ impl SoundFeed {
 
     /// The same as buffers, with a delay added to their times.
     pub fn buffers(&mut self, sound: Sound, delay: ClockTime) -> Vec<gst::Buffer> {
-        let rate = self.track.rate.into();
+        let placed = self.place(sound);
+        let time =
+            |index: u64| ClockTime::SECOND.mul_div_floor(index.saturating_sub(self.lead), self.track.rate.into());
         let buffer = |PlacedSound { samples, bytes }| {
-            let [start, end] = [samples.start, samples.end]
-                .map(|index| ClockTime::SECOND.mul_div_floor(index, rate).unwrap_or_default());
+            let [start, end] = [samples.start, samples.end].map(|index| time(index).unwrap_or_default());
             let mut buffer = gst::Buffer::from_mut_slice(bytes);
             buffer.make_mut().set_pts(start + delay);
             buffer.make_mut().set_duration(end - start);
             buffer
         };
-        self.place(sound).into_iter().map(buffer).collect()
+        placed.into_iter().map(buffer).collect()
     }
 }

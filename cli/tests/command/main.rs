@@ -13,6 +13,7 @@ mod parts;
 mod scan;
 mod shapes;
 mod side;
+mod soundtracks;
 mod systems;
 mod terminal;
 

@@ -68,7 +68,7 @@ impl SoundEncoder {
             number: self.number,
             media: Media::Sound { codec: self.codec, channels: source.channels as u16 },
             timescale: self.rate,
-            delay: if self.codec == SoundCodec::Aac { AAC_BLOCK } else { 0 },
+            delay: if self.codec == SoundCodec::Aac { AAC_BLOCK } else { self.feed.lead as u32 },
             setup: self.setup.clone().or_else(|| (!source.is_pcm()).then(Vec::new))?,
             title: source.title.clone(),
             is_default: false,

@@ -53,7 +53,7 @@ pub struct MovieTrack {
     pub media: Media,
     /// Ticks a second, in which its packets are timed. For sound it is the sample rate.
     pub timescale: u32,
-    /// Ticks at the start that the encoder has added, and that a player must skip.
+    /// Ticks at the start that a player must skip: those that an encoder adds, or that precede the first picture.
     pub delay: u32,
     /// What its decoder needs before the first packet.
     pub setup: Vec<u8>,

@@ -13,6 +13,8 @@ const SYSTEM: &str = "composite video";
 const LEAST_RATE: u32 = 10_000_000;
 /// The buried subcarrier leaves a signal only 3 MHz wide.
 const LEAST_BURIED_RATE: u32 = 7_000_000;
+/// Seconds. A longer signal that has no whole frame is faulty, and not just cut short.
+const SHORT: f64 = 0.1;
 /// Samples taken in at a time. A fixed size makes every decision independent of how the input was cut up.
 const BATCH: i64 = Diagnosis::EXCERPT as i64;
 
@@ -25,8 +27,8 @@ pub struct Corrector {
     diagnosis: Diagnosis,
     finished: bool,
     has_played: bool,
-    /// The stream is being played from its start.
-    is_from_start: bool,
+    /// The position by which a stream must end for one field to serve as its frame; 0 after a seek.
+    short_end: i64,
     /// A frame with one whole field, kept in case the signal holds no more than that.
     lone_field: Option<Locked>,
 }
@@ -47,7 +49,7 @@ impl Corrector {
             diagnosis: Diagnosis::default(),
             finished: false,
             has_played: false,
-            is_from_start: first_sample == 0,
+            short_end: if first_sample == 0 { (SHORT * f64::from(signal.rate)) as i64 } else { 0 },
             lone_field: None,
         })
     }
@@ -57,20 +59,23 @@ impl Corrector {
         self.lock.presume(standard);
     }
 
-    /// The next whole frame. A signal that ends without one gives its only whole field, if it has one, as a frame.
+    /// The next whole frame. A short signal that ends without one gives its only whole field, if it has one, as a frame.
     fn next_frame(&mut self) -> Option<Locked> {
         while let Some(locked) = self.lock.pull(&self.video) {
             if locked.is_whole() {
                 self.lone_field = None;
                 return Some(locked);
             }
-            if self.is_from_start && !self.has_played {
+            if !self.has_played {
                 self.lone_field = Some(locked);
             }
         }
         let mut locked = self.lone_field.take_if(|_| self.lock.has_ended())?;
+        // At a rate that is far off, a field may lock by chance.
+        let is_only_short =
+            matches!(self.verdict(), Err(Error::NoWholeFrame { .. })) && self.video.end() <= self.short_end;
         repeat_whole_field(&mut locked.frame);
-        Some(locked)
+        is_only_short.then_some(locked)
     }
 }
 

@@ -140,7 +140,18 @@ fn noise_and_silence_leave_gaps_in_time() {
     for nothing in [hiss(3_000_000), vec![0.0; 1_000_000], Vec::new()] {
         assert!(matches!(correct(&nothing, RATE), Err(Error::NoSync { .. })));
     }
-    assert!(matches!(correct(&burst[..400_000], RATE), Err(Error::NoWholeFrame { .. })));
+    assert!(matches!(correct(&burst[..300_000], RATE), Err(Error::NoWholeFrame { .. })));
+}
+
+#[test]
+fn a_short_signal_with_one_whole_field_gives_one_frame_and_a_long_one_an_error() {
+    let mut signal = Model::PAL.sampled(RATE, 0.625);
+    let frames = correct(&signal, RATE).unwrap();
+    let frame = &frames[0].frame;
+    assert_eq!((frames.len(), frame.info.fields.each_ref().map(|field| field.filler)), (1, [false, true]));
+    assert!(frame.line(200) == frame.line(513) && (mean(stretch(frame, 513, 22.0, 28.0)) - 0.9).abs() < 0.01);
+    signal.resize(2_000_000, 0.0);
+    assert!(matches!(correct(&signal, RATE), Err(Error::NoWholeFrame { .. })));
 }
 
 #[test]

@@ -199,12 +199,14 @@ def check(player: Player, said: str, movie: Path) -> list[tuple[str, bool]]:
     shown = side_rf.numbers_shown(np.frombuffer(columns, np.uint8).reshape(-1, 480))
     # The frames of the movie are whole, so each jump or loss may move the later ones by up to half a frame.
     places, origin = [], np.flatnonzero(shown == 1)[0] - player.intact[0][0] / FRAME
+    missing = []
     for sample, picture in player.intact:
         near = round(origin + sample / FRAME)
         found = [place for place in (near, near - 1, near + 1) if shown[place] == picture]
         places += found[:1]
+        missing += [] if found else [picture]
         origin = found[0] - sample / FRAME if found else origin
-    results = [(f"{len(places)} of {len(player.intact)} intact frames", len(places) == len(player.intact))]
+    results = [(f"{len(places)} of {len(player.intact)} intact frames; missing: {missing[:20]}", not missing)]
 
     start = player.intact[0][0] / side_rf.RATE - places[0] / FRAME_RATE
     events = [(3600 * int(h) + 60 * int(m) + float(s) + start, text.replace("weak signal", "weak-signal"))

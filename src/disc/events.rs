@@ -141,7 +141,9 @@ impl EventFinder {
         };
         let jump = self.located.zip(address).and_then(|((then, from), to)| {
             let kind = jump_between(from, to, (start - then) / period)?;
-            Some(event(kind, if kind == EventKind::Pause { then + period..time.end } else { start..start }, before))
+            // A frame that is shown again is part of the pause; one that is new ends it.
+            let pause = then + period..if from == to { time.end } else { start };
+            Some(event(kind, if kind == EventKind::Pause { pause } else { start..start }, before))
         });
         let is_explained = gap.is_some() || jump.is_some();
         if let Some(last) = self.last.take().filter(|last| last.lost_samples && !is_explained) {

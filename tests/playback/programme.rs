@@ -1,6 +1,6 @@
 //! The programme and the events of a side, from its codes alone.
 
-use backporch::disc::events::EventFinder;
+use backporch::disc::events::{EventFinder, jumps_and_leads};
 use backporch::standard::Standard;
 use backporch::vbi::codes::{Address, Checked, Programme, ProgrammeSearch};
 
@@ -125,6 +125,16 @@ fn film_is_no_event_and_nor_is_the_first_frame_that_a_capture_cuts() {
         let events = events(Standard::Ntsc, &film, &[lost]);
         assert!(matches!(&events[..], [only] if only.starts_with(&format!("{lost} loss of 1 frame"))), "{events:?}");
     }
+}
+
+#[test]
+fn a_search_places_lead_in_lead_out_and_long_jumps_to_the_frame() {
+    let disc = played(CAV, &[(0, 150), (1, 2000), (5000, 3000), (99_999, 200)]);
+    let (search, _) = search(&disc, ProgrammeSearch::new(disc.len() as u64, 1));
+    let events = jumps_and_leads(search.programme(), Standard::Pal.scanning());
+    let told: Vec<_> = events.iter().map(|event| format!("{:.0} {event}", 25.0 * event.time.start)).collect();
+    let skip = "2150 skip, from picture 2000 to picture 5000";
+    assert_eq!(told, ["0 lead-in for 150 frames", skip, "5150 lead-out for 200 frames"]);
 }
 
 #[test]

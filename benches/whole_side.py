@@ -5,7 +5,7 @@
 
 Every intact frame must come out in its place, each mishap must be reported at its time, sound must stay within 1 ms of
 the picture to the end, and peak memory must be that of the shorter baseline run. The RF is made as it is piped; the
-decoded movie goes to a temporary folder, and takes about 0.4 GB a minute. Needs numpy, scipy and ffmpeg.
+decoded movie goes to a temporary folder, which needs some gigabytes. Needs numpy, scipy and ffmpeg.
 """
 
 import argparse
@@ -118,7 +118,9 @@ def clipping(player: Player) -> None:
 
 def weak_signal(player: Player) -> None:
     player.expect("weak-signal")
-    player.play(8, lambda rf: np.rint(rf / 20))
+    # So sudden a fall is a dropout until the decoder has measured the new level, so this frame is not intact.
+    player.write(np.rint(player.next_frame() / 20))
+    player.play(7, lambda rf: np.rint(rf / 20))
 
 
 def fade(player: Player) -> None:

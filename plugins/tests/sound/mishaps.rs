@@ -42,6 +42,21 @@ fn a_skip_or_a_pause_makes_no_thump() {
 }
 
 #[test]
+fn a_skip_makes_no_burst_of_noise_in_the_digital_track() {
+    for standard in [Standard::Pal, Standard::Ntsc] {
+        let whole = Rf::record(standard, 4, &tone_branch(440), "sound=digital", "");
+        let (place, turn) = (whole.at(0.047), whole.at(standard.scanning().frame_period()));
+        // The pickup takes a while to find a track. On PAL, one turn is a whole number of EFM frames.
+        for (lost, back) in [(20_000, turn), (56_000, turn + 3000)] {
+            let samples = [&whole.samples[..place], &vec![0; lost], &whole.samples[place + lost - back..]].concat();
+            let sound = left(&Rf { samples, ..whole }.play("sound=digital", &["audio"]), "audio");
+            let step = sound[800..].windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
+            assert!(sound.len() > 5000 && step < 0.1, "{standard} {lost}: {step}");
+        }
+    }
+}
+
+#[test]
 fn lost_samples_cost_only_their_own_efm_frames() {
     let source = channel(&support::bytes_of(&support::samples(&tone_source(400))), 0, 2);
     for standard in [Standard::Pal, Standard::Ntsc] {
@@ -66,6 +81,8 @@ fn a_real_capture_keeps_both_soundtracks_when_clipped_weak_or_cut() {
     let (mut clipped, mut weak, mut cut, (level, mean)) = (clean.clone(), clean.clone(), clean.clone(), clean.level());
     let scaled = |sample: i16, peak: f64| (f64::from(sample) - mean) / (level * 2f64.sqrt()) * peak;
     clipped.samples.iter_mut().for_each(|sample| *sample = scaled(*sample, 4.0 * 32_768.0) as i16);
+    let mut less_clipped = clean.clone();
+    less_clipped.samples.iter_mut().for_each(|sample| *sample = scaled(*sample, 2.5 * 32_768.0) as i16);
     // Seven codes from peak to peak.
     weak.samples.iter_mut().for_each(|sample| *sample = scaled(*sample, 3.0).round() as i16 * 256);
     cut.samples.drain(2_300_000..2_304_096);
@@ -75,7 +92,9 @@ fn a_real_capture_keeps_both_soundtracks_when_clipped_weak_or_cut() {
         (left(&run, "audio_analog"), left(&run, "audio_digital"), count(&run, "backporch-efm", "bad-frames"))
     };
     let (analog, digital, _) = play(&clean);
-    for (name, rf, least) in [("clipped", clipped, 25.0), ("weak", weak, 25.0), ("cut", cut, 5.0)] {
+    for (name, rf, least) in
+        [("clipped", clipped, 35.0), ("less clipped", less_clipped, 35.0), ("weak", weak, 40.0), ("cut", cut, 5.0)]
+    {
         let (spoilt_analog, spoilt_digital, bad_frames) = play(&rf);
         let decibels = agreement(&analog, &spoilt_analog);
         println!("{name}: {decibels} dB, {bad_frames} bad frames");

@@ -146,11 +146,21 @@ impl Deinterleaver {
         status
     }
 
-    /// Whether the latest C2 word proves that no frame is missing from the interleaving: it has no wrong byte but those
-    /// that C1 flagged, and parity to spare.
-    pub fn is_in_order(&self) -> bool {
+    /// Whether the latest C2 word has no wrong byte but those that C1 flagged; `None` if they are too many to tell.
+    pub fn is_in_order(&self) -> Option<bool> {
         let (mut word, _, flagged) = self.latest_c2();
-        CODE.correct(&mut word, flagged, 0).is_some_and(|spent| spent < PARITY)
+        ((flagged.count_ones() as usize) < PARITY).then(|| CODE.correct(&mut word, flagged, 0).is_some())
+    }
+
+    /// Whether the latest C2 word has as many flagged bytes in a row as it has parity.
+    pub fn spans_long_burst(&self) -> bool {
+        let (.., flagged) = self.latest_c2();
+        (0..PARITY).fold(flagged, |run, shift| run & flagged >> shift) != 0
+    }
+
+    /// Lets go of the frames so far, which have nothing to do with those to come.
+    pub fn forget(&mut self) {
+        self.c1 = Self::new().c1;
     }
 
     /// The latest C2 word, the bytes of it that failed C1, and those that failed or are doubtful.
@@ -169,7 +179,10 @@ impl Deinterleaver {
         let mut word = read;
         let is_whole = match too_many {
             false => CODE.correct(&mut word, flagged, 1).is_some(),
-            true => CODE.correct(&mut word, failed, 1).is_some_and(|spent| spent < PARITY),
+            true => {
+                CODE.correct(&mut word, failed, 1).is_some_and(|spent| spent < PARITY)
+                    || find_errors(read, flagged).map(|mended| word = mended).is_some()
+            }
         };
         if is_whole {
             self.c2.push(word.map(Some));
@@ -179,4 +192,13 @@ impl Deinterleaver {
         self.c2.push(std::array::from_fn(|i| (too_many && flagged >> i & 1 == 0).then_some(read[i])));
         WordStatus::Failed
     }
+}
+
+/// Corrects a C2 word with more flags than parity. In noise, most bytes of a failed C1 word are right, so there may be
+/// only one or two errors; they must lie among the flagged bytes. A burst spoils a whole run of them, and is not tried.
+fn find_errors(read: [u8; C2], flagged: u64) -> Option<[u8; C2]> {
+    let mut word = read;
+    let is_burst = (flagged & !(flagged << 1)).count_ones() <= 2;
+    let is_mended = !is_burst && CODE.correct(&mut word, 0, 2).is_some();
+    (is_mended && mask(C2, |i| word[i] != read[i]) & !flagged == 0).then_some(word)
 }

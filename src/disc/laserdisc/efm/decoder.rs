@@ -11,8 +11,9 @@ use super::conceal::Concealer;
 use super::data_detector::DataDetector;
 use super::dts::DtsFramer;
 use super::framer::{EfmFrame, Framer};
+use super::hole::{self, Hole};
 use super::subcode::SubcodeReader;
-use super::{BITS_PER_SAMPLE, EfmErrors, FRAME_BITS, FRAME_SAMPLES, LEAD_FRAMES, Subcode};
+use super::{BITS_PER_SAMPLE, EfmErrors, FRAME_SAMPLES, LEAD_FRAMES, Subcode};
 use crate::dsp::iir::FirstOrder;
 use crate::sound::RATE;
 use crate::sound::coded::CodedFrame;
@@ -24,15 +25,12 @@ const AHEAD: f64 = ((LEAD_FRAMES - DELAY) * FRAME_SAMPLES) as f64;
 const SLIP_DRIFT: f64 = 6.0;
 const JUMP_DRIFT: f64 = 15.0;
 /// Drift up to this is corrected only if it lasts for two pictures, since the picture's own time is out for a field
-/// after a capture loses samples. It is a little over [`MOST_MISSING`] frames.
+/// after a capture loses samples. It is a little over the longest hole that can be bridged.
 const PASSING_DRIFT: f64 = 90.0;
 /// Samples by which a field's runs may differ from half a picture. Chosen.
 const FIELD_SLACK: f64 = 30.0;
 /// Frames without a good C1 word after which the disc is taken to have no digital sound: half a second.
 const SIGNAL_TIMEOUT: usize = 3675;
-/// The most frames that can be missing while C2 still has parity to spare, and the frames after them that prove it.
-const MOST_MISSING: usize = 12;
-const PROOF: usize = 8;
 
 /// The decoder of one unbroken stretch of a disc.
 pub(crate) struct EfmDecoder {
@@ -155,31 +153,14 @@ impl EfmDecoder {
                 self.is_counting_from_sync = true;
             }
             if frame.has_sync && !frame.is_in_step && self.is_counting_from_sync {
-                for _ in 0..self.frames_missing_before(&frame, later).unwrap_or(0) {
-                    self.decode_frame(&EfmFrame::LOST, errors);
+                match hole::examine(&frame, &self.framer, later, &self.deinterleaver) {
+                    Some(Hole::Missing(count)) => (0..count).for_each(|_| self.decode_frame(&EfmFrame::LOST, errors)),
+                    Some(Hole::Skip) => self.deinterleaver.forget(),
+                    None => {}
                 }
             }
             self.decode_frame(&frame, errors);
         }
-    }
-
-    /// The frames that a capture lost without a trace, before one whose sync is out of step. One frame too few would
-    /// spoil every C2 word across the hole, so each number is tried until those words check.
-    fn frames_missing_before(&self, frame: &EfmFrame, later: &[u8]) -> Option<usize> {
-        let mut framer = self.framer.clone();
-        framer.push(&later[..later.len().min(PROOF * FRAME_BITS)]);
-        let in_step = |_| framer.next_frame().filter(|next| next.is_in_step).map(|next| next.bytes);
-        let following: Vec<_> = (0..PROOF).map(in_step).collect::<Option<_>>()?;
-        let mut before = self.deinterleaver.clone();
-        (0..=MOST_MISSING).find(|_| {
-            let mut trial = before.clone();
-            before.decode(EfmFrame::LOST.bytes);
-            trial.decode(frame.bytes);
-            following.iter().all(|&bytes| {
-                trial.decode(bytes);
-                trial.is_in_order()
-            })
-        })
     }
 
     fn decode_frame(&mut self, frame: &EfmFrame, errors: &mut EfmErrors) {

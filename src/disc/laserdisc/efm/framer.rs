@@ -15,10 +15,13 @@ pub struct EfmFrame {
     pub has_sync: bool,
     /// Its sync came exactly one frame after the last.
     pub is_in_step: bool,
+    /// Its sync came further from its place than a clock drifts across a dropout.
+    pub has_jumped: bool,
 }
 
 impl EfmFrame {
-    pub const LOST: Self = Self { subcode: Symbol::Invalid, bytes: [None; C1], has_sync: false, is_in_step: false };
+    pub const LOST: Self =
+        Self { subcode: Symbol::Invalid, bytes: [None; C1], has_sync: false, is_in_step: false, has_jumped: false };
 }
 
 /// Whether at least ten frames of exactly the right length are among these runs.
@@ -83,12 +86,14 @@ impl Framer {
             Symbol::from_pattern(pattern.iter().fold(0, |pattern, &bit| pattern << 1 | u16::from(bit)))
         };
         let is_in_step = self.had_sync && sync == Some(self.expected);
+        let has_jumped = start.abs_diff(self.expected) > WINDOW;
         (self.expected, self.had_sync) = (start + FRAME_BITS, sync.is_some());
         Some(EfmFrame {
             subcode: symbol(0),
             bytes: std::array::from_fn(|i| symbol(i + 1).byte()),
             has_sync: self.had_sync,
             is_in_step,
+            has_jumped,
         })
     }
 

@@ -14,6 +14,7 @@ mod detector;
 mod dts;
 mod encoder;
 mod framer;
+mod hole;
 mod modulator;
 mod reader;
 mod subcode;

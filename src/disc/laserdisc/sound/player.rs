@@ -15,6 +15,8 @@ use crate::vbi::codes::Codes;
 const LONGEST_GAP: u64 = 4;
 /// The rms level above which a frame is not silence. Chosen, as 47 dB below an FM carrier's full modulation.
 const AUDIBLE: f32 = 40.0;
+/// Failed C1 words a second, a third of them all, beyond which the analogue track is the better one. Chosen.
+const BROKEN: f64 = 2450.0;
 
 /// The sound of one frame: its [`samples_of`], give or take a few analogue samples that other frames make up for. A
 /// track is `None` until it has been heard, and silent in its gaps.
@@ -101,15 +103,20 @@ impl Soundtracks {
         }
         state.next_frame = frame + 1;
 
+        let (failed_before, is_lead_in) = (self.errors.c1_failed, Codes::of(info).lead_in);
         let mut digital = state.digital(scanning, frame, info, &mut self.errors);
         self.options.channel.choose(&mut digital);
         let analog = state.analog(info, digital.len());
-        self.has_digital |= state.efm.has_sound();
+        // A DTS disc may have digital silence before and after its programme, which makes no track.
+        let is_padding = (is_lead_in || self.errors.dts_frames > 0) && digital.iter().all(|&sample| sample == [0; 2]);
+        let has_efm = state.efm.has_sound() && !is_padding;
+        let is_broken = (self.errors.c1_failed - failed_before) as f64 > BROKEN * scanning.frame_period();
+        self.has_digital |= has_efm;
         self.has_analog |= info.fields.iter().any(|field| !field.sound.is_empty());
         let (analog, digital) = (self.has_analog.then_some(analog), self.has_digital.then_some(digital));
 
         let source = match self.options.track {
-            Track::Auto if state.efm.has_sound() || (self.has_digital && !self.has_analog) => Track::Digital,
+            Track::Auto if (has_efm && !is_broken) || (self.has_digital && !self.has_analog) => Track::Digital,
             Track::Auto if self.has_analog => Track::Analog,
             track => track,
         };
@@ -118,7 +125,7 @@ impl Soundtracks {
             Track::Digital => digital.clone(),
             Track::Auto | Track::Ac3 | Track::Dts => None,
         };
-        if self.options.track == Track::Auto && chosen.as_deref().is_some_and(is_audible) && !Codes::of(info).lead_in {
+        if self.options.track == Track::Auto && chosen.as_deref().is_some_and(is_audible) && !is_lead_in {
             self.options.track = source;
         }
 

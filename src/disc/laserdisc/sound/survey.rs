@@ -14,9 +14,10 @@ use crate::standard::Scanning;
 /// What some excerpts of a side hold.
 #[derive(Clone, Debug, Default)]
 pub struct SoundtrackSurvey {
-    /// The excerpts with digital sound, and those with only analogue sound.
-    digital: usize,
-    only_analog: usize,
+    /// The excerpts in which the digital track is the better one, and those in which the analogue one is.
+    for_digital: usize,
+    for_analog: usize,
+    has_digital: bool,
     has_analog: bool,
     ac3: Option<CodedFrame>,
     dts: Option<CodedFrame>,
@@ -49,26 +50,27 @@ impl SoundtrackSurvey {
     /// Listens to a few successive frames.
     pub fn add(&mut self, scanning: &Scanning, excerpt: impl IntoIterator<Item = FrameInfo>) {
         let mut player = Soundtracks::new(SoundOptions::default());
-        let (mut has_analog, mut has_digital, mut has_dts) = (false, false, false);
+        let (mut has_analog, mut has_digital, mut has_dts, mut source) = (false, false, false, Track::Auto);
         for (number, info) in (0..).zip(excerpt) {
             let mut sound = player.play(scanning, number, &info);
-            (has_analog, has_digital) = (sound.analog.is_some(), sound.digital.is_some());
+            (has_analog, has_digital, source) = (sound.analog.is_some(), sound.digital.is_some(), sound.source);
             has_dts |= !sound.dts.is_empty();
             self.ac3 = self.ac3.take().or(sound.ac3.pop());
             self.dts = self.dts.take().or(sound.dts.pop());
         }
-        let has_digital = has_digital && !has_dts;
-        self.digital += usize::from(has_digital);
-        self.only_analog += usize::from(has_analog && !has_digital);
+        let prefers_digital = source == Track::Digital && !has_dts;
+        self.for_digital += usize::from(prefers_digital);
+        self.for_analog += usize::from(has_analog && !prefers_digital);
+        self.has_digital |= has_digital && !has_dts;
         self.has_analog |= has_analog;
     }
 
     /// Whether any excerpt has this track.
     pub fn has(&self, track: Track) -> bool {
         match track {
-            Track::Auto => self.has_analog || self.digital > 0,
+            Track::Auto => self.has_analog || self.has_digital,
             Track::Analog => self.has_analog,
-            Track::Digital => self.digital > 0,
+            Track::Digital => self.has_digital,
             Track::Ac3 | Track::Dts => self.example(track).is_some(),
         }
     }
@@ -86,9 +88,9 @@ impl SoundtrackSurvey {
     /// have it, and stays `Auto` if none has sound. `Digital` becomes DTS on a disc that has that instead.
     pub fn choose(&self, asked: Track) -> Track {
         match asked {
-            Track::Auto if self.digital >= self.only_analog.max(1) => Track::Digital,
+            Track::Auto if self.for_digital >= self.for_analog.max(1) => Track::Digital,
             Track::Auto if self.has_analog => Track::Analog,
-            Track::Digital if self.digital == 0 && self.dts.is_some() => Track::Dts,
+            Track::Digital if !self.has_digital && self.dts.is_some() => Track::Dts,
             asked => asked,
         }
     }

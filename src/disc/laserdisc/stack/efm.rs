@@ -97,7 +97,7 @@ fn read_field(framer: &mut Framer, start: f64, runs: &[u8], units: &mut Vec<Unit
     }
     let bits = runs.iter().map(|&run| f64::from(run)).sum::<f64>();
     framer.push(runs);
-    while let Some(EfmFrame { subcode, bytes: data, has_sync, is_in_step }) = framer.next_frame() {
+    while let Some(EfmFrame { subcode, bytes: data, has_sync, is_in_step, .. }) = framer.next_frame() {
         let mut bytes = [None; UNIT];
         bytes[..C1].copy_from_slice(&data);
         (bytes[SUBCODE], bytes[SUBCODE_SYNC]) = match subcode {

@@ -33,7 +33,7 @@ choice!(DiscFormat("GstBackporchLaserdiscEncFormat"): bool {
 });
 
 choice!(Soundtrack("GstBackporchLaserdiscEncSound"): Track {
-    Auto("auto", "Analogue, and on an NTSC disc with sound digital too; and AC-3 or DTS if a pad has it") => Track::Auto,
+    Auto("auto", "Analogue, and on an NTSC disc with sound digital too; and any AC-3 or DTS") => Track::Auto,
     Analog("analog", "Two FM carriers") => Track::Analog,
     Digital("digital", "EFM") => Track::Digital,
     Ac3("ac3", "As auto, but it is an error if no pad has AC-3") => Track::Ac3,

@@ -181,3 +181,13 @@ fn a_real_capture_is_mended_from_ld_decodes_run_lengths() {
     let lag = together[900..].windows(3000).position(|stretch| stretch == &whole[1000..4000]);
     assert!(lag.is_some_and(|lag| lag.abs_diff(100) < 44), "{lag:?}");
 }
+
+#[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn ac3_beyond_the_first_and_last_picture_is_kept() {
+    let copy: Copy = Rf::capture("rf/ntsc-ac3.u8").frames().into_iter().map(Some).collect();
+    let expected = std::fs::read(support::data("rf/ntsc-ac3.expected.ac3")).unwrap();
+    for copies in [&[&copy][..], &[&copy, &copy]] {
+        assert!(stacked(Standard::Ntsc, copies).ac3.concat() == expected, "{} copies", copies.len());
+    }
+}

@@ -45,7 +45,8 @@ impl SoundPad {
         let queue_pad = |name| queue.static_pad(name).ok_or_else(|| glib::bool_error!("The queue lacks a pad"));
         feed.link_full(&queue_pad("sink")?, gst::PadLinkCheck::empty())
             .map_err(|error| glib::bool_error!("{error}"))?;
-        // A queue that hears "not linked" stops, and would keep the end of the stream from an autoplugger that awaits it.
+        // A queue that hears "not linked" stops, and would keep the end of the stream from an autoplugger that awaits
+        // it.
         let pad = gst::GhostPad::builder_from_template(template)
             .name(name)
             .proxy_pad_chain_function(|proxy, parent, buffer| {

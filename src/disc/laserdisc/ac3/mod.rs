@@ -16,8 +16,6 @@ pub(crate) use waveform::Ac3Waveform;
 
 /// Symbols a second.
 pub(super) const SYMBOL_RATE: f64 = 288e3;
-/// Seconds of symbols that a picture keeps on a side where no other picture adjoins it.
-pub(super) const OVERHANG: f64 = 0.1;
 /// Cycles of the carrier in a symbol, which makes it 2.88 MHz.
 const CYCLES_A_SYMBOL: f64 = 10.0;
 /// The quarter turns by which each symbol advances the carrier.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use num_complex::Complex32;
 
 use super::packet::has_packets;
-use super::{CYCLES_A_SYMBOL, OVERHANG, QUARTER_TURNS, SYMBOL_RATE, pulse_gain};
+use super::{CYCLES_A_SYMBOL, QUARTER_TURNS, SYMBOL_RATE, pulse_gain};
 use crate::disc::laserdisc::symbol_clock::{CHUNK, REACH, SymbolClock};
 use crate::disc::player::{AuxBand, AuxOutput, Demodulator};
 use crate::dsp::interpolate::Interpolator;
@@ -26,6 +26,8 @@ const PROBE: usize = 7;
 const HOLD: u32 = 4;
 /// Segments that are read again when a probe finds packets. The demodulator keeps about that many.
 const LOOK_BACK: i64 = 2;
+/// Seconds of symbols that a picture keeps on a side where no other picture adjoins it.
+const OVERHANG: f64 = 0.1;
 /// The share of the phase reference that each new symbol replaces, and of each phase error that goes into the carrier's
 /// frequency. Chosen: less would follow a disc's wow too slowly.
 const PHASE_GAIN: f32 = 0.25;

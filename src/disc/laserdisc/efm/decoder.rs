@@ -20,8 +20,8 @@ use crate::sound::coded::CodedFrame;
 
 /// Samples by which the decoder's output runs ahead of the runs that it has taken.
 const AHEAD: f64 = ((LEAD_FRAMES - DELAY) * FRAME_SAMPLES) as f64;
-/// Drift from the picture, in samples, beyond which one sample a picture is added or dropped; and beyond which the whole
-/// drift is corrected. Chosen, as one EFM frame and two and a half.
+/// Drift from the picture, in samples, beyond which one sample a picture is added or dropped; and beyond which the
+/// whole drift is corrected. Chosen, as one EFM frame and two and a half.
 const SLIP_DRIFT: f64 = 6.0;
 const JUMP_DRIFT: f64 = 15.0;
 /// Drift up to this is corrected only if it lasts for two pictures, since the picture's own time is out for a field

@@ -20,7 +20,8 @@ impl FieldJoiner {
         self.last = Some(([0; 2], false));
     }
 
-    /// The sound of two fields, which should have `length` samples. An empty field is silence, with no step at its ends.
+    /// The sound of two fields, which should have `length` samples. An empty field is silence, with no step at its
+    /// ends.
     pub fn join(&mut self, fields: [&[[i16; 2]]; 2], length: usize) -> Vec<[i16; 2]> {
         let mut sound = Vec::with_capacity(length);
         let silent_ends = [length.saturating_sub(fields[1].len()), length];

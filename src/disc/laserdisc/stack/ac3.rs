@@ -3,9 +3,9 @@
 use super::align::{Aligner, Slot, Unit};
 use super::word::{Word, best_word};
 use crate::composite::FrameInfo;
+use crate::disc::laserdisc::ac3::SYMBOL_RATE;
 use crate::disc::laserdisc::ac3::block::CODE;
 use crate::disc::laserdisc::ac3::packet::{PACKET_BYTES, PACKET_SYMBOLS, Packet, PacketFramer, write_packet};
-use crate::disc::laserdisc::ac3::{OVERHANG, SYMBOL_RATE};
 use crate::disc::laserdisc::reed_solomon::mask;
 
 /// A unit is a packet's bytes and its counter.
@@ -21,19 +21,18 @@ pub struct Ac3Stacker {
 
 impl Ac3Stacker {
     pub fn new() -> Self {
-        let aligner = Aligner::new(PACKET_SYMBOLS as f64, OVERHANG * SYMBOL_RATE);
+        let aligner = Aligner::new(PACKET_SYMBOLS as f64, 0.0);
         Self { framers: Vec::new(), aligner, symbols: Vec::new() }
     }
 
-    /// Takes the copies of a picture that starts at `start` and lasts `period`, both in seconds.
-    pub fn push(&mut self, start: f64, period: f64, copies: &[Option<&FrameInfo>]) {
+    /// Takes each copy's symbols for a picture that starts at `start` and lasts `period`, both in seconds.
+    pub fn push(&mut self, start: f64, period: f64, copies: &[[&[u8]; 2]]) {
         self.framers.resize_with(copies.len(), PacketFramer::default);
         let unit = |Packet { time, counter, bytes, has_header, follows_on }| {
             let bytes = std::array::from_fn(|index| Some(bytes.get(index).copied().unwrap_or(counter as u8)));
             Unit { time, bytes, has_sync: has_header, follows_on }
         };
-        let read = |(framer, copy): (&mut PacketFramer, &Option<&FrameInfo>)| {
-            let fields = copy.map(|info| info.fields.each_ref().map(|field| field.ac3.as_slice())).unwrap_or_default();
+        let read = |(framer, &fields): (&mut PacketFramer, &[&[u8]; 2])| {
             if fields.iter().all(|symbols| symbols.is_empty()) {
                 *framer = PacketFramer::default();
             }
@@ -42,10 +41,9 @@ impl Ac3Stacker {
         self.aligner.add(&self.framers.iter_mut().zip(copies).map(read).collect::<Vec<_>>());
     }
 
-    /// The symbols of the two fields of a picture, up to each of their ends in seconds. The last picture also gets
-    /// those that follow it.
-    pub fn take(&mut self, [middle, end]: [f64; 2], is_last: bool) -> [Vec<u8>; 2] {
-        [middle, end + if is_last { OVERHANG } else { 0.0 }].map(|end| self.take_before(end * SYMBOL_RATE))
+    /// The symbols of the two fields of a picture, up to each of their ends in seconds.
+    pub fn take(&mut self, ends: [f64; 2]) -> [Vec<u8>; 2] {
+        ends.map(|end| self.take_before(end * SYMBOL_RATE))
     }
 
     fn take_before(&mut self, time: f64) -> Vec<u8> {
@@ -61,6 +59,18 @@ impl Ac3Stacker {
         let symbols: Vec<u8> = self.symbols.drain(..self.symbols.len() - later).collect();
         if symbols.iter().any(|&symbol| symbol != 0) { symbols } else { Vec::new() }
     }
+}
+
+/// The symbols before a picture, in its two fields, and after it. Those outside it lay beside it in its capture, which
+/// need not be where they lie on the disc.
+pub fn split_overhangs(info: &FrameInfo, period: f64) -> (&[u8], [&[u8]; 2], &[u8]) {
+    /// Symbols by which the fields of a capture differ in length.
+    const SLACK: usize = 16;
+    let usual = (period * SYMBOL_RATE / 2.0) as usize;
+    let [first, second] = info.fields.each_ref().map(|field| field.ac3.as_slice());
+    let own = |symbols: &[u8]| if symbols.len() > usual + SLACK { usual } else { symbols.len() };
+    let ((before, first), (second, after)) = (first.split_at(first.len() - own(first)), second.split_at(own(second)));
+    (before, [first, second], after)
 }
 
 /// If these slots hold the two halves of a row, makes the first unit of each the best that the copies allow.

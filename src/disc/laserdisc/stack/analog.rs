@@ -12,7 +12,8 @@ const DROPOUT_COST: f32 = 1e-7;
 const MARGIN: f32 = 0.7;
 /// Samples over which one copy fades into another: 5 ms.
 const CROSSFADE: usize = 220;
-/// Samples by which two decoders' sound may lie apart, and the correlation that shows two copies to have the same sound.
+/// Samples by which two decoders' sound may lie apart, and the correlation that shows two copies to have the same
+/// sound.
 const MOST_LAG: usize = 44;
 const LEAST_CORRELATION: f32 = 0.7;
 

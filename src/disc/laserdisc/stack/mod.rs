@@ -10,7 +10,7 @@ mod analog;
 mod efm;
 mod word;
 
-use ac3::Ac3Stacker;
+use ac3::{Ac3Stacker, split_overhangs};
 use analog::AnalogStacker;
 use efm::EfmStacker;
 
@@ -26,15 +26,6 @@ pub struct StackedSound {
 }
 
 impl StackedSound {
-    fn of(info: &FrameInfo) -> Self {
-        let fields = info.fields.each_ref();
-        Self {
-            analog: fields.map(|field| field.sound.clone()),
-            efm: fields.map(|field| field.efm.clone()),
-            ac3: fields.map(|field| field.ac3.clone()),
-        }
-    }
-
     /// Replaces the sound that a frame carries.
     pub fn store(self, info: &mut FrameInfo) {
         for (field, ((sound, efm), ac3)) in
@@ -54,13 +45,23 @@ pub struct SoundStacker {
     ac3: Ac3Stacker,
     /// The latest frame: all its sound if there is only one copy, and otherwise its analogue sound.
     latest: Option<StackedSound>,
+    /// The AC-3 symbols that follow it.
+    last_overhang: Vec<u8>,
 }
 
 impl SoundStacker {
     /// A stacker for frames of this scanning.
     pub fn new(scanning: &Scanning) -> Self {
         let (period, analog) = (scanning.frame_period(), AnalogStacker::default());
-        Self { period, frames: 0, analog, efm: EfmStacker::new(), ac3: Ac3Stacker::new(), latest: None }
+        Self {
+            period,
+            frames: 0,
+            analog,
+            efm: EfmStacker::new(),
+            ac3: Ac3Stacker::new(),
+            latest: None,
+            last_overhang: Vec::new(),
+        }
     }
 
     /// Takes the copies of the next frame, and gives the sound of the frame before. Each copy keeps its place in the
@@ -69,27 +70,40 @@ impl SoundStacker {
         let is_real = |info: &&FrameInfo| !info.fields.iter().all(|field| field.filler);
         let copies: Vec<_> = copies.iter().map(|copy| copy.filter(is_real)).collect();
         let start = self.frames as f64 * self.period;
-        let sound = if let [only] = copies[..] {
-            only.map(StackedSound::of).unwrap_or_default()
-        } else {
+        let ac3 = copies.iter().map(|copy| copy.map(|info| split_overhangs(info, self.period)).unwrap_or_default());
+        let (before, (symbols, after)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            ac3.map(|(before, fields, after)| (before, (fields, after))).unzip();
+        let mut sound = StackedSound::default();
+        if let [Some(only)] = copies[..] {
+            sound.analog = only.fields.each_ref().map(|field| field.sound.clone());
+            sound.efm = only.fields.each_ref().map(|field| field.efm.clone());
+            sound.ac3 = symbols[0].map(Vec::from);
+        } else if copies.len() > 1 {
             self.efm.push(start, self.period, &copies);
-            self.ac3.push(start, self.period, &copies);
-            StackedSound { analog: self.analog.push(&copies), ..StackedSound::default() }
-        };
-        let earlier = self.take_latest(false);
+            self.ac3.push(start, self.period, &symbols);
+            sound.analog = self.analog.push(&copies);
+        }
+        // The AC-3 beyond the pictures is kept only at the two ends.
+        let longest = |overhangs: Vec<&[u8]>| overhangs.into_iter().max_by_key(|symbols| symbols.len()).map(Vec::from);
+        sound.ac3[0].splice(..0, longest(before).filter(|_| self.frames == 0).unwrap_or_default());
+        self.last_overhang = longest(after).unwrap_or_default();
+
+        let earlier = self.take_latest();
         (self.latest, self.frames) = (Some(sound), self.frames + 1);
         earlier
     }
 
     /// Gives the sound of the last frame.
     pub fn finish(&mut self) -> Option<StackedSound> {
-        self.take_latest(true)
+        let mut sound = self.take_latest()?;
+        sound.ac3[1].append(&mut self.last_overhang);
+        Some(sound)
     }
 
-    fn take_latest(&mut self, is_last: bool) -> Option<StackedSound> {
+    fn take_latest(&mut self) -> Option<StackedSound> {
         let mut sound = self.latest.take()?;
         let [start, middle, end] = [1.0, 0.5, 0.0].map(|back| (self.frames as f64 - back) * self.period);
-        let merged = [self.efm.take(start, [middle, end]), self.ac3.take([middle, end], is_last)];
+        let merged = [self.efm.take(start, [middle, end]), self.ac3.take([middle, end])];
         for (own, merged) in [&mut sound.efm, &mut sound.ac3].into_iter().zip(merged) {
             own.iter_mut().zip(merged).for_each(|(own, merged)| own.extend(merged));
         }

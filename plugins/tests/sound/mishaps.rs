@@ -47,7 +47,7 @@ fn a_skip_makes_no_burst_of_noise_in_the_digital_track() {
         let whole = Rf::record(standard, 4, &tone_branch(440), "sound=digital", "");
         let (place, turn) = (whole.at(0.047), whole.at(standard.scanning().frame_period()));
         // The pickup takes a while to find a track. On PAL, one turn is a whole number of EFM frames.
-        for (lost, back) in [(20_000, turn), (56_000, turn + 3000)] {
+        for (lost, back) in [(20_000, turn), (62_000, turn + 1500)] {
             let samples = [&whole.samples[..place], &vec![0; lost], &whole.samples[place + lost - back..]].concat();
             let sound = left(&Rf { samples, ..whole }.play("sound=digital", &["audio"]), "audio");
             let step = sound[800..].windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);

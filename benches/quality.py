@@ -76,6 +76,11 @@ def clips(folder: Path, rows: int) -> Iterator[tuple[str, Array]]:
         yield film.stem, read_rgb(film, rows, 720, FRAMES)
 
 
+def find_pictures(data: Path, folder: str) -> Path:
+    """A folder, by its path or by its name in the test data."""
+    return Path(folder) if Path(folder).is_dir() else testdata.find(data, folder)
+
+
 def cached_clips(folder: Path, rows: int) -> Iterable[tuple[str, Array]]:
     contents = [(p.name, p.stat().st_size) for p in sorted(folder.iterdir())]
     cache = Path(tempfile.gettempdir(), f"quality-clips-{rows}-{zlib.crc32(repr(contents).encode()):x}.npz")
@@ -218,7 +223,7 @@ def main() -> None:
     parser.add_argument("--speed", action="store_true")
     parser.add_argument("--json", action="store_true", help="print the means as one JSON line, last")
     args = parser.parse_args()
-    folder = Path(args.pictures) if Path(args.pictures).is_dir() else testdata.find(args.data, args.pictures)
+    folder = find_pictures(args.data, args.pictures)
     decoders = {name: make_decoder(name, args.standard, args.chroma * 1e6) for name in args.decoders}
     scores: dict[str, dict[str, Array]] = {name: {} for name in decoders}
     with tempfile.TemporaryDirectory() as scratch:

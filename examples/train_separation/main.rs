@@ -3,12 +3,15 @@
 //!     cargo run --release --features training --example train_separation -- PICTURES src/color/separation/weights
 //!
 //! A third argument scales the length of the training; 0.05 gives usable weights in about a minute.
+//!
+//! With `--denoise` first, it retrains the network of `denoise` instead. That network works behind the separators that
+//! the program was built with, so build again between the two.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use backporch::color::training::{Photo, TrainingPlan, train};
+use backporch::color::training::{Photo, TrainingPlan, train, train_denoiser};
 use backporch::standard::Standard::{self, Ntsc, Ntsc443, Pal, Pal60, PalM, PalN};
 
 /// Each set of weights, and the standards that it serves in the proportions that it meets them.
@@ -33,11 +36,13 @@ fn read_photo(path: &Path) -> Result<Photo, Box<dyn Error>> {
 }
 
 fn run() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let mut arguments = std::env::args().skip(1).peekable();
+    let is_denoiser = arguments.next_if_eq("--denoise").is_some();
+    let arguments: Vec<String> = arguments.collect();
     let (pictures, weights, effort) = match arguments.as_slice() {
         [pictures, weights] => (pictures, weights, 1.0),
         [pictures, weights, effort] => (pictures, weights, effort.parse::<f32>()?),
-        _ => return Err("usage: train_separation PICTURE_FOLDER WEIGHT_FOLDER [EFFORT]".into()),
+        _ => return Err("usage: train_separation [--denoise] PICTURE_FOLDER WEIGHT_FOLDER [EFFORT]".into()),
     };
     let entries = std::fs::read_dir(pictures).map_err(|error| format!("{pictures}: {error}"))?;
     let mut paths: Vec<PathBuf> = entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
@@ -47,9 +52,16 @@ fn run() -> Result<(), Box<dyn Error>> {
         return Err(format!("{pictures} holds no pictures").into());
     }
     std::fs::create_dir_all(weights).map_err(|error| format!("{weights}: {error}"))?;
+    let updates = |count: f32| (count * effort).ceil() as usize;
+    if is_denoiser {
+        let report = |network: &str, done: f32, [after, before]: [f32; 2]| {
+            println!("{network} {:3.0}%: luma {after:.1} dB, from {before:.1} dB", 100.0 * done);
+        };
+        let stored = train_denoiser(updates(30_000.0), 1, &photos, &report);
+        return Ok(std::fs::write(Path::new(weights).join("denoise.bin"), stored)?);
+    }
     for (system, standards) in SYSTEMS {
         for (mode, is_temporal) in [("2d", false), ("3d", true)] {
-            let updates = |count: f32| (count * effort).ceil() as usize;
             let plan = TrainingPlan {
                 standards,
                 is_temporal,

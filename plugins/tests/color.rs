@@ -175,6 +175,26 @@ fn setup_is_followed_and_can_be_overridden() {
 }
 
 #[test]
+fn denoise_quietens_each_decoder() {
+    let source =
+        "videotestsrc num-buffers=2 pattern=solid-color foreground-color=0xff806040 ! video/x-raw,width=32,height=24";
+    let chains = [
+        ("palenc", "paldec separation=3d"),
+        ("ntscenc", "ntscdec"),
+        ("secamenc", "secamdec"),
+        ("palenc", "palcodec mode=decode"),
+    ];
+    for (encoder, decoder) in chains {
+        let [off, on] = [0, 1].map(|denoise| {
+            let channel = "signalrender ! signalchannel snr=34 ! timebase";
+            let picture = &pictures(&format!("{source} ! {encoder} ! {channel} ! {decoder} denoise={denoise}"))[0];
+            (100..600).map(|x| (picture.pixel(x, 200)[0] - picture.pixel(x, 300)[0]).powi(2)).sum::<f32>()
+        });
+        assert!(on < off / 2.0, "{decoder}: {off} to {on}");
+    }
+}
+
+#[test]
 fn the_3d_decoder_reports_its_latency() {
     let latency = |separation: &str| {
         let source = "videotestsrc is-live=true num-buffers=1";

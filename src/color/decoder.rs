@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::method::{Decode, Separation};
+use super::method::{Decode, Separation, within_reach};
 use super::quadrature::{Comb, Receiver};
 use super::secam;
-use super::separation::Separator;
+use super::separation::{Prefiltered, Separator};
 use super::writer::{Controls, PictureWriter};
 use crate::Error;
 use crate::composite::{Frame, FrameFormat, Layout, Picture};
@@ -20,15 +20,18 @@ pub struct Decoder {
 impl Decoder {
     /// Plans a decoder for PAL, NTSC or SECAM.
     pub fn new(format: FrameFormat, separation: Separation) -> Result<Self, Error> {
+        Self::with_denoise(format, separation, 0.0)
+    }
+
+    /// Plans a decoder that also removes the noise that it measures on the sync tips. `denoise` runs from 0 (off) to 1
+    /// (the least-squares estimate of the noise). [`Separation::Temporal`] filters along the motion, and the others
+    /// within each field.
+    pub fn with_denoise(format: FrameFormat, separation: Separation, denoise: f32) -> Result<Self, Error> {
         let standard = format.standard;
         if standard == Standard::Buried {
             return Err(Error::Standard { system: "PAL, NTSC or SECAM".into(), standard });
         }
-        let method = match standard.color_system() {
-            ColorSystem::Pal | ColorSystem::Ntsc => quadrature_method(format, separation),
-            ColorSystem::Secam => secam::method(separation),
-            ColorSystem::SecamIv => secam::secam_iv_method(separation),
-        };
+        let method = method(format, separation, if denoise > 0.0 { denoise.min(1.0) } else { 0.0 });
         Ok(Self { method, writer: PictureWriter::new(standard) })
     }
 
@@ -43,20 +46,25 @@ impl Decoder {
     ///
     /// If `picture` is not 720 pixels by the standard's rows.
     pub fn decode(&mut self, frames: &[Arc<Frame>], current: usize, controls: &Controls, picture: Picture<&mut [u8]>) {
-        let near = current.saturating_sub(self.reach())..frames.len().min(current + self.reach() + 1);
+        let (frames, current) = within_reach(frames, current, self.reach());
         let output = self.writer.output(picture, controls, frames[current].black()).hiding_wss(&frames[current].info);
-        self.method.decode(&frames[near.clone()], current - near.start, output);
+        self.method.decode(frames, current, output);
     }
 }
 
-fn quadrature_method(format: FrameFormat, separation: Separation) -> Box<dyn Decode> {
-    match separation {
-        Separation::Notch => Box::new(Receiver::notch(format)),
-        Separation::Comb | Separation::Spatial | Separation::Temporal if format.layout == Layout::LumaChroma => {
-            Box::new(Receiver::wideband(format))
-        }
-        Separation::Comb => Box::new(Comb::new(format.standard)),
-        Separation::Spatial => Box::new(Separator::new(format.standard, false)),
-        Separation::Temporal => Box::new(Separator::new(format.standard, true)),
-    }
+fn method(format: FrameFormat, separation: Separation, denoise: f32) -> Box<dyn Decode> {
+    let (standard, is_temporal) = (format.standard, separation == Separation::Temporal);
+    let decoder: Box<dyn Decode> = match standard.color_system() {
+        ColorSystem::Secam => secam::method(separation),
+        ColorSystem::SecamIv => secam::secam_iv_method(separation),
+        ColorSystem::Pal | ColorSystem::Ntsc => match (separation, format.layout) {
+            (Separation::Notch, _) => Box::new(Receiver::notch(format)),
+            (_, Layout::LumaChroma) => Box::new(Receiver::wideband(format)),
+            (Separation::Comb, Layout::Composite) => Box::new(Comb::new(standard)),
+            (Separation::Spatial | Separation::Temporal, Layout::Composite) => {
+                return Box::new(Separator::new(standard, is_temporal, denoise));
+            }
+        },
+    };
+    if denoise > 0.0 { Box::new(Prefiltered::new(decoder, format, is_temporal, denoise)) } else { decoder }
 }

@@ -39,3 +39,9 @@ pub(crate) trait Decode: Send {
     /// Decodes `frames[current]`. There may be fewer neighbours than `reach`, but never more.
     fn decode(&mut self, frames: &[Arc<Frame>], current: usize, output: Output);
 }
+
+/// The frames within `reach` of `frames[current]`, and its place among them.
+pub(super) fn within_reach(frames: &[Arc<Frame>], current: usize, reach: usize) -> (&[Arc<Frame>], usize) {
+    let first = current.saturating_sub(reach);
+    (&frames[first..frames.len().min(current + reach + 1)], current - first)
+}

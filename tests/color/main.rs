@@ -3,14 +3,17 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod clip;
 mod decoding;
+mod denoise;
+mod edits;
 mod model;
 mod scaling;
 mod scope;
 mod separation;
 mod waveform;
 
-use backporch::color::{Controls, Encode, Encoder, EncoderOptions, FieldPicture, Separation};
+use backporch::color::{Controls, Encode, Encoder, EncoderOptions, FieldPicture, Separation, secam};
 use backporch::composite::{Frame, FrameFormat, PixelFormat};
 use backporch::standard::Standard;
 use support::OwnedPicture;
@@ -22,6 +25,10 @@ fn encode_with(standard: Standard, options: EncoderOptions, picture: &OwnedPictu
 }
 
 fn encode(standard: Standard, picture: &OwnedPicture, number: u64) -> Frame {
+    if Standard::SECAM.contains(&standard) {
+        let mut encoder = secam::Encoder::new(FrameFormat::new(standard), Default::default()).unwrap();
+        return encoder.encode(&FieldPicture::progressive(picture.view()), number);
+    }
     encode_with(standard, EncoderOptions::default(), picture, number)
 }
 

@@ -1,101 +1,15 @@
 //! The `2d` and `3d` separators, on a moving picture of a kind that they were not trained on.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use backporch::Threads;
-use backporch::color::Separation::{self, Comb, Spatial, Temporal};
-use backporch::color::{Controls, Decoder};
-use backporch::composite::{Frame, Picture, PixelFormat};
+use backporch::color::Separation::{Comb, Spatial, Temporal};
+use backporch::composite::Frame;
 use backporch::standard::Standard::{self, *};
 
+use crate::clip::{Clip, IN_ORDER, SIDE, pan, psnr, scatter, still};
 use crate::support::{self, OwnedPicture};
 use crate::{decode, encode};
-
-const SIDE: usize = 1024;
-
-/// From −½ to ½, and unrelated for each seed.
-fn scatter(seed: usize) -> f32 {
-    support::scatter(seed) as f32 / 2.0
-}
-
-/// A quilt of slanting patches, each with its own colour and a weave of its own pitch and direction.
-static QUILT: LazyLock<Vec<[f32; 3]>> = LazyLock::new(|| {
-    let patch = |x: usize, y: usize| {
-        let trait_of = |which: usize| scatter(((2 * x + y) / 97 * 64 + (3 * y + SIDE - x) / 113) * 8 + which);
-        let weave = (x as f32 * 5.0 * trait_of(0) + y as f32 * 3.0 * trait_of(1)).sin() * 0.15 * trait_of(2);
-        [0.5 + 0.4 * trait_of(3) + weave + 0.08 * scatter(y * SIDE + x), 0.3 * trait_of(4), 0.3 * trait_of(5)]
-    };
-    let sharp: Vec<_> = (0..SIDE * SIDE).map(|at| patch(at % SIDE, at / SIDE)).collect();
-    let soften = |at: usize| {
-        let around = [0, 1, SIDE, SIDE + 1].map(|offset| sharp[(at + offset) % sharp.len()]);
-        [0, 1, 2].map(|plane| around.iter().map(|pixel| pixel[plane]).sum::<f32>() / 4.0)
-    };
-    (0..SIDE * SIDE).map(soften).collect()
-});
-
-/// Pictures, and the frames that carry them.
-struct Clip {
-    pictures: Vec<OwnedPicture>,
-    frames: Vec<Arc<Frame>>,
-}
-
-impl Clip {
-    /// `corner` gives the place of each field on the quilt, and `numbers` that of each frame in the colour sequence.
-    fn new(standard: Standard, numbers: &[u64], corner: impl Fn(usize) -> (usize, usize)) -> Self {
-        let shoot = |frame: usize| {
-            let corners = [corner(2 * frame), corner(2 * frame + 1)];
-            support::picture(standard, |x, y| QUILT[(corners[y % 2].1 + y) * SIDE + corners[y % 2].0 + x])
-        };
-        let pictures: Vec<_> = (0..numbers.len()).map(shoot).collect();
-        let frames = pictures.iter().zip(numbers).map(|(picture, &number)| Arc::new(encode(standard, picture, number)));
-        Self { frames: frames.collect(), pictures }
-    }
-
-    fn decode(&self, decoder: &mut Decoder, index: usize) -> OwnedPicture {
-        let mut picture = Picture::new(PixelFormat::Y444_16, support::picture_size(self.frames[0].standard()));
-        decoder.decode(&self.frames, index, &Controls::default(), picture.view_mut());
-        picture
-    }
-
-    fn decoder(&self, separation: Separation) -> Decoder {
-        Decoder::new(self.frames[0].format(), separation).unwrap()
-    }
-
-    /// The PSNR of luma and of chroma in one frame.
-    fn score(&self, separation: Separation, index: usize) -> [f32; 2] {
-        psnr(&self.decode(&mut self.decoder(separation), index), &self.pictures[index])
-    }
-
-    #[track_caller]
-    fn assert_gain(&self, index: usize, (better, worse): (Separation, Separation), least: f32) {
-        let ([luma, chroma], [worse_luma, worse_chroma]) = (self.score(better, index), self.score(worse, index));
-        let standard = self.frames[0].standard();
-        let figures =
-            format!("{standard} frame {index}: {luma:.1}/{chroma:.1} against {worse_luma:.1}/{worse_chroma:.1} dB");
-        assert!(luma >= worse_luma + least && chroma >= worse_chroma + least / 2.0, "{figures}");
-    }
-}
-
-fn psnr(decoded: &OwnedPicture, source: &OwnedPicture) -> [f32; 2] {
-    let places = || (16..464).step_by(3).flat_map(|y| (32..688).map(move |x| (x, y)));
-    let mut errors = [0.0; 2];
-    for (x, y) in places() {
-        let (got, expected) = (decoded.pixel(x, y), source.pixel(x, y));
-        let [luma, cb, cr] = [0, 1, 2].map(|plane| f64::from(got[plane] - expected[plane]).powi(2));
-        errors = [errors[0] + luma, errors[1] + (cb + cr) / 2.0];
-    }
-    errors.map(|error| -10.0 * (error / places().count() as f64).log10() as f32)
-}
-
-const IN_ORDER: [u64; 5] = [0, 1, 2, 3, 4];
-
-fn still(_: usize) -> (usize, usize) {
-    (0, 0)
-}
-
-fn pan(field: usize) -> (usize, usize) {
-    (7 * field, 2 * field)
-}
 
 #[test]
 fn each_separation_beats_the_one_below_it_in_every_standard() {

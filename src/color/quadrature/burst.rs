@@ -30,7 +30,7 @@ const COLOR_KILLER_LEVEL: f32 = 0.05;
 /// Below this many turns a line, the frequency error is left alone.
 const NEGLIGIBLE_SLIP: f32 = 1e-3;
 
-const MONOCHROME: LineCarrier = LineCarrier { phase: 0.0, slip: 0.0, v_sign: 1.0, gain: 0.0 };
+pub(crate) const MONOCHROME: LineCarrier = LineCarrier { phase: 0.0, slip: 0.0, v_sign: 1.0, gain: 0.0 };
 
 /// Finds the subcarrier in the frames of one standard.
 #[derive(Clone, Debug)]

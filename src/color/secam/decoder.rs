@@ -8,7 +8,7 @@ use super::carrier::{Rebuilder, Rebuilt};
 use super::guided::{Guide, GuideInputs, SlopeTerms};
 use super::row::*;
 use super::signal::Color;
-use super::temporal::{Motion, NeighbourFrame, predicted_luma};
+use super::temporal::{Motion, NeighbourFrame, is_cut, predicted_luma};
 use crate::color::frame_cache::FrameCache;
 use crate::color::method::Decode;
 use crate::color::writer::Output;
@@ -58,6 +58,7 @@ impl Decode for Decoder {
             return output.write(&|strip| write_monochrome(frame, strip));
         };
         let others = self.analyses.iter().filter(|other| !std::ptr::eq(*other, this) && other.identification.is_some());
+        let others = others.filter(|other| !is_cut(this, other));
         let compare = |(analysis, stillness)| self.motion.compare(this, analysis, stillness);
         let neighbours: Vec<NeighbourFrame> = others.zip(&mut self.stillness).map(compare).collect();
 

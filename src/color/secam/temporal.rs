@@ -8,6 +8,7 @@
 use super::analysis::Analysis;
 use super::baseband::fill_rows;
 use super::row::*;
+use crate::dsp::statistics::variance;
 
 /// The squared change between frames at which stillness falls to a quarter.
 const MOTION_TOLERANCE: f32 = 3e-4;
@@ -19,6 +20,11 @@ const SPATIAL_GAIN: f32 = 0.15;
 const TEMPORAL_GAIN: f32 = 1.3;
 /// The total stillness at which frames and rows count alike.
 const SPATIAL_WEIGHT: f32 = 0.3;
+
+/// Frames whose luma differs by more than this share of their summed variances, and by more than `CUT_CHANGE`, are of
+/// different shots. Unrelated pictures differ by at least the whole sum.
+const CUT_SHARE: f32 = 0.6;
+const CUT_CHANGE: f32 = 10.0 * MOTION_TOLERANCE;
 
 /// The frame before or after the one being decoded.
 pub(super) struct NeighbourFrame<'a> {
@@ -60,6 +66,17 @@ impl Motion {
         });
         NeighbourFrame { analysis: other, stillness }
     }
+}
+
+/// Whether there is a cut between two frames. Across one, places that happen to have the same luma would pass for
+/// still, and take the other shot's colour.
+pub(super) fn is_cut(this: &Analysis, other: &Analysis) -> bool {
+    let [these, others] = [this, other].map(|analysis| {
+        let rows = analysis.lines.iter().step_by(13);
+        rows.flat_map(|line| line.luma[column(12e-6)..column(61e-6)].iter().step_by(5).copied()).collect::<Vec<_>>()
+    });
+    let change = these.iter().zip(&others).map(|(a, b)| (a - b).powi(2)).sum::<f32>() / these.len() as f32;
+    change > CUT_CHANGE.max(CUT_SHARE * (variance(&these) + variance(&others)))
 }
 
 /// The luma to expect in a row's chroma band, from everything but that row.

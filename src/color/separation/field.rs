@@ -27,10 +27,22 @@ impl Modulation {
         }
     }
 
+    /// For a signal whose subcarrier, if it has one, is treated as luma.
+    pub fn monochrome(standard: Standard) -> Self {
+        Self { is_pal: false, advance: 0.0, excess: 0.0, ..Self::new(standard) }
+    }
+
     /// The vertical frequency at which V shows what it has at frequency `n`.
     #[inline(always)]
     pub fn v_row(&self, n: usize) -> usize {
         if self.is_pal { (n + HEIGHT / 2) % HEIGHT } else { n }
+    }
+
+    /// The vertical frequency of the luma in row `n` of a demodulated spectrum, from −½ to ½ cycle a line.
+    #[inline(always)]
+    pub fn luma_frequency(&self, n: usize) -> f32 {
+        let frequency = (self.advance + (n as f32 + 0.5) / HEIGHT as f32).fract();
+        if frequency < 0.5 { frequency } else { frequency - 1.0 }
     }
 
     /// The place of vertical frequency `n` in the networks. PAL-M's spectrum is that of the other PALs upside down.

@@ -86,8 +86,19 @@ impl<S: Simd> Chroma<S> {
         Self { sent: pair, shown: pair }
     }
 
+    /// What U and V put in one bin of the demodulated spectrum.
+    #[inline(always)]
+    pub fn in_bin(&self, bin: usize, n: usize) -> [C32s<S>; 2] {
+        let [u, w] = &self.sent;
+        if bin >= SIDE {
+            return [u[bin - SIDE][n], w[bin - SIDE][n]];
+        }
+        let (m, n) = (SIDE - 1 - bin, HEIGHT - 1 - n);
+        [u[m][n].conj(), C32s { re: -w[m][n].re, im: w[m][n].im }]
+    }
+
     #[simd]
-    pub fn estimate_chroma(
+    pub fn estimate(
         &mut self,
         simd: S,
         evidence: &Evidence<S>,

@@ -1,5 +1,6 @@
 //! The trained networks.
 
+use super::denoise::DENOISE;
 use super::network::Network;
 use super::{evidence, temporal};
 use crate::standard::{ColorSystem, Standard};
@@ -33,5 +34,17 @@ impl Model {
             gains: Network::read(if is_temporal { evidence::TEMPORAL } else { evidence::SPATIAL }, &mut stored),
             field_weights,
         }
+    }
+}
+
+/// The network of `denoise`, which every standard shares, and how much of the noise that it finds is removed.
+pub struct Denoising {
+    pub network: Network,
+    pub strength: f32,
+}
+
+impl Denoising {
+    pub fn trained(strength: f32) -> Self {
+        Self { network: Network::read(DENOISE, &mut &include_bytes!("weights/denoise.bin")[..]), strength }
     }
 }

@@ -165,6 +165,8 @@ pub struct NeighbourField<'a> {
     pub field: Field<'a>,
     /// Where each tile of the field being decoded is found in it, in samples and lines from the tile's own place.
     pub shifts: Vec<Shift>,
+    /// The temporal comb may use it. `denoise` always does.
+    pub is_combed: bool,
 }
 
 /// Follows the tiles of a field into its neighbours, which are in the order of [`DISTANCES`]. `parity` is 0 for a
@@ -209,6 +211,6 @@ pub fn track_tiles<'a>(
             _ if one_frame.iter().all(Option::is_none) => &Flow::coarse_to_fine(own_pyramid, other_pyramid),
             _ => &with_simd!(Flow::pick(own, other, &seed)),
         };
-        Some(NeighbourField { field, shifts: with_simd!(Flow::of_tiles(flow, own, other, grid)) })
+        Some(NeighbourField { field, shifts: with_simd!(Flow::of_tiles(flow, own, other, grid)), is_combed: true })
     })
 }

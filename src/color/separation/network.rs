@@ -77,6 +77,12 @@ impl NetworkShape {
         self.layers().last().map_or(0, |layer| layer.biases.end)
     }
 
+    pub fn activations<S: Simd>(&self, simd: S) -> Activations<S> {
+        let zeros = |count| vec![splat(simd, 0.0); count];
+        let pairs = [MAX_INPUTS / 2; 2].map(|count| vec![i32x16::splat(simd, 0); count]);
+        Activations { inputs: zeros(self.inputs()), outputs: zeros(self.outputs()), pairs }
+    }
+
     /// Adds to each output its share of the inputs of its cell.
     #[inline(always)]
     pub fn add_direct<S: Simd>(&self, weights: &[f32], inputs: &[F32s<S>], outputs: &mut [F32s<S>]) {
@@ -153,12 +159,6 @@ impl Network {
                 .collect(),
             layers: shape.layers().iter().map(blocks).collect(),
         }
-    }
-
-    pub fn activations<S: Simd>(&self, simd: S) -> Activations<S> {
-        let zeros = |count| vec![splat(simd, 0.0); count];
-        let pairs = [MAX_INPUTS / 2; 2].map(|count| vec![i32x16::splat(simd, 0); count]);
-        Activations { inputs: zeros(self.shape.inputs()), outputs: zeros(self.shape.outputs()), pairs }
     }
 
     /// Works out the outputs from the inputs.

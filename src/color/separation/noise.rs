@@ -28,9 +28,31 @@ impl Noise {
         mean(&self.0[SIDE - 3..SIDE + 3])
     }
 
-    /// Adds to `removed` the likely noise in `noisy`, a spectrum that holds one unit of the field's own noise.
+    /// The power in a sample.
+    pub fn power(&self) -> f32 {
+        self.0.iter().sum()
+    }
+
+    /// The median of five bins around each. It steadies the measurement, and drops tones that only the sync tip has.
+    pub fn smoothed(&self) -> Self {
+        Self(std::array::from_fn(|bin| {
+            let reach = bin.min(BINS - 1 - bin).min(2);
+            let mut near = self.0;
+            quantile(&mut near[bin - reach..=bin + reach], 0.5)
+        }))
+    }
+
+    /// Adds to `removed` the likely noise in `noisy`, a spectrum that holds one unit of the field's own noise, times
+    /// `strength`.
     #[inline(always)]
-    pub fn add_likely<S: Simd>(&self, simd: S, noisy: &Spectrum<S>, share: f32, removed: &mut Spectrum<S>) {
+    pub fn add_likely<S: Simd>(
+        &self,
+        simd: S,
+        noisy: &Spectrum<S>,
+        share: f32,
+        strength: f32,
+        removed: &mut Spectrum<S>,
+    ) {
         let mut powers = [[splat(simd, 0.0); HEIGHT]; BINS];
         for (power, value) in powers.as_flattened_mut().iter_mut().zip(noisy.as_flattened()) {
             *power = value.power();
@@ -41,7 +63,7 @@ impl Noise {
                 let around =
                     before[n] + after[n] + powers[bin][(n + 1) % HEIGHT] + powers[bin][(n + HEIGHT - 1) % HEIGHT];
                 let power = around.mul_add(1.0 / 6.0, powers[bin][n].mul_add(1.0 / 3.0, 1e-20));
-                let gain = (splat(simd, self.0[bin] * share) / power).min(MAX_REMOVED * share);
+                let gain = (splat(simd, self.0[bin] * share) / power).min(MAX_REMOVED * share) * strength;
                 removed[bin][n] = removed[bin][n].add_scaled(noisy[bin][n], gain);
             }
         }

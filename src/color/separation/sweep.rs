@@ -1,11 +1,10 @@
 //! Going down a field one row of tiles at a time, and joining the tiles into lines.
 
 use std::f32::consts::PI;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::field::Modulation;
 use super::grid::{BINS, Grid, HOP, SIDE, WIDTH};
 use super::lanes::{C32s, splat};
-use super::model::Model;
 use super::tile::{Column, LineWriter};
 use super::tile_group::{FieldContext, LowerLines, TileGroup};
 use crate::color::strip::Strip;
@@ -13,7 +12,7 @@ use crate::dsp::simd::*;
 
 /// Fills strips with the signal to subtract from luma, U and V. Consecutive strips of a field share a row of tiles,
 /// which is then computed only once; the result is the same either way.
-pub trait Sweep: Send {
+trait Sweep: Send {
     /// The line of a field at which the last strip ended.
     fn next_line(&self, parity: usize) -> Option<usize>;
 
@@ -21,7 +20,34 @@ pub trait Sweep: Send {
     fn restart(&mut self);
 
     /// Fills a strip that starts at line `first` of the context's field.
-    fn fill(&mut self, context: &FieldContext, model: &Model, parity: usize, first: usize, strip: &mut Strip);
+    fn fill(&mut self, context: &FieldContext, parity: usize, first: usize, strip: &mut Strip);
+}
+
+/// One [`Sweep`] for each thread that has been at work.
+#[derive(Default)]
+pub struct Sweeps(Mutex<Vec<Box<dyn Sweep>>>);
+
+impl Sweeps {
+    fn idle(&self) -> MutexGuard<'_, Vec<Box<dyn Sweep>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Must come before the first strip of each frame.
+    pub fn restart(&self) {
+        self.idle().iter_mut().for_each(|sweep| sweep.restart());
+    }
+
+    /// Fills a strip that starts at line `first` of the context's field, with the sweep that ended there if any did.
+    pub fn fill(&self, context: &FieldContext, parity: usize, first: usize, strip: &mut Strip) {
+        let idle = {
+            let mut sweeps = self.idle();
+            let best = sweeps.iter().position(|sweep| sweep.next_line(parity) == Some(first));
+            best.or(sweeps.len().checked_sub(1)).map(|index| sweeps.swap_remove(index))
+        };
+        let mut sweep = idle.unwrap_or_else(|| with_simd!(new_sweep(context)));
+        sweep.fill(context, parity, first, strip);
+        self.idle().push(sweep);
+    }
 }
 
 /// The lower halves of sixteen tiles, kept to be added to the row below.
@@ -45,15 +71,15 @@ struct Sweeper<S: Simd> {
     edge_gains: [f32; BINS],
 }
 
-pub fn new_sweep<S: Simd>(simd: S, model: &Model, modulation: &Modulation, grid: &Grid) -> Box<dyn Sweep> {
+fn new_sweep<S: Simd>(simd: S, context: &FieldContext) -> Box<dyn Sweep> {
     let lines = [C32s::zero(simd); HOP];
     let overlap = Overlap { input: None, not_luma: [lines; BINS], color: [[lines; SIDE]; 2] };
     Box::new(Sweeper {
         simd,
-        group: TileGroup::new(simd, model, modulation),
+        group: TileGroup::new(simd, context),
         writer: LineWriter::new(simd),
         next_lines: [None; 2],
-        overlaps: [(); 2].map(|()| vec![overlap.clone(); grid.across / LANES]),
+        overlaps: [(); 2].map(|()| vec![overlap.clone(); context.grid.across / LANES]),
         pending: [[[splat(simd, 0.0); BINS]; 3]; HOP],
         edge_gains: std::array::from_fn(|j| (PI * (j as f32 + 0.5) / WIDTH as f32).sin().powi(-2).min(4.0)),
     })
@@ -68,14 +94,14 @@ impl<S: Simd> Sweep for Sweeper<S> {
         self.next_lines = [None; 2];
     }
 
-    fn fill(&mut self, context: &FieldContext, model: &Model, parity: usize, first: usize, strip: &mut Strip) {
+    fn fill(&mut self, context: &FieldContext, parity: usize, first: usize, strip: &mut Strip) {
         if self.next_lines[parity] != Some(first) {
             self.overlaps[parity].iter_mut().for_each(|overlap| overlap.input = None);
             // This row finishes lines above the strip. They go where the next row will write over them.
-            self.sweep_row(context, model, parity, first / HOP, strip, strip.lines.start);
+            self.sweep_row(context, parity, first / HOP, strip, strip.lines.start);
         }
         for (row, top) in (first / HOP + 1..).zip(strip.lines.clone().step_by(HOP)) {
-            self.sweep_row(context, model, parity, row, strip, top);
+            self.sweep_row(context, parity, row, strip, top);
         }
         self.next_lines[parity] = Some(first + strip.lines.len());
     }
@@ -83,22 +109,14 @@ impl<S: Simd> Sweep for Sweeper<S> {
 
 impl<S: Simd> Sweeper<S> {
     /// Separates a row of tiles, and writes the lines that it finishes from line `top` of the frame.
-    fn sweep_row(
-        &mut self,
-        context: &FieldContext,
-        model: &Model,
-        parity: usize,
-        row: usize,
-        strip: &mut Strip,
-        top: usize,
-    ) {
+    fn sweep_row(&mut self, context: &FieldContext, parity: usize, row: usize, strip: &mut Strip, top: usize) {
         let Grid { left, across, .. } = context.grid;
         self.pending.as_flattened_mut().as_flattened_mut().fill(splat(self.simd, 0.0));
         for (index, overlap) in self.overlaps[parity].iter_mut().enumerate() {
             let tiles = std::array::from_fn(|lane| row * across + index * LANES + lane);
             self.group.read(context, &tiles, &mut overlap.input);
-            self.group.gather_evidence(context, model);
-            self.group.estimate_chroma(context, model);
+            self.group.estimate_chroma(context);
+            self.group.finish(context);
             for (line, pending) in self.pending.iter_mut().enumerate() {
                 let planes = strip.line_mut(top + line).map(|plane| &mut plane[left + index * LANES * BINS..]);
                 write_line(self.simd, &self.writer, &self.group, overlap, line, pending, planes);

@@ -38,7 +38,8 @@ pub struct FieldStack<S: Simd> {
     rest_y: [F32s<S>; FIELDS],
     /// What luma, U and V are multiplied by in each field, apart from the effect of `rest_y`.
     turns: [PerField<S>; 3],
-    /// Not a neighbour that is beyond the stream or has no colour.
+    /// The neighbours that exist, and those of them that the comb uses.
+    pub is_read: [bool; NEIGHBOURS],
     pub present: [bool; NEIGHBOURS],
 }
 
@@ -57,13 +58,15 @@ impl<S: Simd> FieldStack<S> {
             spectra: [[[C32s::zero(simd); HEIGHT]; BINS]; FIELDS],
             rest_y: [splat(simd, 0.0); FIELDS],
             turns: [[one; FIELDS]; 3],
+            is_read: [false; NEIGHBOURS],
             present: [false; NEIGHBOURS],
         }
     }
 
     /// Leaves a neighbour out, with no trace of the tiles that it last held.
     pub fn leave_out(&mut self, simd: S, neighbour: usize) {
-        if std::mem::take(&mut self.present[neighbour]) {
+        self.present[neighbour] = false;
+        if std::mem::take(&mut self.is_read[neighbour]) {
             self.spectra[neighbour].as_flattened_mut().fill(C32s::zero(simd));
             self.rest_y[neighbour] = splat(simd, 0.0);
             self.turns.iter_mut().for_each(|turns| turns[neighbour] = turns[NEIGHBOURS]);
@@ -73,7 +76,7 @@ impl<S: Simd> FieldStack<S> {
     /// Records how a neighbour lies against the field being decoded.
     #[inline(always)]
     pub fn relate(&mut self, neighbour: usize, rest_y: F32s<S>, carrier: &Carrier<S>, own: &Carrier<S>) {
-        self.present[neighbour] = true;
+        self.is_read[neighbour] = true;
         self.rest_y[neighbour] = rest_y;
         self.turns[0][neighbour] = (own.unit[HEIGHT / 2] * carrier.unit[HEIGHT / 2].conj()).scale(4.0);
         self.turns[2][neighbour] = C32s::real(carrier.v_sign * own.v_sign);

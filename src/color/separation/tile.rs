@@ -48,7 +48,7 @@ pub struct FlatPart<S: Simd> {
 
 /// Powers of `step`, times `first`.
 #[inline(always)]
-fn progression<S: Simd, const N: usize>(first: C32s<S>, step: C32s<S>) -> [C32s<S>; N] {
+pub fn progression<S: Simd, const N: usize>(first: C32s<S>, step: C32s<S>) -> [C32s<S>; N] {
     let mut terms = [first; N];
     for i in 1..N {
         terms[i] = terms[i - 1] * step;

@@ -1,15 +1,16 @@
 //! The whole separation of sixteen tiles.
 
+use super::denoise::Denoiser;
 use super::evidence::{Evidence, EvidenceInputs, Pair, chroma_response};
 use super::field::{Field, Modulation};
 use super::gains::Chroma;
 use super::grid::{BINS, Grid, HEIGHT, HOP, SIDE, WIDTH};
 use super::lanes::{C32s, splat};
-use super::model::Model;
+use super::model::{Denoising, Model};
 use super::motion::NeighbourField;
-use super::network::{Activations, Network, POWER_FLOOR};
+use super::network::{Activations, POWER_FLOOR};
 use super::noise::Noise;
-use super::temporal::{FieldStack, NEIGHBOURS, Patterns};
+use super::temporal::{FIELD_WEIGHTS, FieldStack, NEIGHBOURS, Patterns};
 use super::tile::{Carrier, FlatPart, SHARES, Sideband, Spectrum, TilePositions, VerticalTransform, read_lines};
 use super::wiener::CombOutput;
 use crate::dsp::simd::*;
@@ -20,8 +21,26 @@ pub struct FieldContext<'a> {
     pub modulation: Modulation,
     pub grid: Grid,
     pub field: Field<'a>,
+    /// The decoder uses neighbours, whether or not this field has any.
+    pub is_temporal: bool,
     pub neighbours: [Option<NeighbourField<'a>>; NEIGHBOURS],
+    /// As measured, and smoothed for `denoise`.
     pub noise: Noise,
+    pub smooth_noise: Noise,
+    /// `None` if the field has no chroma to separate.
+    pub model: Option<&'a Model>,
+    pub denoising: Option<&'a Denoising>,
+}
+
+impl FieldContext<'_> {
+    fn is_noisy(&self) -> bool {
+        self.noise.near_subcarrier() > POWER_FLOOR
+    }
+
+    /// Whether the field has chroma to separate or noise to remove.
+    pub fn has_work(&self) -> bool {
+        self.model.is_some() || (self.denoising.is_some() && self.is_noisy())
+    }
 }
 
 /// The horizontal transforms of the lower lines of sixteen tiles, which are the upper lines of the tiles below.
@@ -35,8 +54,8 @@ pub struct TemporalComb<S: Simd> {
     combined: CombOutput<S>,
 }
 
-/// Sixteen tiles, one in each vector lane. Call [`read`](Self::read), [`gather_evidence`](Self::gather_evidence) and
-/// [`estimate_chroma`](Self::estimate_chroma) in turn.
+/// Sixteen tiles, one in each vector lane. Call [`read`](Self::read), [`estimate_chroma`](Self::estimate_chroma) and
+/// [`finish`](Self::finish) in turn.
 pub struct TileGroup<S: Simd> {
     simd: S,
     pub response: [f32; SIDE],
@@ -49,31 +68,34 @@ pub struct TileGroup<S: Simd> {
     pub evidence: Evidence<S>,
     pub activations: Activations<S>,
     chroma: Chroma<S>,
+    denoiser: Option<Box<Denoiser<S>>>,
     /// The result, as horizontal transforms of windowed lines: what is subtracted to leave luma, and U and V.
     pub not_luma: Spectrum<S>,
     pub color: Pair<S>,
 }
 
 impl<S: Simd> TileGroup<S> {
-    pub fn new(simd: S, model: &Model, modulation: &Modulation) -> Box<Self> {
+    pub fn new(simd: S, context: &FieldContext) -> Box<Self> {
         let (zero, column) = (splat(simd, 0.0), [C32s::zero(simd); HEIGHT]);
-        let comb = |field_weights: &Network| TemporalComb {
+        let evidence = Evidence::new(simd, context.is_temporal);
+        let comb = || TemporalComb {
             stack: FieldStack::new(simd),
             patterns: [Patterns::new(simd); HEIGHT],
-            activations: field_weights.activations(simd),
+            activations: FIELD_WEIGHTS.activations(simd),
             combined: CombOutput::new(simd),
         };
         Box::new(Self {
             simd,
-            response: chroma_response(modulation),
+            response: chroma_response(&context.modulation),
             positions: TilePositions::default(),
             carrier: Carrier { unit: column, v_sign: zero },
             flat: FlatPart { luma: zero, color: column[0] },
             spectrum: [column; BINS],
             luma: [column; SIDE],
-            comb: model.field_weights.as_ref().map(|field_weights| Box::new(comb(field_weights))),
-            evidence: Evidence::new(simd, model.field_weights.is_some()),
-            activations: model.gains.activations(simd),
+            comb: context.is_temporal.then(|| Box::new(comb())),
+            activations: evidence.shape().activations(simd),
+            evidence,
+            denoiser: context.denoising.map(|_| Denoiser::new(simd)),
             chroma: Chroma::new(simd),
             not_luma: [column; BINS],
             color: [[column; SIDE]; 2],
@@ -94,8 +116,10 @@ impl<S: Simd> TileGroup<S> {
             }
             comb.stack.spectra[NEIGHBOURS] = self.spectrum;
             comb.stack.patterns(self.simd, &context.modulation, &mut comb.patterns);
-            let noise = context.noise.near_subcarrier();
-            comb.stack.describe(self.simd, &comb.patterns, &context.modulation, noise, &mut comb.activations.inputs);
+            if context.model.is_some() {
+                let (noise, inputs) = (context.noise.near_subcarrier(), &mut comb.activations.inputs);
+                comb.stack.describe(self.simd, &comb.patterns, &context.modulation, noise, inputs);
+            }
             self.comb = Some(comb);
         }
     }
@@ -122,6 +146,9 @@ impl<S: Simd> TileGroup<S> {
         }
         self.carrier = Carrier::new(simd, field, modulation, &self.positions);
         self.flat = FlatPart::measure(simd, &self.spectrum, &self.carrier, modulation);
+        if context.model.is_none() {
+            self.flat.color = C32s::zero(simd);
+        }
         self.flat.subtract_from(&mut self.spectrum, &self.carrier, modulation);
         let down = VerticalTransform::new(simd, splat(simd, 0.0));
         self.luma.copy_from_slice(&self.spectrum[..SIDE]);
@@ -134,7 +161,7 @@ impl<S: Simd> TileGroup<S> {
         &self,
         simd: S,
         modulation: &Modulation,
-        NeighbourField { field, shifts }: &NeighbourField,
+        NeighbourField { field, shifts, is_combed }: &NeighbourField,
         tiles: &[usize; LANES],
         index: usize,
         stack: &mut FieldStack<S>,
@@ -153,6 +180,7 @@ impl<S: Simd> TileGroup<S> {
         self.flat.subtract_from(spectrum, &carrier, modulation);
         VerticalTransform::new(simd, rest_y).demodulating(&carrier).forward(spectrum);
         stack.relate(index, rest_y, &carrier, &self.carrier);
+        stack.present[index] = *is_combed;
     }
 
     /// Combs the fields that were read, and gathers the evidence.
@@ -172,41 +200,72 @@ impl<S: Simd> TileGroup<S> {
         self.evidence.gather(self.simd, &seen, &context.modulation, &self.response, &mut self.activations.inputs);
     }
 
-    /// Estimates the chroma, and fills the result.
-    pub fn estimate_chroma(&mut self, context: &FieldContext, model: &Model) {
-        let simd = self.simd;
-        model.gains.run(simd, &mut self.activations);
-        self.chroma.estimate_chroma(
-            simd,
-            &self.evidence,
-            &self.activations.outputs,
-            &context.modulation,
-            &self.response,
-        );
-        self.lines_not_luma(simd, context);
-        self.lines_of_color(simd, &context.modulation);
+    /// Estimates the chroma, and moves it from the tiles' spectrum to `not_luma`.
+    pub fn estimate_chroma(&mut self, context: &FieldContext) {
+        if let Some(model) = context.model {
+            self.gather_evidence(context, model);
+            model.gains.run(self.simd, &mut self.activations);
+            let outputs = &self.activations.outputs;
+            self.chroma.estimate(self.simd, &self.evidence, outputs, &context.modulation, &self.response);
+        } else {
+            self.chroma = Chroma::new(self.simd);
+        }
+        self.take_out_chroma(self.simd);
     }
 
     #[simd]
-    fn lines_not_luma(&mut self, simd: S, FieldContext { modulation, noise, .. }: &FieldContext) {
-        let [u, w] = &self.chroma.sent;
-        for m in 0..SIDE {
+    fn take_out_chroma(&mut self, _: S) {
+        for bin in 0..BINS {
             for n in 0..HEIGHT {
-                self.not_luma[SIDE + m][n] = u[m][n] + w[m][n];
-                self.not_luma[SIDE - 1 - m][HEIGHT - 1 - n] = (u[m][n] - w[m][n]).conj();
+                let [u, v] = self.chroma.in_bin(bin, n);
+                self.not_luma[bin][n] = u + v;
+                self.spectrum[bin][n] -= u + v;
             }
         }
-        if noise.near_subcarrier() > POWER_FLOOR {
-            for (luma, chroma) in self.spectrum.as_flattened_mut().iter_mut().zip(self.not_luma.as_flattened()) {
-                *luma -= *chroma;
+    }
+
+    /// Hands the tiles to `denoiser`, once their chroma has been estimated.
+    pub fn load_denoiser(&self, context: &FieldContext, denoiser: &mut Denoiser<S>) {
+        let neighbours = self.comb.as_ref().map(|comb| (&comb.stack, &comb.patterns));
+        denoiser.load(
+            self.simd,
+            (&self.spectrum, &self.chroma),
+            neighbours,
+            &context.modulation,
+            &context.smooth_noise,
+        );
+    }
+
+    /// Reduces the noise, and fills the result.
+    pub fn finish(&mut self, context: &FieldContext) {
+        if context.is_noisy() {
+            // The mild filter gives way to `denoise`, so that the picture changes smoothly with its strength.
+            let strength = context.denoising.map_or(0.0, |denoising| denoising.strength);
+            if context.model.is_some() && strength < 1.0 {
+                self.reduce_noise_mildly(self.simd, &context.noise, 1.0 - strength);
             }
-            // With neighbours there are two estimates of the noise, which partly overlap. The share is chosen.
-            let share = if self.comb.is_some() { 0.6 } else { 1.0 };
-            noise.add_likely(simd, &self.spectrum, share, &mut self.not_luma);
-            if let Some(comb) = &self.comb {
-                noise.add_likely(simd, &comb.combined.prediction_error, share, &mut self.not_luma);
+            if let (Some(Denoising { network, .. }), Some(mut denoiser)) = (context.denoising, self.denoiser.take()) {
+                self.load_denoiser(context, &mut denoiser);
+                denoiser.add_noise(self.simd, network, &context.modulation, strength, &mut self.not_luma);
+                self.denoiser = Some(denoiser);
             }
         }
+        self.lines_not_luma(self.simd, &context.modulation);
+        self.lines_of_color(self.simd, &context.modulation);
+    }
+
+    #[simd]
+    fn reduce_noise_mildly(&mut self, simd: S, noise: &Noise, strength: f32) {
+        // With neighbours there are two estimates of the noise, which partly overlap. The share is chosen.
+        let share = if self.comb.is_some() { 0.6 } else { 1.0 };
+        noise.add_likely(simd, &self.spectrum, share, strength, &mut self.not_luma);
+        if let Some(comb) = &self.comb {
+            noise.add_likely(simd, &comb.combined.prediction_error, share, strength, &mut self.not_luma);
+        }
+    }
+
+    #[simd]
+    fn lines_not_luma(&mut self, simd: S, modulation: &Modulation) {
         VerticalTransform::new(simd, splat(simd, 0.0)).demodulating(&self.carrier).inverse(&mut self.not_luma);
         self.carrier.add_color(self.flat.color, &SHARES, modulation, &mut self.not_luma);
     }

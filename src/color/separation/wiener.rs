@@ -14,7 +14,7 @@ use crate::dsp::simd::*;
 pub const DIAGNOSTICS: usize = 3 * HEIGHT;
 /// Every field is taken to have at least this share of unexplained power, for well-conditioned equations (chosen).
 const LEAST_UNEXPLAINED: f32 = 1e-4;
-/// The outputs of the field-weights network are limited to this, either way.
+/// The outputs of the networks that estimate powers are limited to this, either way.
 pub const MAX_OUTPUT: f32 = 7.0;
 /// Octaves of power for one unit of those outputs.
 const OCTAVES: f32 = 2.0;
@@ -144,8 +144,9 @@ impl<S: Simd> Solution<S> {
     }
 }
 
+/// The power that a network's output stands for, where zero stands for `octaves`.
 #[inline(always)]
-fn power_of<S: Simd>(output: F32s<S>, octaves: f32) -> F32s<S> {
+pub fn power_of<S: Simd>(output: F32s<S>, octaves: f32) -> F32s<S> {
     rough_exp2(output.max(-MAX_OUTPUT).min(MAX_OUTPUT).mul_add(OCTAVES, octaves))
 }
 

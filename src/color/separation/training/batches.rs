@@ -9,7 +9,6 @@ use crate::color::separation::field::Modulation;
 use crate::color::separation::gains::{Chroma, Gains, RANGES, boost};
 use crate::color::separation::grid::{BINS, HEIGHT, SIDE};
 use crate::color::separation::lanes::{C32s, splat};
-use crate::color::separation::model::Model;
 use crate::color::separation::temporal::{FIELD_WEIGHTS, FIELDS, FieldStack, NEIGHBOURS, PATTERNS, Patterns};
 use crate::color::separation::tile::{Spectrum, VerticalTransform, read_lines};
 use crate::color::separation::tile_group::{FieldContext, TileGroup};
@@ -22,18 +21,15 @@ const GOOD_LUMA: [f32; 2] = [8e-6, 3e-6];
 const GOOD_CHROMA: f32 = 1.5e-5;
 
 pub trait Batch<S: Simd> {
-    /// From tiles that have been read.
-    fn new(simd: S, group: &mut TileGroup<S>, context: &FieldContext, model: &Model, truth: &Encoded) -> Self;
-
     fn inputs(&self) -> &[F32s<S>];
 
-    /// Sets the slopes of the loss against the outputs, and returns the error powers of luma and chroma.
+    /// Sets the slopes of the loss against the outputs, and returns the two error powers that training reports.
     fn loss_gradient(&self, simd: S, outputs: &[F32s<S>], slopes: &mut [F32s<S>]) -> [f32; 2];
 }
 
 /// The demodulated spectrum of the true chroma, without the flat part that the separator took out.
 #[simd]
-fn true_chroma<S: Simd>(simd: S, group: &TileGroup<S>, modulation: &Modulation, truth: &Encoded) -> Spectrum<S> {
+pub fn true_chroma<S: Simd>(simd: S, group: &TileGroup<S>, modulation: &Modulation, truth: &Encoded) -> Spectrum<S> {
     let mut spectrum = [[C32s::zero(simd); HEIGHT]; BINS];
     read_lines::<S, 0>(simd, &truth.field(&truth.chroma), modulation.period(), &group.positions, &mut spectrum);
     group.carrier.add_color(group.flat.color, &[-1.0; HEIGHT], modulation, &mut spectrum);
@@ -50,10 +46,11 @@ pub struct GainBatch<S: Simd> {
     truth: Chroma<S>,
 }
 
-impl<S: Simd> Batch<S> for GainBatch<S> {
+impl<S: Simd> GainBatch<S> {
+    /// From tiles that have been read.
     #[simd]
-    fn new(simd: S, group: &mut TileGroup<S>, context: &FieldContext, model: &Model, encoded: &Encoded) -> Self {
-        group.gather_evidence(context, model);
+    pub fn new(simd: S, group: &mut TileGroup<S>, context: &FieldContext, encoded: &Encoded) -> Self {
+        group.gather_evidence(context, context.model.expect("the scene has colour"));
         let (modulation, mut truth) = (context.modulation, Chroma::new(simd));
         split(&true_chroma(simd, group, &modulation, encoded), &mut truth.sent);
         let [upper, lower] = &mut truth.sent;
@@ -86,7 +83,9 @@ impl<S: Simd> Batch<S> for GainBatch<S> {
         let inputs = group.activations.inputs.clone();
         Self { modulation, response: group.response, inputs, evidence: group.evidence.clone(), truth }
     }
+}
 
+impl<S: Simd> Batch<S> for GainBatch<S> {
     fn inputs(&self) -> &[F32s<S>] {
         &self.inputs
     }
@@ -95,7 +94,7 @@ impl<S: Simd> Batch<S> for GainBatch<S> {
     fn loss_gradient(&self, simd: S, outputs: &[F32s<S>], slopes: &mut [F32s<S>]) -> [f32; 2] {
         let Self { modulation, response, evidence, truth, .. } = self;
         let mut estimated = Chroma::new(simd);
-        estimated.estimate_chroma(simd, evidence, outputs, modulation, response);
+        estimated.estimate(simd, evidence, outputs, modulation, response);
         let per_unit = [U_PER_CB, V_PER_CR].map(|unit| 1.0 / (unit * unit));
         let (mut luma, mut chroma) = (splat(simd, 0.0), splat(simd, 0.0));
         for part in 0..2 {
@@ -161,8 +160,9 @@ pub struct FieldWeightBatch<S: Simd> {
     truth: Spectrum<S>,
 }
 
-impl<S: Simd> Batch<S> for FieldWeightBatch<S> {
-    fn new(simd: S, group: &mut TileGroup<S>, context: &FieldContext, _: &Model, encoded: &Encoded) -> Self {
+impl<S: Simd> FieldWeightBatch<S> {
+    /// From tiles that have been read.
+    pub fn new(simd: S, group: &mut TileGroup<S>, context: &FieldContext, encoded: &Encoded) -> Self {
         let comb = group.comb.as_ref().expect("only a temporal model weighs fields");
         Self {
             modulation: context.modulation,
@@ -171,7 +171,9 @@ impl<S: Simd> Batch<S> for FieldWeightBatch<S> {
             truth: true_chroma(simd, group, &context.modulation, encoded),
         }
     }
+}
 
+impl<S: Simd> Batch<S> for FieldWeightBatch<S> {
     fn inputs(&self) -> &[F32s<S>] {
         &self.inputs
     }

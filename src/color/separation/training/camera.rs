@@ -26,6 +26,27 @@ impl Wave {
     }
 }
 
+/// How often a scene has each trait.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// Pictures that are drawn, not photographed.
+    pub drawn: f32,
+    /// Pictures at their own size. The rest are enlarged, and so softer.
+    pub sharp: f32,
+    /// Moving pictures that also bend.
+    pub bending: f32,
+    pub grainy: f32,
+    /// Tenths of the scenes that are video. The rest are film.
+    pub video_tenths: usize,
+}
+
+impl Style {
+    /// For the separators, whose mistakes come with sharp detail (chosen).
+    pub const SHARP: Self = Self { drawn: 0.25, sharp: 0.75, bending: 0.25, grainy: 0.25, video_tenths: 6 };
+    /// For `denoise`: more like what discs hold (chosen).
+    pub const FILM: Self = Self { drawn: 0.1, sharp: 0.5, bending: 0.6, grainy: 0.4, video_tenths: 4 };
+}
+
 /// One picture in motion. Times are in fields, and distances in pixels and frame rows.
 struct MovingPhoto<'a> {
     photo: &'a Photo,
@@ -43,10 +64,10 @@ struct MovingPhoto<'a> {
 }
 
 impl<'a> MovingPhoto<'a> {
-    fn new(random: &mut Random, photo: &'a Photo) -> Self {
+    fn new(random: &mut Random, photo: &'a Photo, style: Style) -> Self {
         let angle = random.below(4) as f32 / 4.0 + random.sometimes(0.3, |random| random.within(0.0..1.0));
         let ((sin, cos), mirror) = ((angle * TAU).sin_cos(), [-1.0, 1.0][random.below(2)]);
-        let scale = if random.chance(0.75) { random.scale(0.9..1.15) } else { random.scale(0.45..1.0) };
+        let scale = if random.chance(style.sharp) { random.scale(0.9..1.15) } else { random.scale(0.45..1.0) };
         let speed = random.sometimes(0.78, |random| random.scale(0.1..7.0));
         let is_moving = f32::from(speed > 0.0);
         let hue = random.sometimes(0.4, |random| random.within(0.0..TAU));
@@ -61,7 +82,7 @@ impl<'a> MovingPhoto<'a> {
             acceleration: [(); 2].map(|()| random.sometimes(0.4, |random| random.spread(0.03 * speed))),
             zoom: random.sometimes(0.35 * is_moving, |random| random.spread(0.004)),
             spin: random.sometimes(0.2 * is_moving, |random| random.spread(0.003)),
-            bend: random.sometimes(0.25 * is_moving, |random| random.scale(0.05..1.5)),
+            bend: random.sometimes(style.bending * is_moving, |random| random.scale(0.05..1.5)),
             bends: [(); 2].map(|()| Wave::new(random, bend_length)),
             contrast,
             tint: [hue.cos(), hue.sin()].map(|part| part * saturation * contrast),
@@ -100,10 +121,10 @@ pub struct Shot<'a> {
 }
 
 impl<'a> Shot<'a> {
-    pub fn new(random: &mut Random, pick: &dyn Fn(&mut Random) -> &'a Photo) -> Self {
+    pub fn new(random: &mut Random, style: Style, pick: &dyn Fn(&mut Random) -> &'a Photo) -> Self {
         let layer = |random: &mut Random| {
             let photo = pick(random);
-            MovingPhoto::new(random, photo)
+            MovingPhoto::new(random, photo, style)
         };
         let size = random.scale(120.0..600.0);
         Self {
@@ -156,10 +177,10 @@ impl<'a> Shot<'a> {
 }
 
 /// The time at which each field was photographed: as video, as film with two fields a frame, or in 3:2 pulldown.
-pub fn cadence(random: &mut Random, parity: usize) -> impl Fn(i32) -> f32 + use<> {
+pub fn cadence(random: &mut Random, style: Style, parity: usize) -> impl Fn(i32) -> f32 + use<> {
     let (fields_a_frame, offset) = match random.below(10) {
-        0..6 => (1.0, 0.0),
-        6..8 => (2.0, parity as f32),
+        tenth if tenth < style.video_tenths => (1.0, 0.0),
+        ..8 => (2.0, parity as f32),
         _ => (2.5, random.below(5) as f32),
     };
     move |field| ((field as f32 + offset) / fields_a_frame).floor() * fields_a_frame

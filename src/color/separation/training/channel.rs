@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::random::Random;
-use crate::color::quadrature::burst::LineCarrier;
+use crate::color::quadrature::burst::{LineCarrier, MONOCHROME};
 use crate::color::separation::field::{Field, Modulation, to_codes};
 use crate::color::separation::grid::BINS;
 use crate::color::separation::noise::Noise;
@@ -20,12 +20,19 @@ pub struct Encoded {
     pub composite: Vec<i16>,
     /// The part of the composite signal that is chroma.
     pub chroma: Vec<i16>,
+    /// The part that is noise.
+    pub noise: Vec<i16>,
     /// U and V as they were photographed.
     pub color: [Vec<i16>; 2],
     carriers: Vec<LineCarrier>,
 }
 
 impl Encoded {
+    /// Makes the decoder take the field for monochrome.
+    pub fn hide_burst(&mut self) {
+        self.carriers.fill(MONOCHROME);
+    }
+
     /// One of the planes, as a field.
     pub fn field<'a>(&'a self, codes: &'a [i16]) -> Field<'a> {
         Field { codes, width: SAMPLES, carriers: &self.carriers }
@@ -110,6 +117,17 @@ impl Channel {
         Noise([share * self.noise.powi(2) / BINS as f32; BINS])
     }
 
+    /// Makes sure that there is noise to remove, and gives its spectrum with the errors of a measurement.
+    pub fn make_noisy(&mut self, random: &mut Random) -> Noise {
+        self.noise = random.scale(0.004..0.04);
+        let power = random.scale(0.85..1.1) * self.noise.powi(2) / BINS as f32;
+        Noise(std::array::from_fn(|bin| {
+            let frequency = (bin as f64 + 0.5) / (2 * BINS) as f64;
+            let gain = self.noise_shape.as_ref().map_or(1.0, |shape| shape.response(frequency).norm_sqr() as f32);
+            power * gain * random.scale(0.87..1.15)
+        }))
+    }
+
     /// Encodes Y, U and V as the field that is `count` fields into the colour sequence.
     pub fn encode(&self, random: &mut Random, count: u64, [luma, mut u, mut v]: [Vec<f32>; 3]) -> Encoded {
         let (chroma, carriers) = self.modulate(random, count, &u, &v);
@@ -124,20 +142,24 @@ impl Channel {
                 line[random.below(SAMPLES - 40)..][..4 + random.below(36)].fill(random.within(-0.2..1.2));
             }
         }
+        let mut added = vec![0.0; composite.len()];
         if self.noise > 0.0 {
-            let mut white = vec![0.0; composite.len()];
-            noise::add(random.bits(), 0, self.noise, &mut white);
-            composite
-                .iter_mut()
-                .zip(filtered(self.noise_shape.as_ref(), &white))
-                .for_each(|(sample, noise)| *sample += noise);
+            noise::add(random.bits(), 0, self.noise, &mut added);
+            added = filtered(self.noise_shape.as_ref(), &added);
+            composite.iter_mut().zip(&added).for_each(|(sample, noise)| *sample += noise);
         }
         if !Modulation::new(self.standard).is_pal {
             // NTSC cannot tell a phase error from a change of hue.
             let (sin, cos) = ((TAU * self.phase_error) as f32).sin_cos();
             u.iter_mut().zip(&mut v).for_each(|(u, v)| (*u, *v) = (*u * cos - *v * sin, *u * sin + *v * cos));
         }
-        Encoded { composite: coded(composite), chroma: coded(chroma), color: [u, v].map(coded), carriers }
+        Encoded {
+            composite: coded(composite),
+            chroma: coded(chroma),
+            noise: coded(added),
+            color: [u, v].map(coded),
+            carriers,
+        }
     }
 
     fn modulate(&self, random: &mut Random, count: u64, u: &[f32], v: &[f32]) -> (Vec<f32>, Vec<LineCarrier>) {

@@ -2,12 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::camera::{Shot, cadence};
+use super::camera::{Shot, Style, cadence};
 use super::channel::{Channel, Encoded, SAMPLES};
 use super::photo::{Photo, SincTable};
 use super::random::Random;
 use crate::color::separation::field::{Field, Modulation};
 use crate::color::separation::grid::{Grid, WIDTH};
+use crate::color::separation::model::Model;
 use crate::color::separation::motion::track_tiles;
 use crate::color::separation::noise::Noise;
 use crate::color::separation::pyramid::Pyramid;
@@ -27,7 +28,19 @@ fn cut(random: &mut Random, unit: i32, place: i32) -> RangeInclusive<i32> {
     [start - before..=4, -4..=end + after, start..=end][random.below(3)].clone()
 }
 
+/// What a scene is to be.
+#[derive(Clone, Copy)]
+pub struct SceneKind {
+    pub standard: Standard,
+    /// It has neighbouring fields.
+    pub is_temporal: bool,
+    pub style: Style,
+    /// It has noise, whose spectrum is known.
+    pub is_noisy: bool,
+}
+
 pub struct Scene {
+    is_temporal: bool,
     modulation: Modulation,
     parity: usize,
     noise: Noise,
@@ -38,20 +51,21 @@ pub struct Scene {
 impl Scene {
     pub fn new<'a>(
         random: &mut Random,
-        standard: Standard,
-        is_temporal: bool,
+        SceneKind { standard, is_temporal, style, is_noisy }: SceneKind,
         kernel: &SincTable,
         pick: &dyn Fn(&mut Random) -> &'a Photo,
     ) -> Self {
-        let (channel, parity) = (Channel::new(random, standard), random.below(2));
-        let (shots, time_of) = ([(); 2].map(|()| Shot::new(random, pick)), cadence(random, parity));
+        let (mut channel, parity) = (Channel::new(random, standard), random.below(2));
+        let known_noise = is_noisy.then(|| channel.make_noisy(random));
+        let (shots, time_of) = ([(); 2].map(|()| Shot::new(random, style, pick)), cadence(random, style, parity));
         // The fields of this shot, of this colour sequence and of this file. Only a cut can fall within a frame.
         let in_shot = if random.chance(0.12) { cut(random, 1, 0) } else { -4..=4 };
         let [in_sequence, in_file] =
             [0.05, 0.14].map(|chance| if random.chance(chance) { cut(random, 2, parity as i32) } else { -4..=4 });
         // Consoles give both fields the same lines.
         let interlace = usize::from(!random.chance(0.03));
-        let (grain, grain_seed) = (random.sometimes(0.25, |random| random.scale(0.002..0.025)), random.bits() / 2);
+        let (grain, grain_seed) =
+            (random.sometimes(style.grainy, |random| random.scale(0.002..0.025)), random.bits() / 2);
         let (color_grain, weave) = (random.within(0.0..0.5), random.sometimes(0.15, |random| random.scale(0.02..0.4)));
         let (count, jump) = (8 + 2 * random.below(4) + parity, 2 * random.below(4));
         let mut encode = |distance: i32| {
@@ -78,10 +92,17 @@ impl Scene {
         let own = encode(0);
         let neighbours =
             DISTANCES.map(|distance| (is_temporal && in_file.contains(&distance)).then(|| encode(distance)));
-        Self { modulation: Modulation::new(standard), parity, noise: channel.measured_noise(random), own, neighbours }
+        let noise = known_noise.unwrap_or_else(|| channel.measured_noise(random));
+        Self { is_temporal, modulation: Modulation::new(standard), parity, noise, own, neighbours }
     }
 
-    pub fn context(&self) -> FieldContext<'_> {
+    /// Makes the chroma count as picture detail, as it does in the prefilter.
+    pub fn hide_burst(&mut self, standard: Standard) {
+        self.modulation = Modulation::monochrome(standard);
+        self.neighbours.iter_mut().flatten().chain([&mut self.own]).for_each(Encoded::hide_burst);
+    }
+
+    pub fn context<'a>(&'a self, model: &'a Model) -> FieldContext<'a> {
         let (grid, field) = (Grid::new(WIDTH..SAMPLES - WIDTH, SAMPLES, LINES), self.own.field(&self.own.composite));
         let pyramid = |field: &Field| {
             let mut pyramid = Pyramid::default();
@@ -92,6 +113,18 @@ impl Scene {
         let pyramids = fields.map(|field| field.as_ref().map(pyramid));
         let others = std::array::from_fn(|index| fields[index].zip(pyramids[index].as_ref()));
         let neighbours = track_tiles(&pyramid(&field), self.parity, &grid, others);
-        FieldContext { modulation: self.modulation, grid, field, neighbours, noise: self.noise }
+        let Self { modulation, is_temporal, noise, .. } = *self;
+        let model = field.has_color().then_some(model);
+        FieldContext {
+            modulation,
+            grid,
+            field,
+            is_temporal,
+            neighbours,
+            noise,
+            smooth_noise: noise,
+            model,
+            denoising: None,
+        }
     }
 }

@@ -61,13 +61,14 @@ impl DecoderBase<'_> {
         // If this fails, so will the next frame, which reports it.
         let _ = self.drain();
 
-        let decoder = Decoder::new(format, settings.separation).map_err(|_| failure())?;
+        let Settings { separation, denoise, .. } = settings;
+        let decoder = Decoder::with_denoise(format, separation, denoise as f32).map_err(|_| failure())?;
         let latency = frame_time(format.standard, decoder.reach() as u64);
         let threads = Threads::new(settings.threads as usize);
         *lock(self.state) =
             Some(DecoderState { format, decoder, threads, frames: Vec::new(), waiting: 0, field_order: None });
         self.element.set_latency(latency, latency);
-        log::info!(self.element, "Decoding {format:?}, with {:?} separation", settings.separation);
+        log::info!(self.element, "Decoding {format:?}, with {separation:?} separation and denoise {denoise}");
         Ok(())
     }
 

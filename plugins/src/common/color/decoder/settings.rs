@@ -19,6 +19,7 @@ choice!(SeparationChoice("GstBackporchSeparation"): Separation {
 pub struct Settings {
     pub(super) standard: Option<Standard>,
     pub(super) separation: Separation,
+    pub(super) denoise: f64,
     pub(super) widescreen: Option<bool>,
     pub(super) threads: u32,
     setup: f64,
@@ -30,6 +31,7 @@ impl Default for Settings {
         Self {
             standard: None,
             separation: Separation::Spatial,
+            denoise: 0.0,
             widescreen: None,
             threads: 0,
             setup: AUTO_SETUP,
@@ -57,6 +59,12 @@ impl property::Settings for Settings {
             Property::choice::<SeparationChoice>("separation", "How luma and chroma are told apart", |s| {
                 &mut s.separation
             }),
+            Property::<Self>::double(
+                "denoise",
+                "How much of the noise to remove; 3d follows the motion",
+                0.0..=1.0,
+                |s| &mut s.denoise,
+            ),
             Property::choice::<AspectChoice>("aspect", "The shape of the picture", |s| &mut s.widescreen),
             Property::uint("n-threads", "Threads to decode on (0: one for each core)", 0..=256, |s| &mut s.threads),
             Property::<Self>::double(

@@ -7,6 +7,7 @@ by refsignal.py, with noise. The decoded pictures are told apart only by compari
 
 import argparse
 import itertools
+import json
 import subprocess
 import tempfile
 from collections import Counter
@@ -66,18 +67,17 @@ def interlaced(pictures: Pictures, fields: list[int]) -> Iterator[NDArray[np.flo
         yield (frame - zero) / unit
 
 
-def marked(signal: refsignal.Array, fields: list[int], marks: str) -> refsignal.Array:
-    """Marks the first field of each picture as an NTSC disc does (IEC 60857): on line 11, or on lines 17 and 18."""
-    signal = signal.copy()
+def write_tbc(path: Path, signal: refsignal.Array, standard: str, fields: list[int], marks: str) -> None:
+    """Marks each picture's first field as a disc does: with a flag on line 11, or a number that ld-decode lists."""
     starts = [field for field, number in enumerate(fields) if field == 0 or number != fields[field - 1]]
-    for number, field in enumerate(starts, 1):
-        lines = signal[field // 2, 263 * (field % 2) :]
-        if marks == "white flags":
-            lines[10, 146:864] = 1.0
-        elif marks == "numbers":
-            for line in lines[16:18]:
-                mishaps.add_word(line, 0xF00000 | mishaps.bcd(number))
-    return signal
+    signal = signal.copy()
+    for field in starts if marks == "white flags" else []:
+        signal[field // 2, (10, 273)[field % 2], 146:864] = 1.0
+    refsignal.write_tbc(path, signal, standard)
+    metadata = json.loads(Path(f"{path}.json").read_text())
+    for number, field in enumerate(starts if marks == "numbers" else [], 1):
+        metadata["fields"][field]["vbi"] = {"vbiData": mishaps.cav(number)[:3]}
+    Path(f"{path}.json").write_text(json.dumps(metadata))
 
 
 @dataclass
@@ -112,13 +112,9 @@ def score(decoded: NDArray[np.uint8], pictures: Pictures, fields: list[int]) -> 
     return Score(len(expected), combed, (Counter(name) - shown).total(), (shown - Counter(name)).total())
 
 
-def decode(command: str, signal: refsignal.Array, standard: str, separation: str) -> NDArray[np.uint8]:
-    rows = refsignal.RASTERS[standard].rows
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "film.tbc"
-        refsignal.write_tbc(path, signal, standard)
-        options = ["--quiet", "--scan", "film", "--separation", separation, "--pixel-format", "yuv420p"]
-        y4m = subprocess.check_output([command, "decode", str(path), "-", *options])
+def decode(command: str, path: Path, rows: int, separation: str) -> NDArray[np.uint8]:
+    options = ["--quiet", "--scan", "film", "--separation", separation, "--pixel-format", "yuv420p"]
+    y4m = subprocess.check_output([command, "decode", str(path), "-", *options])
     body = np.frombuffer(y4m[y4m.index(b"\n") + 1 :], np.uint8).reshape(-1, len("FRAME\n") + 720 * rows * 3 // 2)
     return body[:, len("FRAME\n") :][:, : 720 * rows].reshape(-1, rows, 720)
 
@@ -143,7 +139,9 @@ def main() -> None:
         signal = refsignal.encode(list(interlaced(pictures, fields)), standard)
         signal += np.random.default_rng(1).standard_normal(signal.shape, np.float32) * 10 ** (-args.snr / 20)
         for marks in args.marks if standard == "ntsc" else ["none"]:
-            decoded = decode(args.command, marked(signal, fields, marks), standard, args.separation)
+            with tempfile.TemporaryDirectory() as folder:
+                write_tbc(Path(folder) / "film.tbc", signal, standard, fields, marks)
+                decoded = decode(args.command, Path(folder) / "film.tbc", pictures.shape[2], args.separation)
             result = score(decoded, pictures, fields)
             counts = " | ".join(str(count) for count in vars(result).values())
             print(f"| {standard} | {clip} | {marks} | {counts} |", flush=True)

@@ -43,14 +43,6 @@ def clv(frame: int, chapter: int = 1) -> Codes:
     return [0x8AE000 | bcd(frame), 0xF0DD00, 0xF0DD00, STATUS, CLV_MARK, 0x880DDD | bcd(chapter) << 12]
 
 
-def add_word(line: Samples, word: int) -> None:
-    """Draws a biphase word on a line of an NTSC frame."""
-    microseconds = np.arange(len(line)) / refsignal.R525.rate * 1e6
-    for cell in range(24 if word else 0):
-        rise = 10.93 + 2 * cell + (word >> (23 - cell) & 1)
-        line += refsignal.gate(microseconds, rise, rise + 1, 0.225)
-
-
 def ffmpeg(source: Path, *options: str) -> bytes:
     return subprocess.check_output(["ffmpeg", "-nostdin", "-v", "error", "-i", str(source), *options, "-"])
 
@@ -75,9 +67,12 @@ class Captures:
         rgb = ffmpeg(source, "-vf", "scale=720:480,gblur=sigma=0.8", "-pix_fmt", "rgb24", "-f", "rawvideo")
         picture = np.moveaxis(np.frombuffer(rgb, "u1").reshape(480, 720, 3) / 300 @ refsignal.RGB_TO_YCBCR.T, 2, 0)
         frames = refsignal.encode([picture] * 2, "ntsc")[np.arange(len(codes)) % 2]
+        microseconds = np.arange(910) / refsignal.R525.rate * 1e6
         for frame, words in zip(frames, codes, strict=True):
             for line, word in zip(CODE_LINES, words, strict=True):
-                add_word(frame[line], word)
+                for cell in range(24 if word else 0):
+                    rise = 10.93 + 2 * cell + (word >> (23 - cell) & 1)
+                    frame[line] += refsignal.gate(microseconds, rise, rise + 1, 0.225)
         return signal.resample_poly(frames.ravel(), 176, 63, window=("kaiser", 8))
 
     def disc(self, codes: Sequence[Codes], photo: int = 3, first_speed: float = 1.0) -> Samples:

@@ -66,7 +66,8 @@ impl BackporchBin {
     }
 
     fn plug_video(&self, source: &gst::Pad, caps: &gst::Caps) -> Plugged {
-        if let Some(name) = route::next_element(caps) {
+        let is_final = caps.can_intersect(&route::output_caps()) && autoplug::stops_at(self.obj().upcast_ref(), caps);
+        if let Some(name) = route::next_element(caps).filter(|_| !is_final) {
             let element = self.add_element(name)?;
             link(source, &static_pad(&element, "sink"))?;
             return element.sync_state_with_parent();

@@ -29,7 +29,7 @@ pub fn input_caps() -> gst::Caps {
     steps().into_iter().map(|(_, taken)| taken).collect()
 }
 
+/// It gives a signal only to an autoplugger that asks for one.
 pub fn output_caps() -> gst::Caps {
-    let standards = Standard::ALL.iter().copied().filter(|&standard| standard != Standard::Buried);
-    caps::composite_template(&Vec::from_iter(standards))
+    [caps::composite_template(Standard::ALL), caps::signal_template(Modulation::ALL)].into_iter().collect()
 }

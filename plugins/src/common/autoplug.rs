@@ -15,6 +15,12 @@ pub fn is_autoplugged(element: &gst::Element) -> bool {
     enclosing(element, "decodebin").or_else(|| enclosing(element, "parsebin")).is_some()
 }
 
+/// Whether an autoplugger around the element has been told, by its property `caps`, to stop at these.
+pub fn stops_at(element: &gst::Element, caps: &gst::Caps) -> bool {
+    let decodebin = enclosing(element, "decodebin").or_else(|| enclosing(element, "decodebin3"));
+    decodebin.and_then(|bin| bin.property::<Option<gst::Caps>>("caps")).is_some_and(|wanted| wanted.can_intersect(caps))
+}
+
 /// The bin that reads and parses the file, if the element is in `playbin3` or `uridecodebin3`.
 pub fn playbin3_source(element: &gst::Element) -> Option<gst::Element> {
     enclosing(element, "uridecodebin3").and(enclosing(element, "urisourcebin"))

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Placement;
 use super::test_readings::TestLineReport;
 use super::{DataLines, Passthrough};
 
@@ -92,4 +93,6 @@ pub struct FrameInfo {
     pub rf_level: RfLevel,
     /// The frames are in the order of their disc, each once, with fillers for any that are missing.
     pub mapped: bool,
+    /// Where the frame belongs in the programme, once it has been mapped.
+    pub placement: Option<Placement>,
 }

@@ -39,7 +39,7 @@ pub(crate) use counter::FrameCounter;
 pub(crate) use diagnosis::Diagnosis;
 pub(crate) use lock::SyncLock;
 pub(crate) use map::LineMap;
-pub(crate) use snr::measure_noise;
+pub(crate) use snr::{black_noise, measure_noise};
 pub(crate) use source::VideoSource;
 
 use crate::composite::Frame;

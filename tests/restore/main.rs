@@ -1,0 +1,6 @@
+//! Mapping and stacking.
+
+mod map;
+mod stack;
+#[path = "../support/mod.rs"]
+mod support;

@@ -16,6 +16,8 @@ mod colorunderdec;
 mod colorunderenc;
 mod common;
 mod compositescope;
+mod discmap;
+mod discstack;
 mod dropoutfix;
 mod filmcadence;
 mod laserdiscdec;
@@ -55,6 +57,8 @@ const FEATURES: &[Register] = &[
     colorunderdec::register,
     colorunderenc::register,
     compositescope::register,
+    discmap::register,
+    discstack::register,
     dropoutfix::register,
     filmcadence::register,
     laserdiscdec::register,

@@ -36,6 +36,8 @@ elements! {
     ntscdec: "NTSC ! ntscenc", "NTSC ! ntscenc standard=ntsc-443";
     secamdec: "PAL ! secamenc", "PAL ! secamenc standard=secam-iv";
     compositescope: "PAL ! palenc", "NTSC ! ntscenc";
+    discmap: "PAL ! palenc", "NTSC ! ntscenc";
+    discstack: "PAL ! palenc", "NTSC ! ntscenc";
     dropoutfix: "PAL ! palenc", "NTSC ! ntscenc";
     signalrender: "PAL ! palenc", "NTSC ! ntscenc";
     laserdiscenc: "PAL ! palenc", "NTSC ! ntscenc";
@@ -271,7 +273,8 @@ impl FedPipeline {
         let (run, source) =
             (Run::new(&format!("pipeline.( {tail} async=false )")), gst::Pad::new(gst::PadDirection::Src));
         let element = run.pipeline.by_name("element").unwrap();
-        let (sink, out) = (element.static_pad("sink").unwrap(), run.pipeline.by_name("out"));
+        let sink = element.static_pad("sink").or_else(|| element.request_pad_simple("sink_%u"));
+        let (sink, out) = (sink.unwrap(), run.pipeline.by_name("out"));
         // A launch line links a sometimes-pad only in the first run.
         element.connect_pad_added(move |_, pad| {
             let _ =

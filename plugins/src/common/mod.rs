@@ -16,6 +16,7 @@ pub mod packer;
 pub mod pads;
 pub mod parser;
 pub mod player;
+pub mod programme;
 pub mod property;
 pub mod recorder;
 pub mod sample_aligner;

@@ -46,9 +46,7 @@ impl Pads {
 
     /// The file that upstream reads, if it is one.
     pub fn path(&self) -> Option<PathBuf> {
-        let mut query = gst::query::Uri::new();
-        let uri = self.sink.peer_query(&mut query).then(|| query.uri())??;
-        gst::glib::filename_from_uri(&uri).ok().map(|(path, _)| path)
+        upstream_path(&self.sink)
     }
 
     /// Performs a seek unless it is a repeat: every sink sends its own copy of the same seek.
@@ -109,4 +107,11 @@ impl Pads {
             let _ = self.fail("Nothing downstream takes the output");
         }
     }
+}
+
+/// The file that is read upstream of a sink pad, if it is one.
+pub fn upstream_path(sink: &gst::Pad) -> Option<PathBuf> {
+    let mut query = gst::query::Uri::new();
+    let uri = sink.peer_query(&mut query).then(|| query.uri())??;
+    gst::glib::filename_from_uri(&uri).ok().map(|(path, _)| path)
 }

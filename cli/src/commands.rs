@@ -1,10 +1,11 @@
-//! `play`, `decode`, `encode` and `look`: each is an input, a plan for the output, and a job.
+//! `play`, `restore`, `decode`, `encode` and `look`: each is an input, a plan for the output, and a job.
 
 use std::path::Path;
+use std::slice;
 
 use backporch::signal::Modulation;
 
-use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play, Scan};
+use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play, Restore, Scan};
 use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
@@ -12,6 +13,7 @@ use crate::job::Job;
 use crate::output::{OutputPlan, modulation_to_make};
 use crate::part::{self, Preview};
 use crate::progress::Progress;
+use crate::restore::Restoration;
 use crate::settings::{DISC_READERS, ElementSettings};
 use crate::{scan, system};
 
@@ -33,12 +35,40 @@ pub fn play(args: &Play) -> Result<()> {
     Job::new(input, plan, color, progress).run(args.part)
 }
 
+pub fn restore(args: &Restore) -> Result<()> {
+    let mut settings = ElementSettings::new(&args.signal)?;
+    settings.add_reading(&args.reading);
+    settings.keep_all_soundtracks(&args.reading);
+    settings.add_picture(&args.picture, "3d")?;
+    let plan = OutputPlan::pictures(&args.inputs, &args.output, args.part, &settings)?;
+    let restoration = Restoration::new(args)?;
+    let open_one = |path: &Path| Input::capture(path, &args.signal, &args.reading, &settings, plan.wanted());
+    let open = || Input::copies(&args.inputs, &args.signal, &args.reading, &settings.with_sound_from("discstack")?);
+    let mut input = open()?;
+    let mut preview = Preview::default();
+    if input.first()?.info().placement.is_none() && input.is_seekable() {
+        // It is one input without codes, whose sound may be of a kind that frames do not carry.
+        drop(input);
+        input = open_one(&args.inputs[0])?;
+    } else if plan.is_fixed_at_start() && Preview::is_worthwhile(&mut input)? {
+        preview = Preview::of(&mut input, args.part)?;
+        drop(input);
+        input = open()?;
+    }
+    // The largest copy is the likeliest to hold the whole side.
+    let largest = args.inputs.iter().max_by_key(|path| path.metadata().map_or(0, |file| file.len()));
+    let (asked, mut progress) = (args.scan.scan.unwrap_or(Scan::Auto), Progress::new(args.output.common.quiet));
+    let scan = scan::choose(asked, &plan, &mut input, || open_one(largest.unwrap_or(&args.inputs[0])), &mut progress)?;
+    let color = color_decoder(&plan, &settings, &args.picture, scan);
+    Job::new(input, plan, color, progress).expecting(preview).restoring(restoration).run(args.part)
+}
+
 pub fn decode(args: &Decode) -> Result<()> {
     let mut settings = ElementSettings::new(&args.signal)?;
     settings.add_reading(&args.reading);
     settings.keep_all_soundtracks(&args.reading);
     settings.add_picture(&args.picture, "3d")?;
-    let plan = OutputPlan::pictures(&args.input, &args.output, args.part, &settings)?;
+    let plan = OutputPlan::pictures(slice::from_ref(&args.input), &args.output, args.part, &settings)?;
     let open =
         |settings: &ElementSettings| Input::capture(&args.input, &args.signal, &args.reading, settings, plan.wanted());
     let mut input = open(&settings)?;
@@ -89,7 +119,7 @@ pub fn look(args: &Look) -> Result<()> {
     settings.add_recording(&args.recording, standard, &args.picture.setup);
     settings.add_picture(&args.picture, "notch")?;
     settings.add(&["timebase"], "standard", Some(standard));
-    let plan = OutputPlan::pictures(&args.input, &args.output, args.part, &settings)?;
+    let plan = OutputPlan::pictures(slice::from_ref(&args.input), &args.output, args.part, &settings)?;
     let input = Input::round_trip(&args.input, &args.signal, &settings, modulation, plan.wanted())?;
     let color = color_decoder(&plan, &settings, &args.picture, Scan::Interlaced);
     Job::new(input, plan, color, Progress::new(args.output.common.quiet)).run(part)

@@ -10,6 +10,7 @@ use crate::input::{Input, Soundtrack};
 use crate::output::{Closing, Opening, Output, OutputPlan};
 use crate::part::{Part, Preview, Relation};
 use crate::progress::Progress;
+use crate::restore::Restoration;
 use crate::stats::FrameStats;
 use crate::summary;
 use crate::tracks::OutputTracks;
@@ -28,6 +29,7 @@ pub struct Job {
     open: Option<OpenOutput>,
     stats: FrameStats,
     preview: Preview,
+    restoration: Option<Restoration>,
 }
 
 /// The output, and what it was opened for.
@@ -45,7 +47,13 @@ impl OpenOutput {
 
 impl Job {
     pub fn new(input: Input, plan: OutputPlan, color: Option<ColorDecoder>, progress: Progress) -> Self {
-        Self { input, plan, color, progress, open: None, stats: FrameStats::default(), preview: Preview::default() }
+        let (open, stats, preview, restoration) = Default::default();
+        Self { input, plan, color, progress, open, stats, preview, restoration }
+    }
+
+    /// Also tells what each copy of a disc gave.
+    pub fn restoring(self, restoration: Restoration) -> Self {
+        Self { restoration: Some(restoration), ..self }
     }
 
     /// Opens the output for what is known to lie further along the input.
@@ -59,9 +67,9 @@ impl Job {
         self.progress.warn(self.input.take_warnings());
         self.stats.events.finish(None);
         let Some(mut open) = self.open.take() else { return transferred };
-        let closed = self.close(&mut open);
+        let mut closed = self.close(&mut open);
         if closed.is_ok() && !matches!(transferred, Err(Failure::Output(_) | Failure::ReaderLeft)) {
-            self.print_summary(&open);
+            closed = self.print_summary(&open);
         }
         match transferred {
             Ok(()) | Err(Failure::Interrupted) => closed.and(transferred),
@@ -134,6 +142,7 @@ impl Job {
         open.tracks.write(&self.input, frame, written as f64 * period, open.output.as_mut())?;
         open.output.write_data(written, &frame.data())?;
         self.stats.add(written, frame);
+        self.restoration.iter_mut().for_each(|restoration| restoration.add(frame));
         match &mut self.color {
             Some(color) => open.write_all(&color.push(frame, true)?)?,
             None => open.output.write(&frame.content)?,
@@ -164,18 +173,23 @@ impl Job {
         drained.and(finished)
     }
 
-    fn print_summary(&mut self, open: &OpenOutput) {
+    fn print_summary(&mut self, open: &OpenOutput) -> Result<()> {
+        self.progress.warn(self.restoration.as_ref().and_then(Restoration::warning));
         let sound = open.tracks.kept();
         let errors = if sound.is_empty() { Default::default() } else { self.input.take_sound_errors() };
         self.progress.finish();
         let standard = self.stats.later_standard.unwrap_or(open.standard);
         self.progress.say(&summary::headline(&self.plan.name(), self.stats.length(), standard, &self.progress));
-        for line in summary::details(&self.stats, &sound, errors) {
-            self.progress.say(&line);
-        }
+        let mut rows = summary::details(&self.stats, &sound, errors);
+        // What the player did is told by `info`; a restored side has only its gaps.
+        rows.extend(
+            self.restoration.as_ref().map_or_else(|| summary::events(&self.stats), |each| each.rows(&self.input)),
+        );
+        rows.iter().for_each(|(label, text)| self.progress.say(&format!("  {label:<8}{text}")));
         if let Some(counts) = self.color.as_ref().and_then(ColorDecoder::film_counts) {
             self.progress.say(&summary::film(counts));
         }
+        self.restoration.as_ref().map_or(Ok(()), |restoration| restoration.write_report(&self.plan.name(), &rows))
     }
 }
 

@@ -4,6 +4,7 @@
 //! Each side is a pipeline of its own, so that whatever happens to the input, the output is closed properly.
 
 mod args;
+mod chart;
 mod color;
 mod commands;
 mod cut;
@@ -20,6 +21,7 @@ mod part;
 mod pipeline;
 mod progress;
 mod rescan;
+mod restore;
 mod scan;
 mod settings;
 mod sound_errors;
@@ -61,6 +63,7 @@ fn run(Args { command, verbose }: Args) -> Result<()> {
     }
     match command {
         Command::Play(args) => commands::play(&args),
+        Command::Restore(args) => commands::restore(&args.sorted()),
         Command::Decode(args) => commands::decode(&args),
         Command::Encode(args) => commands::encode(&args),
         Command::Look(args) => commands::look(&args),

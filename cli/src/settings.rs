@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use backporch::signal::Modulation;
 use backporch::standard::Standard;
+use gst::prelude::*;
 
 use crate::args::{Aspect, PictureOptions, ReadingOptions, RecordingOptions, Setting, SignalOptions};
 use crate::failure::{Failure, Result};
@@ -86,6 +87,16 @@ impl ElementSettings {
     /// Makes a disc give each of its soundtracks, or the one that is asked for, on a pad that never changes its source.
     pub fn keep_all_soundtracks(&mut self, reading: &ReadingOptions) {
         self.add(DISC_READERS, "all-soundtracks", Some(reading.wants_sound()));
+    }
+
+    /// The same settings, with another element playing the disc's sound in place of its readers.
+    pub fn with_sound_from(&self, player: &str) -> Result<Self> {
+        let (mut settings, element) = (self.clone(), elements::make(player)?);
+        let is_sound = |setting: &&mut Setting| {
+            DISC_READERS.contains(&setting.element.as_str()) && element.find_property(&setting.property).is_some()
+        };
+        settings.from_options.iter_mut().filter(is_sound).for_each(|setting| setting.element = player.into());
+        Ok(settings)
     }
 
     pub fn add_picture(&mut self, picture: &PictureOptions, usual_separation: &str) -> Result<()> {

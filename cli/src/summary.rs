@@ -9,14 +9,17 @@ use crate::sound_errors::SoundErrors;
 use crate::stats::FrameStats;
 use crate::words::{clock, count, count_if_any, list};
 
+/// A label and its text.
+pub type Row = (&'static str, String);
+
 pub fn headline(output: &str, frames: u64, standard: Standard, progress: &Progress) -> String {
     let length = clock(frames as f64 * standard.scanning().frame_period());
     let (frames, seconds, speed) = (count(frames, "frame"), progress.seconds(), progress.speed(standard));
     format!("{output}: {frames} of {standard} ({length}) in {seconds:.1} s, at {speed}")
 }
 
-/// A line for each subject on which there is something to say.
-pub fn details(stats: &FrameStats, sound: &[Soundtrack], errors: SoundErrors) -> Vec<String> {
+/// A row for each subject on which there is something to say.
+pub fn details(stats: &FrameStats, sound: &[Soundtrack], errors: SoundErrors) -> Vec<Row> {
     let signal = [
         stats.black_snr.get().map(|snr| format!("{snr:.1} dB black SNR")),
         count_if_any(stats.dropouts, "dropout"),
@@ -29,9 +32,12 @@ pub fn details(stats: &FrameStats, sound: &[Soundtrack], errors: SoundErrors) ->
         ("data", stats.data.in_words()),
         ("sound", list(sound.iter().map(|track| Some(track.to_string())))),
     ];
-    let events = stats.events.summary().into_iter().zip(["events"].into_iter().chain(std::iter::repeat("")));
-    let rows = rows.into_iter().chain(errors.in_words()).chain(events.map(|(text, label)| (label, text)));
-    rows.filter(|(_, text)| !text.is_empty()).map(|(label, text)| format!("  {label:<8}{text}")).collect()
+    rows.into_iter().chain(errors.in_words()).filter(|(_, text)| !text.is_empty()).collect()
+}
+
+/// The rows that tell what happened along the capture.
+pub fn events(stats: &FrameStats) -> Vec<Row> {
+    ["events"].into_iter().chain(std::iter::repeat("")).zip(stats.events.summary()).collect()
 }
 
 /// The line for `--scan film`.

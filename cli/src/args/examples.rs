@@ -3,12 +3,20 @@
 pub const OVERVIEW: &str = "\
 Examples:
   backporch play side1.ldf                    watch a LaserDisc RF capture
-  backporch decode side1.ldf side1.mkv        archive it as FFV1 and FLAC
+  backporch restore a.ldf b.ldf side1.mkv     archive the disc, from one copy or several
+  backporch decode side1.ldf side1.mkv        archive a capture as it was played
   backporch info side1.ldf                    see what it holds
   backporch encode film.mp4 film.tbc          make a composite signal
   backporch look --snr 30 film.mp4 old.mp4    send a video through PAL and noise
 
 Exit codes: 0 done, 1 bad input, 2 bad arguments, 3 cannot write, 4 missing GStreamer element, 130 interrupted.";
+
+pub const RESTORE: &str = "\
+Examples:
+  backporch restore side1.ldf side1.mkv                    each picture once, in order, lossless
+  backporch restore a.ldf b.lds c.tbc side1.mkv --report   three copies stacked, and what each gave
+  backporch restore a.ldf b.ldf side1.mp4                  H.264, to watch
+  backporch restore a.ldf b.ldf side1.tbc                  mapped and stacked, for other tools";
 
 pub const DECODE: &str = "\
 Examples:

@@ -36,6 +36,9 @@ pub enum Command {
     /// Watch a capture, a .tbc or a CVBS file
     #[command(after_help = examples::PLAY)]
     Play(Play),
+    /// Make the best copy of a disc's side from one or more captures of it
+    #[command(after_help = examples::RESTORE)]
+    Restore(Restore),
     /// Turn a capture, a .tbc or a CVBS file into video, or a capture into a .tbc
     #[command(after_help = examples::DECODE)]
     Decode(Decode),
@@ -80,6 +83,44 @@ pub struct Play {
     pub picture: PictureOptions,
     #[command(flatten)]
     pub scan: ScanOption,
+}
+
+// clap allows options between files only if the list comes last. So the first file is parsed as the output, and
+// `sorted` then puts each in its place.
+#[derive(clap::Args)]
+#[command(override_usage = "backporch restore [OPTIONS] <COPY>... <OUTPUT>")]
+#[command(mut_arg("path", |first| first.index(1).value_name("COPY").help(FIRST_COPY)))]
+pub struct Restore {
+    /// Any other copies of the side, in any mix of formats, and then the output, as for decode
+    #[arg(index = 2, value_name = "OUTPUT", required = true, value_hint = ValueHint::FilePath)]
+    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub output: OutputOptions,
+    /// Also write an HTML page of what each copy gave along the side [default: the output's name with .html]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub report: Option<Option<PathBuf>>,
+    #[command(flatten)]
+    pub part: PartOptions,
+    #[command(flatten)]
+    pub signal: SignalOptions,
+    #[command(flatten)]
+    pub reading: ReadingOptions,
+    #[command(flatten)]
+    pub picture: PictureOptions,
+    #[command(flatten)]
+    pub scan: ScanOption,
+}
+
+const FIRST_COPY: &str = "A capture, a .tbc or a CVBS file, or - for standard input";
+
+impl Restore {
+    /// Makes the last file the output, and the rest the inputs.
+    pub fn sorted(mut self) -> Self {
+        if let Some(last) = self.inputs.pop() {
+            self.inputs.insert(0, std::mem::replace(&mut self.output.path, last));
+        }
+        self
+    }
 }
 
 #[derive(clap::Args)]

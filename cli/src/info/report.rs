@@ -8,6 +8,7 @@ use super::chart::Chart;
 use super::facts::FileFacts;
 use super::gallery::Snapshot;
 use super::text;
+use crate::chart::STYLE;
 use crate::words::clock;
 
 const CHARTS: [Chart; 2] = [
@@ -27,7 +28,7 @@ pub fn page(facts: &FileFacts) -> String {
     let gallery = facts.gallery.as_ref();
     format!(
         include_str!("report.html"),
-        style = include_str!("report.css"),
+        style = STYLE,
         name = markup_escape_text(&name),
         facts = text::rows(facts).iter().map(|(label, lines)| fact(label, lines)).collect::<String>(),
         thumbnails = gallery.map(|gallery| figures(&gallery.thumbnails)).unwrap_or_default(),

@@ -26,6 +26,7 @@ pub fn rows(facts: &FileFacts) -> Vec<(&'static str, Vec<String>)> {
         ("standard", line(standard(facts))),
         ("length", line(format!("{}, {}", count(facts.frames, "frame"), clock(facts.seconds(facts.frames))))),
         ("disc", line(disc(facts))),
+        ("programme", programme(facts).into_iter().collect()),
         ("chapters", facts.chapters.iter().map(chapter).collect()),
         ("data", line(facts.stats.data.in_words())),
         ("sound", if sound.is_empty() { line("none".into()) } else { sound }),
@@ -77,6 +78,12 @@ fn disc(facts: &FileFacts) -> String {
         facts.sound_mode().map(Into::into),
         disc.cx.map(|cx| format!("CX {}", if cx { "on" } else { "off" })),
     ])
+}
+
+/// How much of the disc lies from its first address to its last, whatever the player skipped or repeated.
+fn programme(facts: &FileFacts) -> Option<String> {
+    let (first, last) = facts.stats.programme.span()?.into_inner();
+    Some(count(u64::try_from(first.step_to(last)?).ok()? + 1, "numbered frame"))
 }
 
 fn quality(facts: &FileFacts) -> String {

@@ -10,12 +10,18 @@ use gst::prelude::*;
 
 use super::kind::InputKind;
 use super::queue::InputQueue;
-use super::{Input, Seeking, Wanted, file_source, pads, splice, stdin};
+use super::{Input, Seeking, Wanted, file_source, name_of, pads, splice, stdin};
 use crate::args::{ReadingOptions, SignalOptions, is_standard_stream};
 use crate::failure::{Failure, Result};
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
 use crate::verbose::log;
+
+/// A reader that is to be fed from standard input, of which the `head` has been read.
+pub(super) struct PipedReader {
+    head: Vec<u8>,
+    sink: gst::Pad,
+}
 
 impl Input {
     pub fn capture(
@@ -26,36 +32,59 @@ impl Input {
         wanted: Wanted,
     ) -> Result<Self> {
         let input = Self::new(path, Seeking::ToNextFrame)?;
-        let source = (!is_standard_stream(path)).then(|| file_source(path)).transpose()?;
-        let refused = |reason: String| Failure::Input(format!("{}: {reason}", input.name));
-        let head = read_head(path).map_err(|error| refused(error.to_string()))?;
-        let kind = InputKind::of(path, &head, signal, reading).map_err(refused)?;
-
-        log!("{} is read by {}", input.name, kind.reader());
-        let reader = settings.make(kind.reader())?;
-        elements::add_chain(&input.pipeline, &[source.as_slice(), std::slice::from_ref(&reader)].concat())?;
         let wants_sound = reading.wants_sound();
         if wanted == Wanted::FramesWithSound && wants_sound {
             answer_as(&input.frame_pad, elements::make("tbcsink")?);
         }
-        if kind == InputKind::Samples {
-            input.add_players_later(&reader, settings.clone(), wanted.given(signal), wants_sound);
-        } else {
-            elements::link(&elements::pad(&reader, "src"), &input.frame_pad)?;
-            if wants_sound {
-                take_sound(&reader, input.queue.clone());
-            }
-        }
-        input.start();
-        if source.is_none() {
-            stdin::pump(head, &elements::pad(&reader, "sink"), input.queue.clone())?;
-        }
+        let piped = input.add_reader(path, (signal, reading), settings, wanted, &input.frame_pad, wants_sound)?;
+        input.start_reading(piped)?;
         Ok(input)
     }
 
+    /// Adds the elements that bring a file's frames to the pad `to`.
+    pub(super) fn add_reader(
+        &self,
+        path: &Path,
+        (signal, reading): (&SignalOptions, &ReadingOptions),
+        settings: &ElementSettings,
+        wanted: Wanted,
+        to: &gst::Pad,
+        wants_sound: bool,
+    ) -> Result<Option<PipedReader>> {
+        let (name, source) = (name_of(path), (!is_standard_stream(path)).then(|| file_source(path)).transpose()?);
+        let refused = |reason: String| Failure::Input(format!("{name}: {reason}"));
+        let head = read_head(path).map_err(|error| refused(error.to_string()))?;
+        let kind = InputKind::of(path, &head, signal, reading).map_err(refused)?;
+
+        log!("{name} is read by {}", kind.reader());
+        let reader = settings.make(kind.reader())?;
+        elements::add_chain(&self.pipeline, &[source.as_slice(), std::slice::from_ref(&reader)].concat())?;
+        if kind == InputKind::Samples {
+            self.add_players_later(&reader, settings.clone(), wanted.given(signal), to.clone(), wants_sound);
+        } else {
+            elements::link(&elements::pad(&reader, "src"), to)?;
+            if wants_sound {
+                take_sound(&reader, self.queue.clone());
+            }
+        }
+        Ok(source.is_none().then(|| PipedReader { head, sink: elements::pad(&reader, "sink") }))
+    }
+
+    pub(super) fn start_reading(&self, piped: Option<PipedReader>) -> Result<()> {
+        self.start();
+        piped.map_or(Ok(()), |PipedReader { head, sink }| stdin::pump(head, &sink, self.queue.clone()))
+    }
+
     /// Only the parser's caps tell which players a capture needs.
-    fn add_players_later(&self, parser: &gst::Element, settings: ElementSettings, wanted: Wanted, wants_sound: bool) {
-        let (pipeline, queue, frame_pad) = (self.pipeline.downgrade(), self.queue.clone(), self.frame_pad.clone());
+    fn add_players_later(
+        &self,
+        parser: &gst::Element,
+        settings: ElementSettings,
+        wanted: Wanted,
+        frame_pad: gst::Pad,
+        wants_sound: bool,
+    ) {
+        let (pipeline, queue) = (self.pipeline.downgrade(), self.queue.clone());
         elements::pad(parser, "src").connect_notify(Some("caps"), move |pad, _| {
             let Some((pipeline, caps)) = pipeline.upgrade().zip(pad.current_caps()).filter(|_| !pad.is_linked()) else {
                 return;
@@ -93,7 +122,7 @@ fn signal_format(caps: &gst::Caps) -> Option<SignalFormat> {
 }
 
 /// Makes a track of each sound pad that an element adds.
-fn take_sound(element: &gst::Element, queue: Arc<InputQueue>) {
+pub(super) fn take_sound(element: &gst::Element, queue: Arc<InputQueue>) {
     element.connect_pad_added(move |_, pad| {
         elements::link(pad, &pads::for_sound(&queue, &pad.name(), true)).unwrap_or_else(|failure| queue.fail(failure));
     });

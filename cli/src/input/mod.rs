@@ -2,6 +2,7 @@
 
 mod bus;
 mod capture;
+mod copies;
 mod end_guard;
 mod framing;
 mod kind;
@@ -92,7 +93,7 @@ impl Input {
         if is_standard_stream(path) && io::stdin().is_terminal() {
             return Err(Failure::Usage("standard input is a terminal: pipe something in, or name a file".into()));
         }
-        let name = if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() };
+        let name = name_of(path);
         let seeking = if is_standard_stream(path) { Seeking::Never } else { seeking };
         let (pipeline, queue) = (gst::Pipeline::new(), Arc::<InputQueue>::default());
         listen(&pipeline, queue.clone(), name.clone());
@@ -256,11 +257,21 @@ impl Drop for Input {
     }
 }
 
+fn name_of(path: &Path) -> String {
+    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
+}
+
 /// Passes a pipeline's messages to its queue. `name` is what errors call the input.
 fn listen(pipeline: &gst::Pipeline, queue: Arc<InputQueue>, name: String) {
     pipeline.bus().expect("a pipeline has a bus").set_sync_handler(move |_, message| {
+        let has_several_files = queue.bus_state().has_several_files;
+        let subject = || if has_several_files { bus::file_of(message) } else { name.clone() };
         match message.view() {
-            gst::MessageView::Error(error) => queue.fail(bus::failure(&error.error(), &name)),
+            gst::MessageView::Error(error) => queue.fail(bus::failure(&error.error(), &subject())),
+            gst::MessageView::Warning(warning) if has_several_files => {
+                let text = bus::naming(&subject(), &warning.error());
+                queue.bus_state().warnings.push(text);
+            }
             _ => queue.bus_state().note(message),
         }
         gst::BusSyncReply::Drop

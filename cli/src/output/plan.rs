@@ -1,6 +1,7 @@
 //! Which kind of output the arguments ask for.
 
-use std::path::Path;
+use std::path::PathBuf;
+use std::slice;
 
 use backporch::format::capture;
 use backporch::format::frames::{Container as FrameContainer, Writer as FrameWriter};
@@ -38,9 +39,9 @@ enum OutputKind {
 }
 
 impl OutputPlan {
-    /// The output of `decode` and `look`.
+    /// The output of `restore`, `decode` and `look`.
     pub fn pictures(
-        input: &Path,
+        inputs: &[PathBuf],
         output: &OutputOptions,
         part: PartOptions,
         settings: &ElementSettings,
@@ -100,7 +101,7 @@ impl OutputPlan {
         if output.pixel_format.is_some() && !matches!(kind, OutputKind::Movie(..) | OutputKind::Y4m(..)) {
             return Err(Failure::Usage("--pixel-format is for .mkv, .mp4 and .y4m".into()));
         }
-        let plan = Self::checked(kind, input, settings)?;
+        let plan = Self::checked(kind, inputs, settings)?;
         if plan.holds_one_picture() && !matches!(part.length, None | Some(Place::Frames(1) | Place::Pictures(1))) {
             return Err(Failure::Usage("a .png holds one picture: for more, number them as in frame%04d.png".into()));
         }
@@ -125,7 +126,7 @@ impl OutputPlan {
         } else {
             return Err(unknown_kind(&file, ".tbc, .cvbs, .ldf, .lds, .flac, .wav, .u8, .s16, .cs8 or .cs16"));
         };
-        Self::checked(kind, &args.input, settings)
+        Self::checked(kind, slice::from_ref(&args.input), settings)
     }
 
     /// The output of `play`.
@@ -134,11 +135,10 @@ impl OutputPlan {
     }
 
     /// A recording is several files, and a `.tbc` and a CVBS file of one name have the same name for their EFM.
-    fn checked(kind: OutputKind, input: &Path, settings: &ElementSettings) -> Result<Self> {
-        let mut inputs = vec![input.to_owned()];
-        if FrameContainer::from_path(input).is_some() {
-            inputs.extend(FrameWriter::existing_files(input));
-        }
+    fn checked(kind: OutputKind, inputs: &[PathBuf], settings: &ElementSettings) -> Result<Self> {
+        let recordings = inputs.iter().filter(|input| FrameContainer::from_path(input).is_some());
+        let side_files = recordings.flat_map(|input| FrameWriter::existing_files(input));
+        let inputs: Vec<PathBuf> = inputs.iter().cloned().chain(side_files).collect();
         if let OutputKind::Frames(file) = &kind {
             // This refuses a name that the sink cannot take.
             elements::at_location("tbcsink", &file.path)?;

@@ -4,6 +4,7 @@
 
 mod picture_number;
 mod preview;
+mod programme;
 
 use backporch::standard::Standard;
 pub use preview::{Preview, later_standard};
@@ -32,6 +33,8 @@ pub enum Relation {
 /// A stretch of the input, in frame periods from its first frame.
 pub struct Part {
     start: f64,
+    /// In a restored side: the number of the first frame's place, until that comes. `start` is then an estimate.
+    start_address: Option<u32>,
     end: End,
 }
 
@@ -41,15 +44,24 @@ enum End {
     At(f64),
     /// At the first frame with this picture number or a greater one, or at the lead-out.
     AtPicture(u32),
+    /// In a restored side: at the first frame whose place has this number, about so many frames on.
+    AtAddress {
+        number: u32,
+        frames: u64,
+    },
     AfterOneFrame,
 }
 
 impl Part {
-    pub const WHOLE: Self = Self { start: 0.0, end: End::Never };
+    pub const WHOLE: Self = Self { start: 0.0, start_address: None, end: End::Never };
 
     /// Finds the part, and moves the input to just before it.
     pub fn find(input: &mut Input, wanted: PartOptions) -> Result<Self> {
-        let standard = input.first()?.standard;
+        let first = input.first()?;
+        let standard = first.standard;
+        if let Some(placement) = &first.info().placement {
+            return programme::find(input, wanted, placement, standard);
+        }
         let part = match wanted.start.unwrap_or(Place::Frames(0)) {
             Place::Pictures(picture) => {
                 let start = picture_number::find(input, picture)?.position;
@@ -58,7 +70,7 @@ impl Part {
                     Some(Place::Pictures(count)) => End::AtPicture(picture.saturating_add(count)),
                     Some(length) => End::At(start + periods(length, standard).round()),
                 };
-                Self { start, end }
+                Self { start, end, ..Self::WHOLE }
             }
             place => Self::from_time(input, periods(place, standard), wanted.length, standard)?,
         };
@@ -71,7 +83,7 @@ impl Part {
     }
 
     fn from_time(input: &mut Input, start: f64, length: Option<Place>, standard: Standard) -> Result<Self> {
-        let mut part = Self { start: start.round(), end: End::Never };
+        let mut part = Self { start: start.round(), ..Self::WHOLE };
         if input.is_seekable() && input.length().is_some_and(|length| part.first_number() > length + 1) {
             return Err(part.why_empty(input));
         }
@@ -100,6 +112,7 @@ impl Part {
     fn length(&self) -> Option<u64> {
         match self.end {
             End::At(end) => Some((end - self.start).round() as u64),
+            End::AtAddress { frames, .. } => Some(frames),
             End::AfterOneFrame => Some(1),
             End::Never | End::AtPicture(_) => None,
         }
@@ -115,6 +128,7 @@ impl Part {
     pub fn why_empty(&self, input: &Input) -> Failure {
         let (first, name) = (self.first_number(), &input.name);
         Failure::Input(match input.length() {
+            _ if self.start_address.is_some() => format!("frame {first} is past the end of the programme"),
             Some(length) if first + 1 < length => format!("{name} has no signal at frame {first}"),
             Some(length) => format!("frame {first} is past the end of {name}, which has about {length} frames"),
             None => format!("frame {first} is past the end of {name}"),
@@ -123,12 +137,20 @@ impl Part {
 
     /// Must be asked of each frame in turn.
     pub fn relation_of(&mut self, frame: &Frame) -> Relation {
+        let address = frame.info().placement.as_ref().map(|placement| placement.place.number);
+        match self.start_address.zip(address) {
+            Some((start, own)) if u64::from(own) + NEIGHBORS < u64::from(start) => return Relation::Before,
+            Some((start, own)) if own < start => return Relation::JustBefore,
+            Some(_) => (self.start, self.start_address) = (frame.position, None),
+            None => {}
+        }
         let (middle, neighbors) = (frame.position + 0.5, NEIGHBORS as f64);
         if middle < self.start {
             return if middle + neighbors < self.start { Relation::Before } else { Relation::JustBefore };
         }
         match self.end {
             End::AtPicture(end) if has_reached(frame, end) => self.end = End::At(frame.position),
+            End::AtAddress { number, .. } if address >= Some(number) => self.end = End::At(frame.position),
             End::AfterOneFrame => self.end = End::At(frame.position + 1.0),
             _ => {}
         }

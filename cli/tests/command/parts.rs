@@ -110,13 +110,15 @@ fn the_guides_recipes_for_gnu_parallel_work() {
     let desk = Desk::new();
     let recipes = include_str!("../../../docs/restoring.md").split("```sh").filter_map(|rest| rest.split("```").next());
     let recipes: Vec<_> = recipes.filter(|recipe| recipe.contains("--sshlogin")).collect();
-    desk.run("backporch encode -l 3 bars side1.ldf");
+    desk.run("backporch encode -l 3 --set laserdiscenc.chapter=7 bars side1.ldf");
     let setting = "export PARALLEL_HOME=$PWD/parallel; mkdir -p parallel; part=2";
     for recipe in recipes {
         desk.run(&format!("rm -f side1.mkv; {setting}; {recipe}"));
         let picture = &desk.probe("side1.mkv")["streams"][0];
         assert_eq!(values(picture, "nb_read_packets sample_aspect_ratio field_order"), json!(["3", "12:11", "tb"]));
         assert_eq!(desk.sound("side1.mkv").len(), 3 * 1764);
+        let chapters = desk.probe("side1.mkv")["chapters"].take();
+        assert_eq!(json!([chapters[0]["tags"]["title"], chapters[1]]), json!(["Chapter 7", null]));
     }
     assert!(desk.path("part2.mkv").exists() && desk.path("shelf.log").exists());
 }

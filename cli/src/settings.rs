@@ -104,6 +104,7 @@ impl ElementSettings {
         self.add(COLOR_DECODERS, "separation", Some(usual_separation));
         let controls = [
             ("separation", &picture.separation),
+            ("denoise", &picture.denoise),
             ("setup", &picture.setup),
             ("saturation", &picture.saturation),
             ("hue", &picture.hue),

@@ -135,6 +135,9 @@ pub struct PictureOptions {
     /// How luma and chroma are parted, from a period receiver's to the cleanest [default: 3d; play: 2d; look: notch]
     #[arg(long, value_parser = ["notch", "comb", "2d", "3d"])]
     pub separation: Option<String>,
+    /// Removes the noise of the disc or tape and keeps the grain, from 0 to 1; 1 suits a copy to watch [default: 0]
+    #[arg(long, value_name = "STRENGTH")]
+    pub denoise: Option<String>,
     /// The shape of the picture, whatever the signal or the file says
     #[arg(long)]
     pub aspect: Option<Aspect>,

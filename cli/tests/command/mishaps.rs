@@ -39,6 +39,7 @@ fn each_mistake_has_its_exit_code_and_advice() {
         ("decode a.tbc b.avi", 2, ".mkv, .mp4"),
         ("decode -f a.tbc a.tbc", 2, "belongs to the input"),
         ("decode --saturation -1 a.tbc b.mkv", 2, "use a number from 0"),
+        ("decode --denoise 2 a.tbc b.mkv", 2, "use a number from 0 to 1"),
         ("decode --set paldec.separation=4d a.tbc b.mkv", 2, "notch, comb"),
         ("encode --system i bars b.s16", 2, "complex"),
         ("encode --standard secam bars b.ldf", 2, "pal or ntsc"),

@@ -64,7 +64,7 @@ fn level(faults: &Faults, scene: u32, line: usize, x: f32) -> f32 {
     let chroma = |phase: f32| tone(0.25, phase + faults.turn + PI * (line % 2) as f32);
     let sync = -0.4 * (gate(x, 0..67) + gate(x, WIDTH..WIDTH + 67));
     match line % 263 {
-        _ if x < 72.0 || x > 900.0 => sync,
+        _ if !(72.0..=900.0).contains(&x) => sync,
         ..9 => 0.0,
         _ if x < 125.0 => 0.2 * gate(x, 76..112) * chroma(PI),
         MULTIBURST => {
@@ -72,7 +72,7 @@ fn level(faults: &Faults, scene: u32, line: usize, x: f32) -> f32 {
             let phase = faults.turn * (PACKETS[index] / 0.25).powi(2);
             0.5 * gate(x, 140..890) + 0.25 * gate(x, packet(index)) * tone(PACKETS[index], phase)
         }
-        ..21 => 0.0,
+        9..MULTIBURST | 19..21 => 0.0,
         _ => {
             let luma = 0.3 + 0.4 * (scene % 2) as f32;
             luma * gate(x, 140..890) + 0.25 * gate(x, 200..300) + 0.3 * gate(x, 500..800) * chroma(1.0)

@@ -56,7 +56,7 @@ def main() -> None:
     parser.add_argument("decoders", nargs="+")
     testdata.add_option(parser)
     parser.add_argument("--pictures", default="films", help="a folder, by its path or its name in the test data")
-    parser.add_argument("--cnr", type=float, default=20, help="the RF's power over that of the noise in 20 MHz, in dB")
+    parser.add_argument("--cnr", type=float, default=27, help="the RF's power over that of the noise in 20 MHz, in dB")
     args = parser.parse_args()
     rows = refsignal.RASTERS[args.standard].rows
     for clip, pictures in quality.cached_clips(quality.find_pictures(args.data, args.pictures), rows):

@@ -92,6 +92,17 @@ fn a_picture_without_burst_loses_noise() {
 }
 
 #[test]
+fn sync_tips_that_a_tbc_has_clipped_still_tell_the_noise() {
+    let mut clip = soft_clip(Pal, |picture, number| encode(Pal, picture, number), 0.1);
+    let [whole] = luma_scores(&clip, Temporal, [1.0]);
+    for frame in &mut clip.frames {
+        Arc::make_mut(frame).samples_mut().iter_mut().for_each(|sample| *sample = sample.max(-0.435));
+    }
+    let [clipped] = luma_scores(&clip, Temporal, [1.0]);
+    assert!(clipped > whole - 1.0, "{clipped:.1} against {whole:.1} dB");
+}
+
+#[test]
 fn grain_stays() {
     let grainy = |number: usize| {
         support::picture(Ntsc, |x, y| [0.5 + 0.14 * scatter((number * SIDE + y) * SIDE + x + (1 << 30)), 0.0, 0.0])

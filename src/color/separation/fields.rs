@@ -105,7 +105,7 @@ impl Fields {
             is_temporal: self.is_temporal,
             neighbours: Default::default(),
             noise,
-            smooth_noise: noise.smoothed(),
+            smooth_noise: noise.smoothed().unclipped(&field, &modulation),
             model: model.filter(|_| has_color),
             denoising,
         };

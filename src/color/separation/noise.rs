@@ -3,7 +3,7 @@
 //! Noise is measured on the sync tips. Film grain and picture detail are not there, so they are never taken for noise.
 
 use super::field::{Field, Modulation};
-use super::grid::{BINS, HEIGHT, SIDE};
+use super::grid::{BINS, HEIGHT, SIDE, WIDTH};
 use super::lanes::{C32s, splat};
 use super::tile::{Spectrum, TilePositions, read_lines};
 use crate::dsp::simd::*;
@@ -13,6 +13,12 @@ use crate::dsp::statistics::{mean, quantile};
 const SETTLED: f32 = 1.3e-6;
 /// The largest share of a bin that is taken away as noise: 6 dB (chosen).
 const MAX_REMOVED: f32 = 0.5;
+
+/// Gaussian noise with a share p of its samples clipped keeps (1 − p) to this power of its variance. Fitted to the exact
+/// curve, which it follows within 4% up to p = ½.
+const CLIPPING_EXPONENT: f32 = 1.6;
+/// With more samples than this at the lowest code, the tips are too quiet or too clipped to tell.
+const MAX_CLIPPED: f32 = 0.55;
 
 /// The power that noise puts in each bin of a demodulated tile.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +46,15 @@ impl Noise {
             let mut near = self.0;
             quantile(&mut near[bin - reach..=bin + reach], 0.5)
         }))
+    }
+
+    /// Makes up for the noise that was clipped off the sync tips. In a PAL `.tbc` they lie just above code 0.
+    pub fn unclipped(&self, field: &Field, modulation: &Modulation) -> Self {
+        let first = (SETTLED * modulation.sample_rate) as usize;
+        let tips = || (0..field.lines()).step_by(2).flat_map(|line| &field.line(line)[first..first + WIDTH]);
+        let lowest = tips().min();
+        let clipped = tips().filter(|&code| Some(code) == lowest).count() as f32 / tips().count() as f32;
+        Self(self.0.map(|power| power / (1.0 - clipped.min(MAX_CLIPPED)).powf(CLIPPING_EXPONENT)))
     }
 
     /// Adds to `removed` the likely noise in `noisy`, a spectrum that holds one unit of the field's own noise, times

@@ -24,7 +24,7 @@ pub struct FieldContext<'a> {
     /// The decoder uses neighbours, whether or not this field has any.
     pub is_temporal: bool,
     pub neighbours: [Option<NeighbourField<'a>>; NEIGHBOURS],
-    /// As measured, and smoothed for `denoise`.
+    /// As measured, and as corrected for `denoise`.
     pub noise: Noise,
     pub smooth_noise: Noise,
     /// `None` if the field has no chroma to separate.

@@ -122,7 +122,9 @@ fn stand_in(last: &Frame, next: &Frame, nth: u32, count: u32) -> Option<Frame> {
     let (before, after) = (last.info.placement.as_ref()?, next.info.placement.as_ref()?);
     let numbers = u64::from(after.place.number - before.place.number);
     let number_of = |nth: u32| before.place.number + (numbers * u64::from(nth)).div_ceil(u64::from(count) + 1) as u32;
-    let number = number_of(nth).min(after.place.number.saturating_sub(1)).max(before.place.number);
+    let number = number_of(nth)
+        .min(after.place.number.saturating_sub(u32::from(after.place.extra == 0)))
+        .max(before.place.number);
     let mut frame = last.clone();
     frame.info.placement = Some(Placement {
         place: Place { number, extra: 0 },

@@ -279,6 +279,10 @@ fn frames_whose_codes_are_scratched_are_placed_by_counting() {
     for disc in ADDRESSED {
         let scratched = Vec::from_iter((20..50).map(Turn::Scratched));
         Capture::new(disc, &[&play(0..20), &scratched, &play(50..70)]).map().assert_is(0..70, &[]);
+        for lone in 10..15 {
+            let turns: [&[Turn]; 3] = [&play(0..lone), &[Turn::Scratched(lone)], &play(lone + 1..25)];
+            Capture::new(disc, &turns).map().assert_is(0..25, &[]);
+        }
     }
 }
 
@@ -306,6 +310,11 @@ fn a_clean_capture_is_read_once() {
     let mut capture = Capture::new(Disc::Film, &[&[Turn::LeadIn; 3], &play(0..300), &[Turn::LeadOut; 3]]);
     capture.map().assert_is(0..300, &[]);
     assert_eq!(capture.reads, 306);
+
+    // One that starts in mid-side is only looked along, a few frames at a time.
+    let mut capture = Capture::new(Disc::Film, &[&play(6000..56_000)]);
+    Mapper::default().next(&mut capture).unwrap();
+    assert!(capture.reads < 50, "{}", capture.reads);
 }
 
 #[test]

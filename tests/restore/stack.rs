@@ -248,6 +248,9 @@ fn copies_that_cannot_be_of_one_side_are_refused() {
     assert_eq!(refusal(vec![other.clone()]), Mismatch::Pictures([0, 1]));
     assert_eq!(refusal(with_words([[0; 3]; 2])), Mismatch::NoCodes(1));
     assert!(matches!(refusal(with_words(words(Disc::Clv, Standard::Ntsc, 7))), Mismatch::Numberings(_)));
+    let mut rotten = other.clone();
+    rotten.info.dropouts.extend((30..250).map(|line| Dropout { line, samples: 100..900 }));
+    assert_eq!(stack(vec![vec![rotten], vec![one.clone()]]).unwrap()[0].samples(), one.samples());
     let three = stack(vec![vec![other], vec![one.clone()], vec![copy(C, 2, 0, 0)]]);
     assert_eq!(three.unwrap_err(), Mismatch::Pictures([1, 0]));
 }

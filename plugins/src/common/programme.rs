@@ -98,6 +98,12 @@ impl Programme {
         self.first.as_ref().map_or(ClockTime::ZERO, time)
     }
 
+    /// Whether a frame has a place, and that is before the one that was sought.
+    pub fn is_before(&self, timed: &Timed) -> bool {
+        let sought = self.request.and_then(|request| request.number);
+        timed.frame.info.placement.as_ref().is_some_and(|placement| Some(placement.place.number) < sought)
+    }
+
     pub fn relation(&mut self, timed: &Timed) -> Relation {
         let placement = timed.frame.info.placement.as_ref();
         self.first = self.first.take().or_else(|| Some((timed.frame.standard(), placement?.clone())));

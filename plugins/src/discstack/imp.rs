@@ -190,10 +190,15 @@ impl DiscStack {
             return Ok(FlowSuccess::Ok);
         }
         let due = stacker.due(&next).map_err(|mismatch| self.refuse(&mismatch, &inputs))?;
+        // Of the frames before the segment only the latest is of use: an earlier one would leave a gap to be filled.
+        let is_before = |timed: &Timed| lock(&self.programme).is_before(timed);
+        let is_superseded =
+            next.iter().zip(&due).any(|(next, &is_due)| !is_due && next.as_ref().is_some_and(is_before));
         for ((next, pad), is_due) in next.iter_mut().zip(&inputs).zip(due) {
             if is_due {
                 pad.drop_buffer();
-            } else {
+            }
+            if !is_due || is_superseded {
                 *next = None;
             }
         }

@@ -61,6 +61,11 @@ impl Index {
         (before - self.0.len()) as u64
     }
 
+    /// Whether the first cycle of frames is film at 3:2.
+    pub fn shows_pulldown(&self) -> bool {
+        self.iter().take(5).any(|sighting| sighting.placement.is_pulldown)
+    }
+
     /// Frames that are held in memory.
     pub fn held(&self) -> usize {
         self.iter().filter(|sighting| sighting.frame.is_some()).count()

@@ -21,7 +21,7 @@ use reel::{Reel, SAME_TIME};
 use scout::{Scout, Seen};
 use sighting::Sighting;
 
-use super::timeline::{Timed, Timeline};
+use super::timeline::{PULLDOWN, Timed, Timeline};
 use crate::composite::{Frame, Numbering, Place, Placement};
 
 /// Seconds that are always read ahead.
@@ -103,7 +103,7 @@ impl Mapper {
         // Frames are counted from the turn of a minute, so that must be played.
         let lead = if first.numbering == Numbering::Minutes { 1800 } else { 3 };
         let wanted = ((time, first.place.number), number.saturating_sub(lead));
-        let seconds_per_number = self.seconds_per_number(&first);
+        let seconds_per_number = self.reading.frame_period * first.frames_per_number();
         let found = self.scout.find(&mut self.reel, playback, wanted, seconds_per_number)?;
         self.restart((found.0 > time).then_some(found));
         Ok(Some(number))
@@ -118,10 +118,6 @@ impl Mapper {
     /// What has been left out so far.
     pub fn omissions(&self) -> Omissions {
         self.reading.omissions()
-    }
-
-    fn seconds_per_number(&self, placement: &Placement) -> f64 {
-        self.reading.frame_period * placement.frames_per_number()
     }
 
     /// Reads one more frame, and gives false at the end.
@@ -214,13 +210,16 @@ impl Mapper {
         else {
             return Ok(());
         };
-        let (seconds_per_number, Some(length)) = (self.seconds_per_number(&head.placement), playback.length()) else {
-            return Ok(());
-        };
+        let Some(length) = playback.length() else { return Ok(()) };
+        let is_film = head.placement.is_pulldown || self.reading.index.shows_pulldown();
+        let may_turn_to_film =
+            head.placement.numbering == Numbering::Pictures && self.reading.frame_period < 1.0 / 26.0;
+        // The player has not gone back before this time.
+        let mut cleared = 0f64;
         for &distance in looks {
             // Times are rounded up, so that the frames of one bad stretch share their looks.
             let far = (((time / distance * 2.0).ceil() / 2.0 + 1.0) * distance).min(length - TAIL);
-            let reached = self.reading.time();
+            let reached = cleared.max(self.reading.time());
             if self.reading.has_ended || far <= reached {
                 continue;
             }
@@ -228,6 +227,9 @@ impl Mapper {
             if seen == Seen::Nothing && distance > GAP_LOOKS[0] {
                 seen = self.scout.look(&mut self.reel, playback, ((reached + far) / 2.0).floor())?;
             }
+            // Numbers come more slowly in film, which must not pass for lost time over the greatest distances.
+            let is_slow = is_film || may_turn_to_film && distance > GAP_LOOKS[1];
+            let seconds_per_number = self.reading.frame_period * if is_slow { PULLDOWN } else { 1.0 };
             let may_have_returned = match seen {
                 // Counting back from there at normal speed reaches the place only if the player has lost that much time.
                 Seen::Programme(at, found) => {
@@ -238,6 +240,8 @@ impl Mapper {
             };
             if may_have_returned {
                 self.read_to(playback, far + TAIL)?;
+            } else if let Seen::Programme(at, _) = seen {
+                cleared = at;
             }
         }
         Ok(())
@@ -274,7 +278,12 @@ impl Mapper {
             return Ok(());
         };
         // The first frames of a film come before the sign of its pulldown.
-        placement.is_pulldown |= self.reading.index.iter().take(5).any(|next| next.placement.is_pulldown);
+        placement.is_pulldown |= self.reading.index.shows_pulldown();
+        // A time code whose seconds could not be read looks like one that has none.
+        let has_seconds = |next: &Sighting| next.placement.numbering == Numbering::TimeCode;
+        if placement.numbering == Numbering::Minutes && self.reading.index.iter().take(10).any(has_seconds) {
+            placement.numbering = Numbering::TimeCode;
+        }
         let gap = self.last.as_ref().filter(|(_, last)| last.frames_before(&placement) > 0).map(|(_, last)| last.place);
         let from_start = (self.last.is_none() && self.reading.is_from_start()).then_some(Place::default());
         self.reading.note_given(placement.place, gap.or(from_start));

@@ -132,8 +132,9 @@ impl Placer {
         // The cadence may have broken on the way, or not have shown yet.
         let may_be_film = last.numbering == Numbering::Pictures && scanning.lines == 525;
         let is_near = (1..frames).contains(&numbers) && (f64::from(frames) / PULLDOWN - f64::from(numbers)).abs() < 1.0;
+        let is_spare_due = is_exact && phase.is_some_and(|phase| (phase + frames).is_multiple_of(5));
         if !(is_exact || may_be_film && is_near)
-            || next.placement.place.extra > 0
+            || next.placement.place.extra > 0 && !is_spare_due
             || last.numbering != next.placement.numbering
         {
             return self.spares_at_a_skip(Some(next), scanning);

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use combine::Combiner;
 
 use super::timeline::{Timed, Timeline};
-use crate::composite::{Frame, Numbering, Placement};
+use crate::composite::{Contribution, Frame, Numbering, Placement};
 use crate::disc::laserdisc::sound::SoundStacker;
 use crate::standard::Standard;
 
@@ -95,6 +95,8 @@ pub struct Stacker {
     /// Frames wait here while a copy may be of another side, so that nothing is written before that error.
     ready: VecDeque<Timed>,
     timeline: Timeline,
+    /// A copy goes straight from the latest frame to one beyond those that are due.
+    is_passed_over: bool,
 }
 
 impl Stacker {
@@ -108,6 +110,7 @@ impl Stacker {
             held: None,
             ready: VecDeque::new(),
             timeline: Timeline::default(),
+            is_passed_over: false,
         }
     }
 
@@ -119,6 +122,11 @@ impl Stacker {
         // Each copy's stand-ins go first, and are dropped: the gaps are those that all copies have.
         let rank = |timed: &Timed| timed.frame.info.placement.as_ref().filter(|at| !at.is_missing).map(|at| at.place);
         let first = next.iter().flatten().map(rank).min();
+        let last = self.held.as_ref().and_then(|held| held.info.placement.as_ref());
+        let follows_last = |at: &Placement| last.is_some_and(|last| last.frames_before(at) == 0);
+        let later = next.iter().flatten().filter(|timed| Some(rank(timed)) > first);
+        let mut later = later.filter_map(|timed| timed.frame.info.placement.as_ref());
+        self.is_passed_over = later.any(|at| !at.may_be_spliced && follows_last(at));
         Ok(next.iter().map(|timed| timed.as_ref().is_some_and(|timed| Some(rank(timed)) == first)).collect())
     }
 
@@ -135,6 +143,10 @@ impl Stacker {
         // A frame in which the player may have skipped is used only if no copy has a better.
         let is_whole = |frame: &&Frame| frame.info.placement.as_ref().is_some_and(|at| !at.may_be_spliced);
         let unbroken: Vec<_> = frames.iter().map(|frame| frame.filter(is_whole)).collect();
+        // One copy's guess at a spare frame gives way to another copy that has none there.
+        if self.is_passed_over && placement.place.extra > 0 && unbroken.iter().all(Option::is_none) {
+            return Ok(());
+        }
         let frames = if unbroken.iter().any(Option::is_some) { unbroken } else { frames };
         let (mut frame, contributions) = self.combiner.combine(&frames, placement.numbering == Numbering::Minutes);
         placement.copies = contributions;
@@ -213,7 +225,7 @@ impl Stacker {
             if share > 0.0 {
                 record.has_matched |= used.len() > 1;
                 record.unlike = (record.unlike - 0.25).max(0.0);
-            } else {
+            } else if ![copy, used[0]].iter().any(|&each| placement.copies[each].is_some_and(is_ruined)) {
                 (record.unlike, record.other) = (record.unlike + 1.0, used[0]);
                 let limit = match (placement.numbering == Numbering::Minutes, record.has_matched) {
                     (false, false) => UNLIKE_AT_FIRST,
@@ -229,6 +241,11 @@ impl Stacker {
         }
         Ok(())
     }
+}
+
+/// Whether a frame is so damaged that its picture says nothing of which side it is from. The limits are chosen.
+fn is_ruined(frame: Contribution) -> bool {
+    frame.black_snr < 20.0 || frame.dropouts > 100
 }
 
 /// What the copies together know of a frame's place, if any has the frame.

@@ -215,10 +215,14 @@ def dropouts(bench: Bench) -> None:
 def efm(bench: Bench) -> None:
     """A real disc's digital sound, with holes at other places in each copy."""
     clean = track(bench.restore([A]), "Digital")
-    holed = [replace(A, efm_holes=(3.2, 9.95, 17.4)), replace(B, efm_holes=(3.4, 12.5, 21.0))]
-    for name, copies in {"first alone": holed[:1], "second alone": holed[1:], "both": holed}.items():
-        wrong = (track(bench.restore(copies), "Digital") != clean)[1500:-1500]
-        print(f"{name}: {wrong.sum()} of {len(wrong)} samples wrong")
+    holed = [replace(A, efm_holes=(3.2, 9.95, 17.4)), replace(B, efm_holes=(3.6, 12.5, 21.0))]
+    near = [holed[0], replace(B, efm_holes=(3.4, 12.5, 21.0))]
+    cases = {"first alone": holed[:1], "second alone": holed[1:], "both": holed, "with two holes 3 ms apart": near}
+    for name, copies in cases.items():
+        heard = track(bench.restore(copies), "Digital")
+        # Stacked sound is recorded again in whole EFM frames, which moves all of it by up to six samples.
+        wrong, lag = min((int((np.roll(heard, lag) != clean)[1500:-1500].sum()), lag) for lag in range(-6, 7))
+        print(f"{name}: {wrong} of {len(clean) - 3000} samples wrong, at a lag of {lag}")
 
 
 def figure(bench: Bench) -> None:

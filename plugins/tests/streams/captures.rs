@@ -76,13 +76,13 @@ fn properties_override_what_is_found() {
 }
 
 #[test]
-fn input_07_captures_open_under_any_name() {
+fn captures_open_under_any_name() {
     let (path, expected) = short_capture("Side 1 'ü' \"光盤\" 100% #2!.LDS");
     assert!(bytes_of(&play(&mut from_file(&path, "signalparse ! appsink name=out"))) == expected);
 }
 
 #[test]
-fn input_08_errors_name_the_file_and_the_cause() {
+fn errors_name_the_file_and_the_cause() {
     let header = &std::fs::read(short_capture("header.flac").0).unwrap()[..63];
     let cases: [(&str, &[u8], &str); 3] =
         [("empty.ldf", b"", "empty"), ("notes.u8", b"Side 1\nSide 2\n", "text"), ("cut.flac", header, "no samples")];
@@ -99,7 +99,7 @@ fn input_08_errors_name_the_file_and_the_cause() {
 }
 
 #[test]
-fn input_09_a_damaged_block_is_reported_and_costs_no_other_frame() {
+fn a_damaged_block_is_reported_and_costs_no_other_frame() {
     let (path, damaged) = (capture("sound.flac", COMPOSITE, composite()), scratch("damaged.flac"));
     let mut bytes = std::fs::read(&path).unwrap();
     let middle = bytes.len() * 17 / 32;

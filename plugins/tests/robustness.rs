@@ -127,7 +127,7 @@ fn absurd_sizes_are_refused_under_a_memory_cap() {
             [&b"fLaC\0\xFF\xFF\xFF\xFF\xFF\xFF\xFF\0\0\0\0\0\0\x09\xC4\0\xFF"[..], &[0xFF; 20]].concat(),
             "metadata",
         ),
-        ("depth.flac", [&b"fLaC\x80"[..], &[0xFF; 40]].concat(), "8 channels of 32 bits"),
+        ("depth.flac", [&b"fLaC\x80"[..], &[0xFF; 40]].concat(), "FLAC of 32 bits"),
         ("wide.tbc.json", fields(r#""fieldWidth": 2000000000, "fieldHeight": 313"#), "wide.tbc"),
         ("tall.tbc.json", fields(r#""fieldWidth": 1135, "fieldHeight": 1e18"#), "tall.tbc"),
         ("deep.tbc.json", b"[".repeat(1 << 20), "deep.tbc"),

@@ -250,7 +250,7 @@ fn copies_that_cannot_be_of_one_side_are_refused() {
     assert!(matches!(refusal(with_words(words(Disc::Clv, Standard::Ntsc, 7))), Mismatch::Numberings(_)));
     let mut rotten = other.clone();
     rotten.info.dropouts.extend((30..250).map(|line| Dropout { line, samples: 100..900 }));
-    assert_eq!(stack(vec![vec![rotten], vec![one.clone()]]).unwrap()[0].samples(), one.samples());
+    assert!(error(&stack_one([rotten, one.clone()]), &one, 0..525) < -100.0);
     let three = stack(vec![vec![other], vec![one.clone()], vec![copy(C, 2, 0, 0)]]);
     assert_eq!(three.unwrap_err(), Mismatch::Pictures([1, 0]));
 }

@@ -9,7 +9,6 @@ decoded movie goes to a temporary folder, which needs some gigabytes. Needs nump
 """
 
 import argparse
-import os
 import re
 import subprocess
 import sys
@@ -179,17 +178,20 @@ def decode(arguments: argparse.Namespace, seconds: float, movie: Path) -> tuple[
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log)
         assert process.stdin
         player = Player(process.stdin, arguments.data)
+        memory = 0.0
         try:
             play_side(player, seconds)
+            # The figure that a child leaves behind includes this process's own memory, from before it was replaced.
+            memory = int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
             process.stdin.close()
         except BrokenPipeError:
             pass
-        _, status, usage = os.wait4(process.pid, 0)
+        status = process.wait()
         log.seek(0)
         said = "".join(line for line in log if not line.startswith("frame "))
     if status != 0:
         raise SystemExit(f"backporch failed:\n{said}")
-    return player, said, usage.ru_maxrss / 1024
+    return player, said, memory
 
 
 def track(movie: Path, title: str) -> np.ndarray:

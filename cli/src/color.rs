@@ -11,7 +11,7 @@ use crate::failure::Result;
 use crate::frame::{Frame, Picture, frames_in};
 use crate::pipeline::{Filter, elements};
 use crate::rescan::Rescanner;
-use crate::settings::ElementSettings;
+use crate::settings::{COLOR_DECODERS, ElementSettings};
 use crate::system;
 use crate::verbose::log;
 
@@ -21,6 +21,8 @@ pub struct ColorDecoder {
     format: VideoFormat,
     conceals_dropouts: bool,
     scan: Scan,
+    /// The separation to change to if playback falls behind.
+    fallback: Option<&'static str>,
     run: Option<DecoderRun>,
     film_counts: Option<CadenceCounts>,
 }
@@ -43,6 +45,7 @@ impl ColorDecoder {
             format,
             conceals_dropouts,
             scan: Scan::Interlaced,
+            fallback: None,
             run: None,
             film_counts: None,
         }
@@ -51,6 +54,18 @@ impl ColorDecoder {
     /// `scan` must have been settled by [`scan::choose`](crate::scan::choose).
     pub fn with_scan(self, scan: Scan) -> Self {
         Self { scan, ..self }
+    }
+
+    pub fn with_fallback(self, fallback: Option<&'static str>) -> Self {
+        Self { fallback, ..self }
+    }
+
+    /// Changes to the quicker separation, once, and gives the pictures that the slower one still held.
+    pub fn fall_back(&mut self) -> Result<Vec<Picture>> {
+        let Some(separation) = self.fallback.take() else { return Ok(Vec::new()) };
+        log!("playback is falling behind, so the separation becomes {separation}");
+        self.settings.add(COLOR_DECODERS, "separation", Some(separation));
+        self.drain()
     }
 
     /// What became of film, once it has been drained.

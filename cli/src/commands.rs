@@ -5,7 +5,7 @@ use std::slice;
 
 use backporch::signal::Modulation;
 
-use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play, Restore, Scan};
+use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play, ReadingOptions, Restore, Scan, SignalOptions};
 use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
@@ -23,70 +23,86 @@ const STILL_LENGTH: Place = Place::Seconds(1.0);
 pub fn play(args: &Play) -> Result<()> {
     let mut settings = ElementSettings::new(&args.signal)?;
     settings.add_reading(&args.reading);
-    settings.add_picture(&args.picture, "2d")?;
+    settings.add_picture(&args.picture, "3d")?;
     // The window deinterlaces whatever reaches it interlaced.
     settings.add(&["deinterlace"], "mode", (args.scan.scan == Some(Scan::Interlaced)).then_some("disabled"));
     let plan = OutputPlan::window(&args.video_sink, &args.audio_sink, &settings)?;
-    let open = || Input::capture(&args.input, &args.signal, &args.reading, &settings, plan.wanted());
-    let (mut input, mut progress) = (open()?, Progress::new(args.quiet));
-    let scan = scan::choose(args.scan.scan.unwrap_or(Scan::Progressive), &plan, &mut input, open, &mut progress)?;
+    let (asked, mut progress) = (args.scan.scan.unwrap_or(Scan::Progressive), Progress::new(args.quiet));
+    let scan = scan::choose(asked, &plan, &args.input, (&args.signal, &args.reading), &settings, &mut progress)?;
+    let input = Input::capture(&args.input, &args.signal, &args.reading, &settings, plan.wanted())?;
     let color =
         color_decoder(&plan, &settings, &args.picture, if scan == Scan::Film { scan } else { Scan::Interlaced });
+    let color = color.map(|color| color.with_fallback(args.picture.separation.is_none().then_some("2d")));
     Job::new(input, plan, color, progress).run(args.part)
 }
 
 pub fn restore(args: &Restore) -> Result<()> {
-    let mut settings = ElementSettings::new(&args.signal)?;
-    settings.add_reading(&args.reading);
-    settings.keep_all_soundtracks(&args.reading);
-    settings.add_picture(&args.picture, "3d")?;
+    let mut settings = archive_settings(&args.signal, &args.reading, &args.picture)?;
     let plan = OutputPlan::pictures(&args.inputs, &args.output, args.part, &settings)?;
     let restoration = Restoration::new(args)?;
-    let open_one = |path: &Path| Input::capture(path, &args.signal, &args.reading, &settings, plan.wanted());
-    let open = || Input::copies(&args.inputs, &args.signal, &args.reading, &settings.with_sound_from("discstack")?);
-    let mut input = open()?;
-    let mut preview = Preview::default();
-    if input.first()?.info().placement.is_none() && input.is_seekable() {
-        // It is one input without codes, whose sound may be of a kind that frames do not carry.
-        drop(input);
-        input = open_one(&args.inputs[0])?;
-    } else if plan.is_fixed_at_start() && Preview::is_worthwhile(&mut input)? {
-        preview = Preview::of(&mut input, args.part)?;
-        drop(input);
-        input = open()?;
-    }
     // The largest copy is the likeliest to hold the whole side.
     let largest = args.inputs.iter().max_by_key(|path| path.metadata().map_or(0, |file| file.len()));
     let (asked, mut progress) = (args.scan.scan.unwrap_or(Scan::Auto), Progress::new(args.output.common.quiet));
-    let scan = scan::choose(asked, &plan, &mut input, || open_one(largest.unwrap_or(&args.inputs[0])), &mut progress)?;
+    let options = (&args.signal, &args.reading);
+    let scan = scan::choose(asked, &plan, largest.unwrap_or(&args.inputs[0]), options, &settings, &mut progress)?;
+    let open = |settings: &ElementSettings| {
+        Input::copies(&args.inputs, &args.signal, &args.reading, &settings.with_sound_from("discstack")?)
+    };
+    let mut input = open(&settings)?;
+    let (input, preview) = if input.first()?.info().placement.is_none() && input.is_seekable() {
+        // It is one input without codes, whose sound may be of a kind that frames do not carry.
+        drop(input);
+        (Input::capture(&args.inputs[0], &args.signal, &args.reading, &settings, plan.wanted())?, Preview::default())
+    } else {
+        previewed(input, &plan, args.part, &mut settings, open)?
+    };
     let color = color_decoder(&plan, &settings, &args.picture, scan);
     Job::new(input, plan, color, progress).expecting(preview).restoring(restoration).run(args.part)
 }
 
 pub fn decode(args: &Decode) -> Result<()> {
-    let mut settings = ElementSettings::new(&args.signal)?;
-    settings.add_reading(&args.reading);
-    settings.keep_all_soundtracks(&args.reading);
-    settings.add_picture(&args.picture, "3d")?;
+    let mut settings = archive_settings(&args.signal, &args.reading, &args.picture)?;
     let plan = OutputPlan::pictures(slice::from_ref(&args.input), &args.output, args.part, &settings)?;
+    let (asked, mut progress) = (args.scan.scan.unwrap_or(Scan::Interlaced), Progress::new(args.output.common.quiet));
+    let scan = scan::choose(asked, &plan, &args.input, (&args.signal, &args.reading), &settings, &mut progress)?;
     let open =
         |settings: &ElementSettings| Input::capture(&args.input, &args.signal, &args.reading, settings, plan.wanted());
     let mut input = open(&settings)?;
-    let mut preview = Preview::default();
-    if plan.holds_one_standard() && may_gain_color(&mut input, args)? {
+    let (input, preview) = if plan.holds_one_standard() && may_gain_color(&mut input, args)? {
         settings.add(&["timebase"], "standard", part::later_standard(&mut input, args.part)?);
         drop(input);
-        input = open(&settings)?;
-    } else if plan.is_fixed_at_start() && Preview::is_worthwhile(&mut input)? {
-        preview = Preview::of(&mut input, args.part)?;
-        settings.add(DISC_READERS, "field-order", preview.field_order);
-        drop(input);
-        input = open(&settings)?;
-    }
-    let (asked, mut progress) = (args.scan.scan.unwrap_or(Scan::Interlaced), Progress::new(args.output.common.quiet));
-    let scan = scan::choose(asked, &plan, &mut input, || open(&settings), &mut progress)?;
+        (open(&settings)?, Preview::default())
+    } else {
+        previewed(input, &plan, args.part, &mut settings, open)?
+    };
     let color = color_decoder(&plan, &settings, &args.picture, scan);
     Job::new(input, plan, color, progress).expecting(preview).run(args.part)
+}
+
+/// The settings of `decode` and `restore`, which keep every soundtrack and give the best picture.
+fn archive_settings(signal: &SignalOptions, reading: &ReadingOptions, picture: &PictureOptions) -> Result<ElementSettings> {
+    let mut settings = ElementSettings::new(signal)?;
+    settings.add_reading(reading);
+    settings.keep_all_soundtracks(reading);
+    settings.add_picture(picture, "3d")?;
+    Ok(settings)
+}
+
+/// Looks along the input, if the output cannot revise its header, and then opens it again for what was seen.
+fn previewed(
+    mut input: Input,
+    plan: &OutputPlan,
+    part: PartOptions,
+    settings: &mut ElementSettings,
+    open: impl FnOnce(&ElementSettings) -> Result<Input>,
+) -> Result<(Input, Preview)> {
+    if !plan.is_fixed_at_start() || !Preview::is_worthwhile(&mut input)? {
+        return Ok((input, Preview::default()));
+    }
+    let preview = Preview::of(&mut input, part)?;
+    settings.add(DISC_READERS, "field-order", preview.field_order);
+    drop(input);
+    Ok((open(settings)?, preview))
 }
 
 /// Whether the colour standard is left to the signal, may not show at once, and can be looked for further on.

@@ -147,6 +147,9 @@ impl Job {
             Some(color) => open.write_all(&color.push(frame, true)?)?,
             None => open.output.write(&frame.content)?,
         }
+        if let Some(color) = self.color.as_mut().filter(|_| open.output.is_falling_behind()) {
+            open.write_all(&color.fall_back()?)?;
+        }
         if self.stats.length() == 1 {
             self.progress.warn(self.plan.unused_options());
             self.progress.warn(open.output.take_warnings());

@@ -140,7 +140,7 @@ impl ElementSettings {
 
     /// The element that adds faults to a signal, if any option asks for that.
     pub fn channel(&self) -> Result<Option<gst::Element>> {
-        self.settings_of(CHANNEL).next().map(|_| self.make(CHANNEL)).transpose()
+        self.has_any_for(CHANNEL).then(|| self.make(CHANNEL)).transpose()
     }
 
     pub fn make(&self, name: &str) -> Result<gst::Element> {
@@ -171,6 +171,11 @@ impl ElementSettings {
     pub fn value(&self, element: &str, property: &str) -> Option<String> {
         lock(&self.made).insert(format!("--set {element}.{property}"));
         self.settings_of(element).filter(|setting| setting.property == property).last().map(|last| last.value.clone())
+    }
+
+    /// Whether any option sets a property of this element.
+    pub fn has_any_for(&self, element: &str) -> bool {
+        self.settings_of(element).next().is_some()
     }
 
     /// A warning for each option that none of the elements so far has taken.

@@ -82,6 +82,7 @@ const FEATURES: &[Register] = &[
 ];
 
 fn plugin_init(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
+    backporch::Threads::start_shared();
     FEATURES.iter().try_for_each(|register| register(plugin))
 }
 

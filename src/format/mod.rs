@@ -1,6 +1,8 @@
-//! Files: captures, and time-base-corrected frames.
+//! Files: captures, time-base-corrected frames, and the coding of pictures for archives.
 
 pub mod capture;
+mod crc;
+pub mod ffv1;
 pub mod frames;
 mod riff;
 mod source;

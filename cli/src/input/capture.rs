@@ -17,6 +17,9 @@ use crate::pipeline::elements;
 use crate::settings::ElementSettings;
 use crate::verbose::log;
 
+/// Runs of samples, each about a third of a frame, that the reader may unpack ahead of the player.
+const WAITING_RUNS: u32 = 3;
+
 /// A reader that is to be fed from standard input, of which the `head` has been read.
 pub(super) struct PipedReader {
     head: Vec<u8>,
@@ -41,6 +44,20 @@ impl Input {
         Ok(input)
     }
 
+    /// An input for short looks at the picture. It reads no sound, and is not calibrated, which lengthens each seek.
+    pub fn scout(
+        path: &Path,
+        options: (&SignalOptions, &ReadingOptions),
+        settings: &ElementSettings,
+        wanted: Wanted,
+    ) -> Result<Self> {
+        let (input, mut settings) = (Self::new(path, Seeking::ToNextFrame)?, settings.clone());
+        settings.add(&["laserdiscdec"], "calibrate", Some(false));
+        let piped = input.add_reader(path, options, &settings, wanted, &input.frame_pad, false)?;
+        input.start_reading(piped)?;
+        Ok(input)
+    }
+
     /// Adds the elements that bring a file's frames to the pad `to`.
     pub(super) fn add_reader(
         &self,
@@ -58,6 +75,7 @@ impl Input {
 
         log!("{name} is read by {}", kind.reader());
         let reader = settings.make(kind.reader())?;
+        elements::name_thread(&reader, "read");
         elements::add_chain(&self.pipeline, &[source.as_slice(), std::slice::from_ref(&reader)].concat())?;
         if kind == InputKind::Samples {
             self.add_players_later(&reader, settings.clone(), wanted.given(signal), to.clone(), wants_sound);
@@ -92,10 +110,11 @@ impl Input {
             let signal = signal_format(&caps);
             queue.bus_state().signal = signal;
             let modulation = signal.map_or(Modulation::Baseband, |signal| signal.modulation);
-            let added = wanted.players(&settings, modulation).and_then(|chain| {
+            let added = wanted.players(&settings, modulation).and_then(|mut chain| {
                 if wants_sound {
                     take_sound(&chain[0], queue.clone());
                 }
+                chain.insert(0, elements::queue("demodulate", WAITING_RUNS)?);
                 splice(&pipeline, pad, &chain, &frame_pad)
             });
             added.unwrap_or_else(|failure| queue.fail(failure));

@@ -21,7 +21,7 @@ pub fn pump(head: Vec<u8>, sink: &gst::Pad, queue: Arc<InputQueue>) -> Result<()
     let pad = gst::Pad::builder(gst::PadDirection::Src).build();
     let _ = pad.set_active(true);
     elements::link(&pad, sink)?;
-    std::thread::spawn(move || {
+    let thread = std::thread::Builder::new().name("read".into()).spawn(move || {
         pad.push_event(gst::event::StreamStart::new("stdin"));
         pad.push_event(gst::event::Segment::new(&gst::FormattedSegment::<gst::format::Bytes>::new()));
         let mut bytes = head;
@@ -33,5 +33,5 @@ pub fn pump(head: Vec<u8>, sink: &gst::Pad, queue: Arc<InputQueue>) -> Result<()
         }
         pad.push_event(gst::event::Eos::new());
     });
-    Ok(())
+    thread.map(drop).map_err(|error| Failure::Input(format!("standard input: {error}")))
 }

@@ -55,7 +55,7 @@ impl Input {
         encoders: Vec<gst::Element>,
     ) -> Result<Self> {
         let is_endless = Self::is_endless(path);
-        let mut picture_chain = vec![elements::queue(2)?, settings.make("videoconvert")?];
+        let mut picture_chain = vec![elements::queue("encode", 2)?, settings.make("videoconvert")?];
         picture_chain.push(elements::caps_filter(&VideoCapsBuilder::new().field("colorimetry", "bt601").build())?);
         picture_chain.extend(framing::chain(settings, standard)?);
         if is_endless {

@@ -8,6 +8,7 @@ mod file;
 mod frames;
 mod labels;
 mod movie;
+mod pace;
 mod plan;
 mod planar;
 mod png;
@@ -50,6 +51,11 @@ pub trait Output {
     /// Frames by which the viewer has asked to move.
     fn take_jump(&mut self) -> i64 {
         0
+    }
+
+    /// Whether pictures have come too slowly for a viewer.
+    fn is_falling_behind(&self) -> bool {
+        false
     }
 
     /// Anything that the user should know once it is open, or finished.

@@ -10,7 +10,7 @@ use backporch::format::frames;
 use backporch::signal::{Modulation, SampleFormat, SignalFormat};
 use gst::prelude::*;
 
-use super::streams::{Streams, file_errors};
+use super::streams::Streams;
 use super::{Closing, Destination, Opening, Output};
 use crate::args::SignalOptions;
 use crate::failure::{Failure, Result};
@@ -99,7 +99,7 @@ impl SignalPlan {
             elements::caps_filter(&system::signal_caps(Some(self.format), self.rate))?,
             sink.clone().upcast(),
         ]);
-        let mut streams = Streams::new(file_errors(&file.path), opening, &chain)?;
+        let mut streams = Streams::to_file(&file.path, opening, &chain)?;
         if let Some(track) = opening.sound.first().filter(|_| self.has_sound()) {
             streams.link_sound(track, &[], &recorder)?;
         }

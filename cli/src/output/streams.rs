@@ -14,8 +14,8 @@ use crate::frame::Picture;
 use crate::input::{Sound, Soundtrack};
 use crate::pipeline::{ErrorMapper, FedPipeline, elements};
 
-/// Pictures that wait for the pipeline's own thread.
-const WAITING_PICTURES: u32 = 4;
+/// Pictures that wait for the thread that writes a file.
+const WAITING_PICTURES: u32 = 2;
 
 pub struct Streams {
     pub fed: FedPipeline,
@@ -43,10 +43,15 @@ pub fn file_errors(path: &Path) -> ErrorMapper {
 }
 
 impl Streams {
-    /// Starts with the chain of elements that takes the pictures.
-    pub fn new(map_error: ErrorMapper, opening: &Opening, chain: &[gst::Element]) -> Result<Self> {
+    /// Starts with the chain of elements that writes the pictures to this file.
+    pub fn to_file(path: &Path, opening: &Opening, chain: &[gst::Element]) -> Result<Self> {
+        Self::new(file_errors(path), opening, WAITING_PICTURES, chain)
+    }
+
+    /// Starts with the chain of elements that takes the pictures, and room for so many to wait for it.
+    pub fn new(map_error: ErrorMapper, opening: &Opening, waiting: u32, chain: &[gst::Element]) -> Result<Self> {
         let mut fed = FedPipeline::new(map_error);
-        let picture_pad = fed.add_fed_chain(&[&[elements::queue(WAITING_PICTURES)?], chain].concat())?;
+        let picture_pad = fed.add_fed_chain(&[&[elements::queue("write", waiting)?], chain].concat())?;
         Ok(Self {
             fed,
             standard: opening.first.standard,
@@ -61,7 +66,7 @@ impl Streams {
     /// Adds the chain that takes the sound, and gives the chain's last element. Sound comes ahead of its picture, by
     /// as much as an encoder holds, so its queue has no limit.
     pub fn add_sound_chain(&mut self, format: &Soundtrack, chain: &[gst::Element]) -> Result<gst::Element> {
-        let chain = [&[elements::queue(0)?], chain].concat();
+        let chain = [&[elements::queue("sound", 0)?], chain].concat();
         self.fed.add_fed_chain(&chain)?;
         self.sound = Some(SoundFeed::new(format));
         Ok(chain[chain.len() - 1].clone())

@@ -6,6 +6,7 @@ use std::time::Duration;
 use gst::ClockTime;
 use gst::prelude::*;
 
+use super::pace::{LEAD, Pace};
 use super::streams::Streams;
 use super::{Closing, Opening, Output};
 use crate::failure::{Failure, Result};
@@ -15,8 +16,8 @@ use crate::interrupt;
 use crate::pipeline::elements;
 use crate::settings::ElementSettings;
 
-/// How far decoding runs ahead of the screen. The queues hold that much, so a push never has to wait for a pause.
-const LEAD: ClockTime = ClockTime::from_mseconds(120);
+/// More frames than [`LEAD`] lasts, so that a push never has to wait for a pause.
+const WAITING_PICTURES: u32 = (LEAD.mseconds() / 33 + 2) as u32;
 const KEY_WAIT: Duration = Duration::from_millis(10);
 
 /// The names of the two sink elements.
@@ -27,6 +28,7 @@ pub struct Sinks {
 
 pub struct PlayerWindow {
     streams: Streams,
+    pace: Pace,
     keys: Receiver<String>,
     is_paused: bool,
     jump: i64,
@@ -50,7 +52,9 @@ impl Sinks {
 
     pub fn open(&self, opening: &Opening, settings: &ElementSettings) -> Result<PlayerWindow> {
         let chain = settings.make_all(&["deinterlace", "videoconvert", "videoscale", &self.video])?;
-        let mut streams = Streams::new(Box::new(map_error), opening, &chain)?;
+        let mut streams = Streams::new(Box::new(map_error), opening, WAITING_PICTURES, &chain)?;
+        let pace = Pace::new();
+        streams.delay = pace.delay;
         let mut speaker = None;
         if let Some(track) = opening.sound.first() {
             let decoder: &[&str] = match track.coding {
@@ -68,7 +72,7 @@ impl Sinks {
             return Err(Failure::Output(format!("there is no display to play on: {advice}")));
         }
         let is_mute = speaker.as_ref().is_some_and(has_found_no_device);
-        Ok(PlayerWindow { streams, keys, is_paused: false, jump: 0, is_mute })
+        Ok(PlayerWindow { streams, pace, keys, is_paused: false, jump: 0, is_mute })
     }
 }
 
@@ -109,13 +113,12 @@ impl PlayerWindow {
             interrupt::check()?;
             self.streams.fed.check()?;
             let pipeline = &self.streams.fed.pipeline;
-            let now = pipeline.current_running_time().filter(|_| pipeline.current_state() == gst::State::Playing);
-            let due = self.streams.clock.time() + self.streams.delay;
-            if let Some(late) = now.and_then(|now| now.checked_sub(due)) {
-                // If the decoder cannot keep up, the programme waits for it.
-                self.streams.delay += late + LEAD;
-            }
-            let must_wait = self.is_paused || now.is_some_and(|now| now + LEAD < due);
+            // The state is asked first. While the pipeline starts, it has a clock before it has a base time, and its
+            // running time is then the machine's uptime.
+            let is_playing = pipeline.current_state() == gst::State::Playing;
+            let now = is_playing.then(|| pipeline.current_running_time()).flatten();
+            let must_wait = self.is_paused || now.is_some_and(|now| self.pace.is_early(self.streams.clock.time(), now));
+            self.streams.delay = self.pace.delay;
             match self.keys.recv_timeout(if must_wait { KEY_WAIT } else { Duration::ZERO }) {
                 Ok(key) => self.press(&key)?,
                 Err(_) if must_wait => {}
@@ -157,7 +160,14 @@ impl Output for PlayerWindow {
     }
 
     fn take_jump(&mut self) -> i64 {
+        if self.jump != 0 {
+            self.pace.note_jump();
+        }
         std::mem::take(&mut self.jump)
+    }
+
+    fn is_falling_behind(&self) -> bool {
+        self.pace.is_falling_behind
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

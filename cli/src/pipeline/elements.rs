@@ -1,6 +1,7 @@
 //! Making and linking elements, with errors that say what to do. No text is ever parsed as a pipeline.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use gst::glib;
 use gst::prelude::*;
@@ -54,9 +55,16 @@ pub fn caps_filter(caps: &gst::Caps) -> Result<gst::Element> {
     make("capsfilter").inspect(|filter| filter.set_property("caps", caps))
 }
 
-/// A queue of so many buffers, or of any number for 0.
-pub fn queue(buffers: u32) -> Result<gst::Element> {
+/// Names an element, and so the thread that it starts, after that thread's job.
+pub fn name_thread(element: &gst::Element, job: &str) {
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+    element.set_property("name", format!("{job}{}", COUNT.fetch_add(1, Ordering::Relaxed)));
+}
+
+/// A queue of so many buffers, or of any number for 0, whose thread does this job.
+pub fn queue(job: &str, buffers: u32) -> Result<gst::Element> {
     make("queue").inspect(|queue| {
+        name_thread(queue, job);
         queue.set_properties(&[("max-size-buffers", &buffers), ("max-size-bytes", &0u32), ("max-size-time", &0u64)]);
     })
 }

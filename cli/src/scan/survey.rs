@@ -34,6 +34,9 @@ pub fn is_film(input: &mut Input) -> Result<bool> {
             log!("at frame {start}, {} fields are film and {} are video", counts.film_fields, counts.video_fields);
             film += u64::from(counts.is_film() == Some(true));
             video += u64::from(counts.is_film() == Some(false));
+            if film.min(video) == 0 && 3 * film.max(video) >= 2 * places {
+                return Ok(film > 0);
+            }
         }
         if film.min(video) == 0 && 2 * film.max(video) > places {
             break;

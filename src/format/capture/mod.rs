@@ -4,7 +4,6 @@
 //! [`Writer`] goes the other way. [`CaptureFile`] does the first two for a file that is read from start to end.
 
 mod container;
-mod crc;
 mod field_sync;
 mod file;
 mod flac;

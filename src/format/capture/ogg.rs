@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::crc::ogg_crc;
+use crate::format::crc::ogg_crc;
 
 pub const MAGIC: &[u8] = b"OggS";
 

@@ -4,7 +4,7 @@
 //! anywhere, and the chapters, field order and aspect are known only at the end. So GStreamer encodes, and the muxers
 //! here write a header that they can revise.
 
-mod deep_ffv1;
+mod ffv1;
 mod matroska;
 mod mp4;
 mod picture;

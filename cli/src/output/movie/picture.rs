@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use backporch::format::ffv1;
 use gst::ClockTime;
 use gst::prelude::*;
 use gst_video::{VideoFormat, VideoInfo};
 
-use super::deep_ffv1;
+use super::ffv1::Ffv1Encoder;
 use super::track::{Media, MovieTrack, Packet, PictureCodec};
 use crate::failure::Result;
 use crate::frame::Picture;
@@ -19,7 +20,7 @@ use crate::settings::ElementSettings;
 
 pub const PICTURE_TRACK: usize = 1;
 
-/// For archives: every frame stands alone, and every slice has a checksum.
+/// For the stock encoder, which is used if `--set` names it. Every frame stands alone, and every slice has a checksum.
 const FFV1: &[(&str, &str)] =
     &[("gop-size", "1"), ("slices", "4"), ("slicecrc", "1"), ("coder", "range_tab"), ("threads", "auto")];
 /// Constant quality, with the bit rate only as a ceiling. In a fragmented MP4 file, B-frames would make some players
@@ -40,6 +41,7 @@ pub struct PictureEncoder {
     first: VideoInfo,
     /// Absent if no element does the work, and once it has finished.
     filter: Option<Filter>,
+    own_ffv1: Ffv1Encoder,
     pub clock: PictureClock,
     /// The ticks of each picture that is in the encoder.
     waiting: VecDeque<Range<u64>>,
@@ -52,7 +54,8 @@ pub struct PictureEncoder {
 pub fn encoders(codec: PictureCodec, format: VideoFormat, settings: &ElementSettings) -> Result<Vec<gst::Element>> {
     Ok(match codec {
         PictureCodec::Raw => Vec::new(),
-        PictureCodec::Ffv1 if format == VideoFormat::Y44416le => Vec::new(),
+        // The stock encoder stops at 12 bits.
+        PictureCodec::Ffv1 if format == VideoFormat::Y44416le || !settings.has_any_for("avenc_ffv1") => Vec::new(),
         PictureCodec::Ffv1 => vec![settings.make_with("avenc_ffv1", FFV1)?],
         PictureCodec::H264 => {
             let packets = gst::Caps::builder("video/x-h264").field("stream-format", "avc").build();
@@ -69,16 +72,17 @@ pub fn codec_data(packet: &Picture) -> Vec<u8> {
 impl PictureEncoder {
     pub fn new(codec: PictureCodec, first: &VideoInfo, settings: &ElementSettings) -> Result<Self> {
         let mut chain = encoders(codec, first.format(), settings)?;
-        let setup =
-            if chain.is_empty() && codec == PictureCodec::Ffv1 { deep_ffv1::configuration() } else { Vec::new() };
+        let is_own_ffv1 = chain.is_empty() && codec == PictureCodec::Ffv1;
+        let setup = if is_own_ffv1 { ffv1::configuration(planar::names(first.format()).core) } else { Vec::new() };
         let filter = (!chain.is_empty()).then(|| {
-            chain.insert(0, elements::queue(WAITING_PICTURES)?);
+            chain.insert(0, elements::queue("encode", WAITING_PICTURES)?);
             Filter::encoder(chain)
         });
         Ok(Self {
             codec,
             first: first.clone(),
             filter: filter.transpose()?,
+            own_ffv1: Ffv1Encoder::default(),
             clock: PictureClock::default(),
             waiting: VecDeque::new(),
             origin: None,
@@ -99,9 +103,11 @@ impl PictureEncoder {
         let mut picture = Picture { buffer: self.clock.next(picture), caps: picture.caps.clone() };
         self.waiting.push_back(start..self.clock.ticks);
         let Some(filter) = &mut self.filter else {
-            let planes = planar::pack(&picture, info)?;
-            let bytes = if self.codec == PictureCodec::Ffv1 { deep_ffv1::encode(&planes, info) } else { planes };
-            return Ok(vec![self.next_packet(bytes)]);
+            let bytes = match self.codec {
+                PictureCodec::Ffv1 => self.own_ffv1.push(picture, info.clone())?,
+                _ => Some(planar::pack(&picture, info)?),
+            };
+            return Ok(Vec::from_iter(bytes.map(|bytes| self.next_packet(bytes))));
         };
         if self.codec == PictureCodec::H264 {
             // The aspect is part of H.264's setup, of which a track has only one.
@@ -113,7 +119,11 @@ impl PictureEncoder {
 
     pub fn finish(&mut self) -> Result<Vec<Packet>> {
         let encoded = self.filter.take().map_or(Ok(Vec::new()), Filter::finish)?;
-        Ok(encoded.iter().map(|encoded| self.packet_of(encoded)).collect())
+        let mut packets: Vec<Packet> = encoded.iter().map(|encoded| self.packet_of(encoded)).collect();
+        while let Some(bytes) = self.own_ffv1.next_packet() {
+            packets.push(self.next_packet(bytes?));
+        }
+        Ok(packets)
     }
 
     fn next_packet(&mut self, bytes: Vec<u8>) -> Packet {

@@ -7,7 +7,7 @@ use super::bits::BitWriter;
 use super::header::FrameHeader;
 use super::subframe::{LINEAR, VERBATIM};
 use crate::dsp::simd::*;
-use crate::format::capture::crc::frame_crc;
+use crate::format::crc::frame_crc;
 
 /// Samples in each frame but the last.
 pub const BLOCK: usize = 4096;

@@ -2,7 +2,7 @@
 
 use super::bits::BitReader;
 use super::metadata::{COUNT_BITS, StreamInfo};
-use crate::format::capture::crc::header_crc;
+use crate::format::crc::header_crc;
 
 /// Bytes in the longest frame header.
 pub const LONGEST_HEADER: usize = 16;

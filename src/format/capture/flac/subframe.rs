@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use super::bits::BitReader;
 use super::header::FrameHeader;
 use crate::dsp::simd::*;
-use crate::format::capture::crc::frame_crc;
+use crate::format::crc::frame_crc;
 
 pub const MAX_TAPS: usize = 32;
 

@@ -1,14 +1,12 @@
 //! The facts as one web page that needs no other file.
 
-use std::path::Path;
-
-use gst::glib::{base64_encode, markup_escape_text};
+use gst::glib::base64_encode;
 
 use super::chart::Chart;
 use super::facts::FileFacts;
 use super::gallery::Snapshot;
 use super::text;
-use crate::chart::STYLE;
+use crate::chart;
 use crate::words::clock;
 
 const CHARTS: [Chart; 2] = [
@@ -23,24 +21,14 @@ const CHARTS: [Chart; 2] = [
 
 pub fn page(facts: &FileFacts) -> String {
     let figures = |shots: &[Snapshot]| shots.iter().map(|shot| figure(facts, shot)).collect::<String>();
-    // A page that is passed on should not tell where its maker keeps things.
-    let name = Path::new(&facts.name).file_name().unwrap_or_default().to_string_lossy();
     let gallery = facts.gallery.as_ref();
-    format!(
+    let sections = format!(
         include_str!("report.html"),
-        style = STYLE,
-        name = markup_escape_text(&name),
-        facts = text::rows(facts).iter().map(|(label, lines)| fact(label, lines)).collect::<String>(),
         thumbnails = gallery.map(|gallery| figures(&gallery.thumbnails)).unwrap_or_default(),
         charts = CHARTS.iter().map(|chart| section(facts, chart)).collect::<String>(),
         scopes = gallery.map(|gallery| figures(&gallery.scopes)).unwrap_or_default(),
-        version = env!("CARGO_PKG_VERSION"),
-    )
-}
-
-fn fact(label: &str, lines: &[String]) -> String {
-    let items: String = lines.iter().map(|line| format!("<div>{}</div>", markup_escape_text(line))).collect();
-    format!("<dt>{label}</dt><dd class='{label}'>{items}</dd>\n")
+    );
+    chart::page(&facts.name, &text::rows(facts), &sections)
 }
 
 fn figure(facts: &FileFacts, shot: &Snapshot) -> String {
@@ -51,5 +39,5 @@ fn figure(facts: &FileFacts, shot: &Snapshot) -> String {
 
 fn section(facts: &FileFacts, chart: &Chart) -> String {
     let drawing = chart.svg(facts).unwrap_or_else(|| "<p>The file holds no such figures.</p>\n".into());
-    format!("<h2>{} <small>{}</small></h2>\n{drawing}", chart.title, chart.unit)
+    chart::heading(chart.title, chart.unit) + &drawing
 }

@@ -1,11 +1,9 @@
 //! What each copy gave along the side, as one web page that needs no other file.
 
-use std::path::Path;
-
-use gst::glib::markup_escape_text;
+use gst::glib::{GString, markup_escape_text};
 
 use super::tally::{Gap, Quality, Tally};
-use crate::chart::{self, Axis, Dot, STYLE};
+use crate::chart::{self, Axis, Dot};
 use crate::words::clock;
 
 /// A title, a unit, the figure, and whether its axis starts at zero.
@@ -21,21 +19,17 @@ pub fn page(output: &str, rows: &[(&str, String)], names: &[String], tally: &Tal
     // The result is the first trace, so that it has the same colour however many copies there are.
     let names: Vec<_> =
         ["the result"].into_iter().chain(names.iter().map(String::as_str)).map(markup_escape_text).collect();
-    let key = |(index, name)| format!("<span class='{}'>{name}</span>\n", chart::color_class(index));
-    let row = |(label, text): &(&str, String)| format!("<dt>{label}</dt><dd>{}</dd>\n", markup_escape_text(text));
-    format!(
-        include_str!("report.html"),
-        style = STYLE,
-        // A page that is passed on should not tell where its maker keeps things.
-        name = markup_escape_text(&Path::new(output).file_name().unwrap_or_default().to_string_lossy()),
-        facts = rows.iter().map(row).collect::<String>(),
-        keys = names.iter().enumerate().map(key).collect::<String>(),
-        charts = CHARTS.iter().map(|chart| section(chart, &names, tally)).collect::<String>(),
-        version = env!("CARGO_PKG_VERSION"),
-    )
+    let charts: String = CHARTS.iter().map(|chart| section(chart, &names, tally)).collect();
+    chart::page(output, &facts(rows), &format!(include_str!("report.html"), charts = charts))
 }
 
-fn section(&(title, unit, figure, starts_at_zero): &Chart, names: &[gst::glib::GString], tally: &Tally) -> String {
+/// Gathers under one label the rows that repeat it or have none.
+fn facts<'a>(rows: &[(&'a str, String)]) -> Vec<(&'a str, Vec<String>)> {
+    let subjects = rows.chunk_by(|(before, _), (label, _)| label == before || label.is_empty());
+    subjects.map(|rows| (rows[0].0, rows.iter().map(|(_, text)| text.clone()).collect())).collect()
+}
+
+fn section(&(title, unit, figure, starts_at_zero): &Chart, names: &[GString], tally: &Tally) -> String {
     let seconds = |frames: u64| frames as f64 * tally.frame_period;
     let trace = |(index, name)| {
         let value = |stretch: usize| figure(&tally.along[stretch][index]);
@@ -64,5 +58,12 @@ fn section(&(title, unit, figure, starts_at_zero): &Chart, names: &[gst::glib::G
     };
     let traces: Vec<Vec<Dot>> = names.iter().enumerate().map(trace).collect();
     let drawing = chart::plot(title, seconds(tally.frames), starts_at_zero, &traces, gaps);
-    drawing.map_or(String::new(), |drawing| format!("<h2>{title} <small>{unit}</small></h2>\n{drawing}"))
+    drawing.map_or(String::new(), |drawing| chart::heading(title, unit) + &key(names, &traces) + &drawing)
+}
+
+/// Names the traces that a chart shows.
+fn key(names: &[GString], traces: &[Vec<Dot>]) -> String {
+    let entry = |index: usize| format!("<span class='{}'>{}</span>\n", chart::color_class(index), names[index]);
+    let entries: String = (0..traces.len()).filter(|&index| !traces[index].is_empty()).map(entry).collect();
+    format!("<p class='key'>\n{entries}</p>\n")
 }

@@ -1,13 +1,15 @@
 //! Figures against time, as SVG. Places are percentages, so a chart fits any width while its text keeps its size.
 
+mod page;
+
 use std::ops::Range;
+
+pub use page::{heading, page};
 
 use crate::words::clock;
 
-/// The style sheet of every report.
-pub const STYLE: &str = include_str!("report.css");
-/// It has this many colours for traces.
-const COLORS: usize = 6;
+/// The style sheet has this many colours for the traces after the first.
+const OTHER_COLORS: usize = 5;
 
 /// An axis has no more steps than this, which is what a phone has room for.
 const MOST_STEPS: f64 = 4.0;
@@ -59,9 +61,9 @@ fn first_wide_enough(mut steps: impl Iterator<Item = f64>, span: f64) -> f64 {
     steps.find(|step| span <= MOST_STEPS * step).unwrap_or(span / MOST_STEPS)
 }
 
-/// The class that gives a trace, and its name in a key, their colour.
+/// The class that gives a trace, and its name in a key, their colour. No other trace has that of the first.
 pub fn color_class(trace: usize) -> String {
-    format!("color-{}", trace % COLORS)
+    format!("color-{}", trace.checked_sub(1).map_or(0, |other| 1 + other % OTHER_COLORS))
 }
 
 /// A chart of so many `seconds`, if there is any value to draw. `marks` draws what lies under the traces.

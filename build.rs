@@ -4,7 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 /// The programs that some tests run. Each sets the `cfg` `has_NAME`.
-const PROGRAMS: [&str; 2] = ["hacktv", "ffmpeg"];
+const PROGRAMS: [&str; 3] = ["hacktv", "ffmpeg", "chromium"];
 
 /// Shared by the build scripts of all three crates.
 pub fn main() {

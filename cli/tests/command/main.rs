@@ -10,6 +10,7 @@ mod mishaps;
 mod movies;
 mod outputs;
 mod parts;
+mod reports;
 mod restore;
 mod scan;
 mod shapes;

@@ -109,6 +109,12 @@ impl Pads {
     }
 }
 
+/// Whether the elements upstream of a sink pad can seek by time.
+pub fn is_upstream_seekable(sink: &gst::Pad) -> bool {
+    let mut query = gst::query::Seeking::new(gst::Format::Time);
+    sink.peer_query(&mut query) && query.result().0
+}
+
 /// The file that is read upstream of a sink pad, if it is one.
 pub fn upstream_path(sink: &gst::Pad) -> Option<PathBuf> {
     let mut query = gst::query::Uri::new();

@@ -7,11 +7,11 @@ use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst::{ClockTime, EventView, FlowError, FlowSuccess, QueryViewMut, glib};
 
-use super::inlet::{self, Inlet};
+use super::inlet::Inlet;
 use super::stream::Stream;
 use crate::common::chapters::ChapterTable;
 use crate::common::element::{self, describe_element};
-use crate::common::pads::Pads;
+use crate::common::pads::{Pads, is_upstream_seekable};
 use crate::common::programme::{Programme, Request};
 use crate::common::time::{FRAME, answer_latency};
 use crate::common::{caps, context, lock, meta};
@@ -171,7 +171,7 @@ impl DiscMap {
     fn src_event(&self, event: gst::Event) -> bool {
         match event.view() {
             EventView::Seek(seek) => Request::new(seek)
-                .filter(|_| inlet::length(&self.pads.sink).is_some())
+                .filter(|_| is_upstream_seekable(&self.pads.sink))
                 .is_some_and(|request| self.pads.seek_once(seek, || self.seek(request))),
             // A frame that upstream dropped for being late would be a gap in the programme.
             EventView::Qos(_) => true,

@@ -7,7 +7,7 @@ use backporch::restore::map::{Playback, Played};
 use gst::prelude::*;
 use gst::{ClockTime, FlowError, SeekFlags};
 
-use crate::common::{lock, log};
+use crate::common::{lock, log, pads};
 
 /// Frames that wait here, so that upstream can work while the mapper pushes.
 const CAPACITY: usize = 2;
@@ -88,10 +88,9 @@ pub struct Upstream<'a> {
 }
 
 /// The seconds that lie before a pad, if they can be sought.
-pub fn length(sink: &gst::Pad) -> Option<f64> {
-    let mut seeking = gst::query::Seeking::new(gst::Format::Time);
+fn length(sink: &gst::Pad) -> Option<f64> {
     let duration = || sink.peer_query_duration().map_or(UNKNOWN_LENGTH, ClockTime::seconds_f64);
-    (sink.peer_query(&mut seeking) && seeking.result().0).then(duration)
+    pads::is_upstream_seekable(sink).then(duration)
 }
 
 impl Playback for Upstream<'_> {

@@ -221,10 +221,7 @@ impl DiscStack {
     }
 
     fn is_seekable(&self) -> bool {
-        self.obj().sink_pads().iter().all(|pad| {
-            let mut seeking = gst::query::Seeking::new(gst::Format::Time);
-            pad.peer_query(&mut seeking) && seeking.result().0
-        })
+        self.obj().sink_pads().iter().all(pads::is_upstream_seekable)
     }
 
     fn peek(&self, pad: &AggregatorPad) -> Result<Option<Timed>, FlowError> {

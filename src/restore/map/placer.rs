@@ -8,7 +8,7 @@ use super::sighting::Sighting;
 use crate::composite::{Numbering, Place, Placement};
 use crate::restore::timeline::PULLDOWN;
 use crate::standard::Scanning;
-use crate::vbi::codes::Address;
+use crate::vbi::codes::{Address, TimeCode};
 
 /// The place of an address in the programme. On a disc that counts minutes, that is the start of the minute.
 pub(super) fn place_of(address: Address, scanning: &Scanning) -> Option<(Numbering, Place)> {
@@ -24,8 +24,11 @@ pub(super) fn place_of(address: Address, scanning: &Scanning) -> Option<(Numberi
 }
 
 fn start_of_minute(minute: u32, scanning: &Scanning) -> u32 {
-    // NTSC's time code has 8,991 frames in five minutes, and 899 in each half minute but the last.
-    if scanning.lines == 625 { 1500 * minute } else { minute / 5 * 8991 + minute % 5 * 2 * 899 }
+    let time = TimeCode { hours: (minute / 60) as u8, minutes: (minute % 60) as u8, second_and_picture: Some((0, 0)) };
+    let Some(Address::Frame(number)) = Address::of_time(time, scanning.lines) else {
+        unreachable!("no standard leaves out the first time code of a minute")
+    };
+    number
 }
 
 #[derive(Default)]

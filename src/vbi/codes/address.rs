@@ -26,7 +26,7 @@ pub enum Address {
 
 impl Address {
     /// The address of a time code on a disc of 625 or 525 `lines`.
-    pub(super) fn of_time(time: TimeCode, lines: usize) -> Option<Self> {
+    pub(crate) fn of_time(time: TimeCode, lines: usize) -> Option<Self> {
         let minute = 60 * u32::from(time.hours) + u32::from(time.minutes);
         let Some((second, picture)) = time.second_and_picture else { return Some(Self::Minute(minute)) };
         let (second, picture) = (60 * minute + u32::from(second), u32::from(picture));

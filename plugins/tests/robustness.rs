@@ -91,8 +91,7 @@ fn isolated(test: &str, preparation: &str) -> Option<String> {
 fn under_leak_tracer(test: &str, work: impl Fn()) {
     let Some(log) = isolated(test, "export GST_TRACERS=leaks GST_DEBUG=GST_TRACER:7 GST_DEBUG_NO_COLOR=1") else {
         work();
-        // A streaming thread lets go of its task just after it has been joined.
-        std::thread::sleep(std::time::Duration::from_millis(500));
+        wait_for_streaming_threads();
         return gst::active_tracers().iter().for_each(|tracer| tracer.emit_by_name("log-live-objects", &[]));
     };
     let alive: Vec<_> = log.lines().filter(|line| line.contains("object-alive, type-name=(string)Gst")).collect();
@@ -104,6 +103,16 @@ fn under_leak_tracer(test: &str, work: impl Fn()) {
     };
     assert!(alive.iter().any(is_registry_entry), "the tracer did not run");
     assert_eq!(Vec::from_iter(alive.into_iter().filter(|line| !is_registry_entry(line))), [""; 0]);
+}
+
+/// A streaming thread lets go of its task just after it has been joined, so the pool of threads must be awaited too.
+fn wait_for_streaming_threads() {
+    let (sender, done) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        gst::Task::cleanup_all();
+        sender.send(())
+    });
+    done.recv_timeout(PATIENCE.into()).expect("a task was left running");
 }
 
 #[test]

@@ -43,7 +43,9 @@ fn a_terminal_is_not_taken_for_a_pipe() {
 fn a_job_ends_with_a_summary_and_quiet_leaves_only_warnings() {
     let desk = Desk::new();
     let summary = desk.says("backporch encode -q -l 2 bars a.ldf; backporch decode a.ldf a.tbc");
-    assert!(summary.starts_with("a.tbc: 2 frames of pal (0:00:00.080) in "), "{summary}");
+    // On a busy machine, lines of progress come first.
+    let headline = summary.lines().find(|line| !line.starts_with("frame ")).unwrap();
+    assert!(headline.starts_with("a.tbc: 2 frames of pal (0:00:00.080) in "), "{summary}");
     assert!(["pictures 1 to 2", "dB black SNR", "Analogue"].iter().all(|words| summary.contains(words)), "{summary}");
     assert_eq!(
         desk.says("backporch decode --quiet --cx on --hue 10 a.ldf b.tbc"),

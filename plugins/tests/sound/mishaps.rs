@@ -138,16 +138,16 @@ fn a_track_on_part_of_a_side_is_kept_and_never_takes_over_another() {
             let sink = run.pipeline.by_name(pad).unwrap().static_pad("sink").unwrap();
             sink.add_probe(gst::PadProbeType::EVENT_DOWNSTREAM, move |_, probe| {
                 if let Some(gst::EventView::Tag(tags)) = probe.event().map(|event| event.view()) {
-                    titles
-                        .lock()
-                        .unwrap()
-                        .extend(tags.tag().get::<gst::tags::Title>().map(|title| title.get().to_owned()));
+                    let title = tags.tag().get::<gst::tags::Title>();
+                    titles.lock().unwrap().extend(title.map(|title| format!("{} on {pad}", title.get())));
                 }
                 gst::PadProbeReturn::Ok
             });
         }
         run.finish().unwrap();
-        assert_eq!(*titles.lock().unwrap(), ["Analogue", "Digital"]);
+        // Each pad has a thread of its own, so either may come first.
+        titles.lock().unwrap().sort();
+        assert_eq!(*titles.lock().unwrap(), [format!("Analogue on {analog}"), "Digital on audio_digital".into()]);
         assert!(is_analog_tone(&left(&run, analog)));
         let digital = run.take("audio_digital");
         let (start, sound) = (support::pts(&digital[0]).mseconds(), channel(&support::bytes_of(&digital), 0, 2));

@@ -62,9 +62,20 @@ impl ChapterTable {
         }
         drop(known);
         if let Some(element) = self.sink.parent_element().filter(|_| has_changed) {
-            let toc = self.toc();
-            lock(&self.known).unsent = Some(gst::event::Toc::new(&toc, is_update));
-            let _ = element.post_message(gst::message::Toc::builder(&toc, is_update).src(&element).build());
+            self.announce(&element, is_update);
+        }
+    }
+
+    /// Posts the table, and leaves it to be sent downstream.
+    fn announce(&self, element: &gst::Element, is_update: bool) {
+        let starts = lock(&self.known).starts.clone();
+        let toc = toc(&starts, self.sink.peer_query_duration());
+        lock(&self.known).unsent = Some(gst::event::Toc::new(&toc, is_update));
+        let _ = element.post_message(gst::message::Toc::builder(&toc, is_update).src(element).build());
+        // Another thread may have announced a newer table meanwhile, which must not be replaced by this one.
+        let is_stale = lock(&self.known).starts != starts;
+        if is_stale {
+            self.announce(element, true);
         }
     }
 

@@ -23,6 +23,8 @@ pub struct Inlet {
 #[derive(Default)]
 struct State {
     frames: VecDeque<Played>,
+    /// The time of the frame that the mapper took last.
+    last_taken: Option<f64>,
     has_ended: bool,
     is_flushing: bool,
     /// The flush that comes now is from the mapper's own seek.
@@ -74,6 +76,12 @@ impl Inlet {
         self.update(|state| state.refusal = Some(reason));
     }
 
+    /// Where the mapper had got to, if upstream has been stopped since by the end of a segment or by an error.
+    fn stopped_at(&self) -> Option<f64> {
+        let state = lock(&self.state);
+        state.refusal.filter(|&reason| reason != FlowError::Flushing).and(state.last_taken)
+    }
+
     pub fn reset(&self) {
         self.update(std::mem::take);
     }
@@ -97,13 +105,17 @@ impl Playback for Upstream<'_> {
     type Error = FlowError;
 
     fn next(&mut self) -> Result<Option<Played>, FlowError> {
+        // The mapper meets a short seek forwards by reading on, which a stopped upstream would answer with its end.
+        if let Some(time) = self.inlet.stopped_at() {
+            self.seek(time)?;
+        }
         let mut state =
             self.inlet.wait_while(|state| state.frames.is_empty() && !state.has_ended && !state.is_interrupted);
         if state.is_interrupted {
             return Err(FlowError::Flushing);
         }
         self.inlet.changed.notify_all();
-        Ok(state.frames.pop_front())
+        Ok(state.frames.pop_front().inspect(|played| state.last_taken = Some(played.time)))
     }
 
     fn length(&mut self) -> Option<f64> {

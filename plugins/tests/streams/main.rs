@@ -6,6 +6,7 @@ mod support;
 mod autoplug;
 mod captures;
 mod chapters;
+mod mapping;
 mod players;
 
 use std::path::{Path, PathBuf};

@@ -1,7 +1,7 @@
 //! Keeps `playbin3` from hanging on a clip of a few frames.
 //!
 //! GStreamer 1.22's `decodebin3` discards any stream that has ended by the time that it has taken the first buffer of
-//! another. Its streams come from `urisourcebin`, each on a thread of its own, so that is where they can be kept in order.
+//! another. Its streams come from `urisourcebin`, each on a thread of its own, so they are kept in order there.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};

@@ -1,7 +1,7 @@
 //! The times of the film's pictures: evenly spaced, but never far from the times of their fields.
 //!
 //! An edit made on video leaves part of a picture on each side, so a film with edits has a few more pictures than its
-//! rate allows. Showing them all at that rate would put the picture behind the sound, so the clock is set right instead.
+//! rate allows. Showing them all at that rate would put the picture behind the sound, so the clock is corrected.
 
 /// Fields by which a picture may be off its true time. Steady 3:2 needs up to two, if it starts with a lone field.
 const TOLERANCE: f64 = 2.1;

@@ -24,7 +24,6 @@ const BREAK: f32 = 3.0;
 const LONE_FIELD: [f32; 2] = [4.0, 2.0];
 /// The picture after a lone field.
 const RESUMING: f32 = 2.0;
-
 /// A stream that opens with the last field of a picture. It only breaks ties.
 const CUT_SHORT: f32 = 0.1;
 
@@ -49,8 +48,9 @@ impl Costs {
         Self { by_place: [0.0, COMBING * change, COMBING * change + FALSE_REPEAT * novelty] }
     }
 
-    /// Adds the word of a disc that marks its pictures' first fields. A mark is seldom read where there is none, but a
-    /// dropout can hide one. In 2:2 the marks only break ties: video has them too, and some discs have them a field out.
+    /// Adds the evidence of a disc that marks its pictures' first fields. A mark is seldom read where there is none,
+    /// but a dropout can hide one. In 2:2 the marks only break ties: video has them too, and some discs have them a
+    /// field out.
     pub fn with_mark(mut self, is_marked: bool, pulldown: Pulldown) -> Self {
         let (ignored, missing) = match pulldown {
             Pulldown::ThreeTwo => (9.0, 2.0),

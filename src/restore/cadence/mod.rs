@@ -1,7 +1,7 @@
 //! A film's own pictures, out of the fields that pulldown spread them over.
 //!
 //! [`FieldMatcher`] compares small copies of the fields (`thumbnail`, `evidence`), adds the disc's marks, finds the
-//! likeliest division into pictures (`grouping`) and times them (`clock`). [`weave`] and [`deinterlace`] then make them.
+//! likeliest division into pictures (`grouping`) and times them (`clock`). [`weave`] and [`deinterlace`] draw them.
 
 mod clock;
 mod counts;

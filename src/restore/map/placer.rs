@@ -31,6 +31,9 @@ fn start_of_minute(minute: u32, scanning: &Scanning) -> u32 {
     number
 }
 
+/// Pulldown shows in every few frames, and is taken to hold for two of its cycles after that.
+const PULLDOWN_HOLD: u64 = 10;
+
 #[derive(Default)]
 pub(super) struct Placer {
     /// The time and the placement of the latest frame placed, unless the player has left the programme since.
@@ -72,9 +75,8 @@ impl Placer {
             return Vec::new();
         };
         sighting.place_at(numbering, place);
-        // Pulldown shows in every few frames, and holds for two of its cycles after that.
         self.since_pulldown = if sighting.placement.is_pulldown { Some(0) } else { self.since_pulldown.map(|n| n + 1) };
-        sighting.placement.is_pulldown = self.since_pulldown.is_some_and(|frames| frames < 10);
+        sighting.placement.is_pulldown = self.since_pulldown.is_some_and(|frames| frames < PULLDOWN_HOLD);
         let mut placed = match numbering {
             Numbering::Minutes => return self.count_minute(sighting, scanning),
             Numbering::Pictures | Numbering::TimeCode => self.place_between(&mut sighting, scanning),

@@ -38,7 +38,7 @@ struct Stretch {
 }
 
 impl ProgrammeSearch {
-    /// A search of the first `frames` frames of a recording for its chapters, and its programme's first and last frames.
+    /// Searches the first `frames` frames of a recording for its chapters, and for the two ends of its programme.
     pub fn new(frames: u64, frame_length: u64) -> Self {
         let mut first_places = Vec::new();
         for place in FIRST_PLACES.map(|eighths| eighths * frames.saturating_sub(1) / 8 * frame_length) {

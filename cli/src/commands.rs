@@ -5,7 +5,9 @@ use std::slice;
 
 use backporch::signal::Modulation;
 
-use crate::args::{Decode, Encode, Look, PartOptions, PictureOptions, Place, Play, ReadingOptions, Restore, Scan, SignalOptions};
+use crate::args::{
+    Decode, Encode, Look, PartOptions, PictureOptions, Place, Play, ReadingOptions, Restore, Scan, SignalOptions,
+};
 use crate::color::ColorDecoder;
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Wanted};
@@ -80,7 +82,11 @@ pub fn decode(args: &Decode) -> Result<()> {
 }
 
 /// The settings of `decode` and `restore`, which keep every soundtrack and give the best picture.
-fn archive_settings(signal: &SignalOptions, reading: &ReadingOptions, picture: &PictureOptions) -> Result<ElementSettings> {
+fn archive_settings(
+    signal: &SignalOptions,
+    reading: &ReadingOptions,
+    picture: &PictureOptions,
+) -> Result<ElementSettings> {
     let mut settings = ElementSettings::new(signal)?;
     settings.add_reading(reading);
     settings.keep_all_soundtracks(reading);

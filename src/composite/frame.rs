@@ -67,6 +67,11 @@ impl Frame {
         Self { format, samples: Pooled::zeroed(format.sample_count()), info: FrameInfo::default() }
     }
 
+    /// A frame whose samples the caller must all write.
+    pub(crate) fn to_fill(format: FrameFormat) -> Self {
+        Self { format, samples: Pooled::to_fill(format.sample_count()), info: FrameInfo::default() }
+    }
+
     /// The format.
     pub fn format(&self) -> FrameFormat {
         self.format

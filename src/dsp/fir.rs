@@ -96,7 +96,16 @@ fn correlate_blocks<S: Simd>(simd: S, taps: &[f32], input: &[f32], output: &mut 
     for block in 0..output.len().div_ceil(BLOCK) {
         let at = (block * BLOCK).min(last);
         let mut sums = [F32s::splat(simd, 0.0); 4];
-        for (k, &tap) in taps.iter().enumerate() {
+        // Unaligned loads are slow, and taps that are a vector apart can share most of theirs.
+        let (runs, rest) = taps.as_chunks::<BLOCK>();
+        for (run, taps) in runs.iter().enumerate() {
+            let window = &input[at + run * BLOCK..][..2 * BLOCK - 1];
+            for first in 0..LANES {
+                let held = sixteen!(i, load(simd, window, first + i * LANES), 0 1 2 3 4 5 6);
+                sixteen!(|i| sums[i % 4] = held[i % 4 + i / 4].mul_add(taps[first + i / 4 * LANES], sums[i % 4]));
+            }
+        }
+        for (k, &tap) in (runs.len() * BLOCK..).zip(rest) {
             let window = &input[at + k..][..BLOCK];
             for (i, sum) in sums.iter_mut().enumerate() {
                 *sum = load(simd, window, i * LANES).mul_add(tap, *sum);
@@ -115,11 +124,12 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
 
 #[simd]
 fn sum_products<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
-    let mut sum = F32s::splat(simd, 0.0);
+    // Two sums take turns, so that neither waits for its last multiply-add.
+    let (mut sum, mut other) = (F32s::splat(simd, 0.0), F32s::splat(simd, 0.0));
     for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-        sum = load(simd, a, 0).mul_add(load(simd, b, 0), sum);
+        (sum, other) = (other, load(simd, a, 0).mul_add(load(simd, b, 0), sum));
     }
-    sum.as_slice().iter().sum()
+    (sum + other).reduce_sum()
 }
 
 /// `output[i] = Σ gains[k] × rows[k][i]`: a filter across rows.
@@ -155,7 +165,7 @@ mod tests {
         })]
 
         #[test]
-        fn vector_filter_equals_the_plain_one(input in prop::collection::vec(-1f32..1.0, 0..300), reach in 0usize..20) {
+        fn vector_filter_equals_the_plain_one(input in prop::collection::vec(-1f32..1.0, 0..300), reach in 0usize..70) {
             let filter = Fir::low_pass(reach, 0.2, 4.0);
             let mut output = vec![0.0; input.len()];
             filter.apply(&input, &mut output);

@@ -5,21 +5,23 @@ use super::window::sinc_weights;
 
 const PHASES: usize = 128;
 
-/// Sixteen taps at one phase, on whole cache lines.
+/// Sixteen taps, on a whole cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-struct Phase {
-    weights: [f32; LANES],
-    /// The change in the weights towards the next phase.
-    slopes: [f32; LANES],
-}
+struct Taps([f32; LANES]);
+
+/// For each phase in turn, its weights and then their change towards the next phase. With one more row, any byte and
+/// the number after it are valid indices.
+type PhaseTable = [Taps; 2 * PHASES + 1];
+/// The input from which a byte can pick sixteen samples.
+const BYTE_SPAN: usize = 255 + LANES;
 
 /// A windowed-sinc interpolator.
 #[derive(Clone, Debug)]
 pub struct Interpolator {
     taps: usize,
     /// Every phase of each sixteen taps.
-    table: Vec<[Phase; PHASES]>,
+    table: Vec<PhaseTable>,
 }
 
 impl Interpolator {
@@ -30,11 +32,11 @@ impl Interpolator {
         let weights =
             |phase: usize| sinc_weights(taps, (taps / 2 - 1) as f64 + phase as f64 / PHASES as f64, cutoff, 6.0);
         let phases: Vec<Vec<f32>> = (0..=PHASES).map(weights).collect();
-        let phase = |first: usize, phase: usize| Phase {
-            weights: std::array::from_fn(|k| phases[phase][first + k]),
-            slopes: std::array::from_fn(|k| phases[phase + 1][first + k] - phases[phase][first + k]),
+        let row = |first: usize, row: usize| {
+            let (own, next) = (&phases[row / 2][first..], &phases[row.div_ceil(2)][first..]);
+            Taps(std::array::from_fn(|k| if row.is_multiple_of(2) { own[k] } else { next[k] - own[k] }))
         };
-        let table = (0..taps).step_by(LANES).map(|first| std::array::from_fn(|index| phase(first, index))).collect();
+        let table = (0..taps).step_by(LANES).map(|first| std::array::from_fn(|index| row(first, index))).collect();
         Self { taps, table }
     }
 
@@ -66,8 +68,8 @@ impl Interpolator {
         let position = position.clamp(-(self.taps as f64), (input.len() + self.taps) as f64);
         let phase = (position - position.floor()) * PHASES as f64;
         let weight = |k: usize| {
-            let Phase { weights, slopes } = &self.table[k / LANES][(phase as usize).min(PHASES - 1)];
-            weights[k % LANES] + slopes[k % LANES] * phase.fract() as f32
+            let rows = &self.table[k / LANES][2 * (phase as usize).min(PHASES - 1)..];
+            rows[0].0[k % LANES] + rows[1].0[k % LANES] * phase.fract() as f32
         };
         let first = position.floor() as isize + 1 - self.reach() as isize;
         let sample = |k: usize| input[(first + k as isize).clamp(0, input.len() as isize - 1) as usize];
@@ -75,55 +77,75 @@ impl Interpolator {
     }
 }
 
+/// Where sixteen outputs lie.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct BlockPlaces {
+    /// The low byte of each is its row in the table, and the rest is its offset from `first`.
+    places: [i32; LANES],
+    /// How far each lies from that row's phase to the next.
+    between: [f32; LANES],
+    /// The first input that they read, unless they are near an end of the input.
+    first: Option<usize>,
+}
+
 #[simd]
 fn read_blocks<S: Simd>(simd: S, kernel: &Interpolator, input: &[f32], curve: [f64; 3], output: &mut [f32]) {
-    let position = |i: usize| curve[0] + i as f64 * (curve[1] + i as f64 * curve[2]);
+    /// Blocks that are placed before any is read, so that reading does not wait for that long chain of steps.
+    const BATCH: usize = 8;
+    let position = |i: usize| curve[0] + i as i64 as f64 * (curve[1] + i as i64 as f64 * curve[2]);
     let inside = kernel.reach() as f64..input.len() as f64 - kernel.reach() as f64 - 1.0;
-    let lane = F32s::from_fn(simd, |i| i as f32);
-    for (block, output) in output.chunks_mut(LANES).enumerate() {
-        let at = block * LANES;
-        let (start, end) = (position(at), position(at + LANES));
-        if !(inside.contains(&start) && inside.contains(&end) && start < end) {
-            for (i, output) in output.iter_mut().enumerate() {
-                *output = kernel.read_near_end(input, position(at + i));
+    let (lane, mut blocks) = (F32s::from_fn(simd, |i| i as f32), [BlockPlaces::default(); BATCH]);
+    for (batch, output) in output.chunks_mut(BATCH * LANES).enumerate() {
+        let (at, mut end) = (batch * BATCH * LANES, position(batch * BATCH * LANES));
+        for (index, block) in blocks.iter_mut().enumerate().take(output.len().div_ceil(LANES)) {
+            let start = std::mem::replace(&mut end, position(at + (index + 1) * LANES));
+            // Offsets within a block are small enough for f32, and the curve is straight over so few samples.
+            let phases = lane.mul_add(((end - start) / LANES as f64) as f32, start.fract() as f32) * PHASES as f32;
+            block.places = (phases.to_int::<fearless_simd::i32x16<S>>() << 1).to_array();
+            block.between = (phases - phases.floor()).to_array();
+            let is_inside = inside.start <= start && start < end && end < inside.end;
+            block.first = is_inside.then(|| start as i64 as usize + 1 - kernel.reach());
+        }
+        for (index, (block, output)) in blocks.iter().zip(output.chunks_mut(LANES)).enumerate() {
+            let Some(first) = block.first else {
+                for (i, output) in (at + index * LANES..).zip(output) {
+                    *output = kernel.read_near_end(input, position(i));
+                }
+                continue;
+            };
+            let mut sums = weigh(simd, &kernel.table[0], &input[first..], block);
+            for part in 1..kernel.table.len() {
+                sums += weigh(simd, &kernel.table[part], &input[first + part * LANES..], block);
             }
-            continue;
-        }
-        // Offsets within a block are small enough for f32, and the curve is straight over so few samples.
-        let phases = lane.mul_add(((end - start) / LANES as f64) as f32, start.fract() as f32) * PHASES as f32;
-        let whole: fearless_simd::i32x16<S> = phases.to_int();
-        let (whole, between) = (whole.to_array(), (phases - phases.floor()).to_array());
-        let input = &input[start as usize + 1 - kernel.reach()..];
-        // The first sixteen taps stand outside the loop: most kernels have no more, and the loop's set-up is slow.
-        let mut sums = weigh(simd, &kernel.table[0], input, &whole, &between);
-        for part in 1..kernel.table.len() {
-            sums += weigh(simd, &kernel.table[part], &input[part * LANES..], &whole, &between);
-        }
-        match output.len() {
-            LANES => sums.store_slice(output),
-            short => output.copy_from_slice(&sums.as_slice()[..short]),
+            match output.len() {
+                LANES => sums.store_slice(output),
+                short => output.copy_from_slice(&sums.as_slice()[..short]),
+            }
         }
     }
 }
 
-/// Sixteen taps of sixteen outputs, each at `whole + between` phases after the start of `input`.
+/// Sixteen taps of sixteen outputs.
 #[inline(always)]
-fn weigh<S: Simd>(
-    simd: S,
-    table: &[Phase; PHASES],
-    input: &[f32],
-    whole: &[i32; LANES],
-    between: &[f32; LANES],
-) -> F32s<S> {
-    // The limit never acts, but it spares a bounds check for each output.
-    let last = input[LANES..].len();
-    let mut products = [F32s::splat(simd, 0.0); LANES];
-    for i in 0..LANES {
-        let Phase { weights, slopes } = &table[whole[i] as usize % PHASES];
-        let weights = load(simd, slopes, 0).mul_add(between[i], load(simd, weights, 0));
-        products[i] = load(simd, input, (whole[i] as u32 as usize / PHASES).min(last)) * weights;
+fn weigh<S: Simd>(simd: S, table: &PhaseTable, input: &[f32], block: &BlockPlaces) -> F32s<S> {
+    let BlockPlaces { places, between, .. } = block;
+    match input.first_chunk::<BYTE_SPAN>().filter(|_| places[LANES - 1] < 1 << 16) {
+        // Offsets of one byte need no bounds checks.
+        Some(near) => sum_each(sixteen!(|i| {
+            let [row, offset, ..] = places[i].to_le_bytes();
+            weights(simd, table, row, between[i]) * load(simd, near, offset.into())
+        })),
+        None => sum_each(sixteen!(|i| {
+            weights(simd, table, places[i] as u8, between[i]) * load(simd, input, places[i] as usize >> 8)
+        })),
     }
-    sum_each(products)
+}
+
+/// Sixteen taps, `between` the phase in this row and the next.
+#[inline(always)]
+fn weights<S: Simd>(simd: S, table: &PhaseTable, row: u8, between: f32) -> F32s<S> {
+    load(simd, &table[usize::from(row) + 1].0, 0).mul_add(between, load(simd, &table[usize::from(row)].0, 0))
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Signal processing that knows nothing of television.
 
+pub mod aligned;
 pub mod analysis;
 pub mod discriminator;
 pub mod fir;

@@ -15,12 +15,20 @@ pub struct Pooled(Vec<f32>);
 impl Pooled {
     /// `length` zeros.
     pub fn zeroed(length: usize) -> Self {
-        let mut samples = Self::empty(length);
+        let mut samples = Self::reused(length);
+        samples.0.clear();
         samples.0.resize(length, 0.0);
         samples
     }
 
-    fn empty(capacity: usize) -> Self {
+    /// `length` samples of any value, for a caller that writes every one.
+    pub fn to_fill(length: usize) -> Self {
+        let mut samples = Self::reused(length);
+        samples.0.resize(length, 0.0);
+        samples
+    }
+
+    fn reused(capacity: usize) -> Self {
         let mut free = FREE.lock().unwrap_or_else(PoisonError::into_inner);
         // The one freed last is the most likely to be in cache.
         let fitting = free.iter().rposition(|buffer| (capacity..=capacity + capacity / 4).contains(&buffer.capacity()));
@@ -30,8 +38,8 @@ impl Pooled {
 
 impl Clone for Pooled {
     fn clone(&self) -> Self {
-        let mut copy = Self::empty(self.len());
-        copy.0.extend_from_slice(self);
+        let mut copy = Self::reused(self.len());
+        copy.0.clone_from(&self.0);
         copy
     }
 }
@@ -41,7 +49,6 @@ impl Drop for Pooled {
         if self.0.capacity() == 0 {
             return;
         }
-        self.0.clear();
         let mut free = FREE.lock().unwrap_or_else(PoisonError::into_inner);
         if free.len() == MOST_KEPT {
             free.remove(0);

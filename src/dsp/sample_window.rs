@@ -74,13 +74,14 @@ impl SampleWindow {
 
     /// Adds `count` samples, which the caller must write.
     pub fn grow(&mut self, count: usize) -> &mut [f32] {
-        if self.held.end + count > self.buffer.len() {
+        // Moving to the front when little is held costs least, and keeps the samples in cache.
+        if self.held.end + count > self.buffer.len() || self.held.start > 2 * self.held.len() {
             self.buffer.copy_within(self.held.clone(), 0);
             self.held = 0..self.held.len();
-            // Room for as much again keeps the copying to about once for each sample.
+            // Room for half as much again keeps the copying to a few times for each sample.
             let needed = self.held.end + count;
-            if 3 * needed > 2 * self.buffer.len() {
-                self.buffer.resize(2 * needed, 0.0);
+            if 5 * needed > 4 * self.buffer.len() {
+                self.buffer.resize(needed + needed / 2, 0.0);
             }
         }
         self.held.end += count;

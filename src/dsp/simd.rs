@@ -65,35 +65,49 @@ pub fn vectors(length: usize) -> impl Iterator<Item = usize> {
     (0..length / LANES).map(|vector| vector * LANES)
 }
 
+/// Like `array::from_fn` for sixteen values, but always unrolled, so that they stay in registers.
+macro_rules! sixteen {
+    (|$index:ident| $value:expr) => {
+        sixteen!($index, $value, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($index:ident, $value:expr, $($each:literal)*) => {
+        [$({
+            let $index: usize = $each;
+            $value
+        }),*]
+    };
+}
+pub(crate) use sixteen;
+
+/// The same for eight values.
+macro_rules! eight {
+    (|$index:ident| $value:expr) => {
+        sixteen!($index, $value, 0 1 2 3 4 5 6 7)
+    };
+}
+pub(crate) use eight;
+
 /// Swaps rows and columns, by four rounds of perfect shuffles.
 #[inline(always)]
 pub fn transpose<S: Simd>(rows: [F32s<S>; LANES]) -> [F32s<S>; LANES] {
     #[inline(always)]
     fn shuffle<S: Simd>(rows: [F32s<S>; LANES]) -> [F32s<S>; LANES] {
-        let mut next = rows;
-        for i in 0..LANES / 2 {
-            (next[2 * i], next[2 * i + 1]) = rows[i].interleave(rows[i + LANES / 2]);
-        }
-        next
+        let pairs = eight!(|i| rows[i].interleave(rows[i + LANES / 2]));
+        sixteen!(|i| if i.is_multiple_of(2) { pairs[i / 2].0 } else { pairs[i / 2].1 })
     }
     shuffle(shuffle(shuffle(shuffle(rows))))
 }
 
 /// A vector whose lane `i` is the sum of the lanes of `vectors[i]`.
 #[inline(always)]
-pub fn sum_each<S: Simd>(mut vectors: [F32s<S>; LANES]) -> F32s<S> {
+pub fn sum_each<S: Simd>(vectors: [F32s<S>; LANES]) -> F32s<S> {
     #[inline(always)]
-    fn fold<S: Simd, const PAIRS: usize>(vectors: &mut [F32s<S>; LANES]) {
-        for i in 0..PAIRS {
-            let (even, odd) = vectors[2 * i].deinterleave(vectors[2 * i + 1]);
-            vectors[i] = even + odd;
-        }
+    fn fold<S: Simd>(first: F32s<S>, second: F32s<S>) -> F32s<S> {
+        let (even, odd) = first.deinterleave(second);
+        even + odd
     }
-    fold::<S, 8>(&mut vectors);
-    fold::<S, 4>(&mut vectors);
-    fold::<S, 2>(&mut vectors);
-    fold::<S, 1>(&mut vectors);
-    vectors[0]
+    let [a, b, c, d, e, f, g, h] = eight!(|i| fold(vectors[2 * i], vectors[2 * i + 1]));
+    fold(fold(fold(a, b), fold(c, d)), fold(fold(e, f), fold(g, h)))
 }
 
 /// `value` limited to `lowest..=highest` (within 0 to 65535) and rounded; NaN gives `lowest`. Unlike `as`, this

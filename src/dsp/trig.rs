@@ -6,11 +6,19 @@ use num_complex::Complex32;
 
 use super::simd::*;
 
+/// 1.5 × 2²³, at which floats are whole numbers.
+const ROUNDER: f32 = 12_582_912.0;
+
 /// The nearest whole number, for magnitudes under 2²², without a rounding instruction.
 #[inline(always)]
 pub fn nearest(x: f32) -> f32 {
-    const SHIFT: f32 = 12_582_912.0;
-    (x + SHIFT) - SHIFT
+    (x + ROUNDER) - ROUNDER
+}
+
+/// The same as an integer, more quickly than `as` gives it. Beyond those magnitudes it is any number.
+#[inline(always)]
+pub fn whole_number(x: f32) -> i32 {
+    (x + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32
 }
 
 /// sin(2π `turns`), to 4 parts in a million.
@@ -47,6 +55,22 @@ pub fn atan2_turns(y: f32, x: f32) -> f32 {
 #[inline(always)]
 pub fn phasor(turns: f32) -> Complex32 {
     Complex32::new(cos_turns(turns), sin_turns(turns))
+}
+
+/// The cosines and the sines of sixteen angles, to 4 parts in a million.
+#[inline(always)]
+pub fn phasors<S: Simd>(turns: F32s<S>) -> (F32s<S>, F32s<S>) {
+    #[inline(always)]
+    fn near_zero<S: Simd>(turns: F32s<S>) -> F32s<S> {
+        let (x, mut sum) = (turns * TAU, F32s::splat(turns.simd, 1.0 / 362_880.0));
+        for term in [-1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0] {
+            sum = sum.mul_add(x * x, term);
+        }
+        sum * x
+    }
+    let reduced = turns - ((turns + ROUNDER) - ROUNDER);
+    let to_quarter = -reduced.abs() + 0.25;
+    (near_zero(to_quarter), near_zero((-to_quarter.abs() + 0.25).copysign(reduced)))
 }
 
 /// The angle of a vector.

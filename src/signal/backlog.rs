@@ -35,8 +35,8 @@ impl Backlog {
 
     /// Adds whole samples.
     pub fn push(&mut self, bytes: &[u8]) {
-        // Moving what is held is put off until that is the smaller part.
-        if self.start - self.origin > self.end() - self.start {
+        // Moving what is held is put off until that is much the smaller part.
+        if self.start - self.origin > 2 * (self.end() - self.start) {
             self.bytes.drain(..self.offset(self.start));
             self.origin = self.start;
         }
@@ -79,7 +79,7 @@ mod tests {
             backlog.discard_before(backlog.end() - 2);
         }
         assert_eq!((backlog.start(), backlog.bytes()), (1298, [32, 96].as_slice()));
-        assert!(backlog.bytes.len() < 10);
+        assert!(backlog.bytes.len() < 12);
         let mut values = [9.0; 4];
         backlog.read(1297, &mut values);
         assert_eq!(values, [0.5, 0.25, 0.75, 0.5]);

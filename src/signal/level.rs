@@ -42,7 +42,7 @@ impl LevelMeter {
             self.excerpt.extend(&bytes[offset(start)..offset(start + EXCERPT)]);
             if start + EXCERPT <= self.position {
                 if self.excerpt.len() == EXCERPT as usize * size {
-                    self.levels.push_back((start + EXCERPT, judge(self.format, &self.excerpt)));
+                    self.levels.push_back((start + EXCERPT, level_of(self.format, &self.excerpt)));
                 }
                 self.excerpt.clear();
             }
@@ -59,7 +59,7 @@ impl LevelMeter {
 }
 
 /// Clipping is told by the samples' own extremes, since a converter may have fewer bits than the format.
-fn judge(format: SampleFormat, bytes: &[u8]) -> RfLevel {
+fn level_of(format: SampleFormat, bytes: &[u8]) -> RfLevel {
     let mut values = [0.0; EXCERPT as usize];
     format.unpack(bytes, &mut values);
     // Floats have no full scale.

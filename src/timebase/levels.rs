@@ -45,7 +45,7 @@ pub(super) fn correct_white(frame: &mut Frame, depth: f32, source: VideoSource) 
     let sync = f64::from(-depth / frame.standard().scanning().sync_level);
     let by_bar = checked_median(bars(frame).map(|(_, top)| f64::from(mean(top)))).map(|bar| (bar, 0.008));
     // Codes give white less exactly than a test line does. On a disc, use the depth of sync if it agrees with them, and
-    // tolerate more error in them if sync shows that the FM deviation is nominal.
+    // tolerate more error in them if sync shows that the FM deviation is nominal. The tolerances are chosen.
     let by_codes = |codes: f64| match source {
         VideoSource::Disc { .. } if (codes - sync).abs() < 0.03 => (sync, 0.008),
         VideoSource::Disc { .. } if (sync - 1.0).abs() < 0.08 => (codes, 0.12),

@@ -81,7 +81,7 @@ impl FrameResampler {
             // A disc that runs slow deviates less.
             VideoSource::Disc { .. } => timing.period / scanning.line_period(),
         };
-        let mut frame = Frame::new(FrameFormat::new(self.standard));
+        let mut frame = Frame::to_fill(FrameFormat::new(self.standard));
         let rows = frame.samples_mut().par_chunks_mut(self.standard.samples_per_line());
         let equalizer = match (self.source, timing.burst) {
             (VideoSource::Disc { level_burst: true, .. }, Some(burst)) => burst_equalizer(self.standard, burst * gain),

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use crate::dsp::fir::correlate;
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::sample_window::SampleWindow;
-use crate::dsp::statistics::{mean, quantile};
+use crate::dsp::statistics::{Sorted, mean, quantile};
 
 /// Samples a second of the filtered copy.
 const RATE: f64 = 3e6;
@@ -115,6 +115,10 @@ pub(super) struct Slicer {
     levels: VecDeque<WindowLevels>,
     first_measured: i64,
     next_sliced: i64,
+    /// The depths and the porches of the windows from `first_measured` up to `next_sorted`.
+    depths: Sorted<f32>,
+    porches: Sorted<f32>,
+    next_sorted: i64,
     /// The last sample's height above the slicing level.
     height: f32,
     /// The latest pulse, whose end may still move.
@@ -133,6 +137,9 @@ impl Slicer {
             levels: VecDeque::new(),
             first_measured: first,
             next_sliced: first,
+            depths: Sorted::default(),
+            porches: Sorted::default(),
+            next_sorted: first,
             height: 1.0,
             open,
             sank: f64::MIN,
@@ -155,15 +162,23 @@ impl Slicer {
             self.levels.push_back(self.measure(coarse.window(window, OVERHANG)));
         }
         while self.next_sliced < if ended { end } else { end - DEPTH_REACH } {
-            let tip = self.ranked(TIP_REACH, 0.5, |levels| levels.tip);
+            while self.next_sorted < end.min(self.next_sliced + DEPTH_REACH + 1) {
+                let levels = self.levels[(self.next_sorted - self.first_measured) as usize];
+                self.depths.insert(levels.depth);
+                self.porches.insert(levels.porch);
+                self.next_sorted += 1;
+            }
             // Field sync only ever lowers the depth, and a stream may begin with it.
-            let depth = self.ranked(DEPTH_REACH, 0.65, |levels| levels.depth).max(0.0);
-            let porch = self.ranked(DEPTH_REACH, 0.5, |levels| levels.porch).max(depth);
+            let depth = self.depths.quantile(0.65).max(0.0);
+            let (tip, porch) = (self.tip(), self.porches.quantile(0.5).max(depth));
             let (level, shallow) = (tip + depth / 2.0, tip + porch - CLEARANCE * depth);
             self.slice(coarse.window(self.next_sliced, 0), level, shallow - level, pulses);
             self.next_sliced += 1;
-            if self.next_sliced - self.first_measured > DEPTH_REACH {
-                self.levels.pop_front();
+            if self.next_sliced - self.first_measured > DEPTH_REACH
+                && let Some(gone) = self.levels.pop_front()
+            {
+                self.depths.remove(gone.depth);
+                self.porches.remove(gone.porch);
                 self.first_measured += 1;
             }
         }
@@ -186,38 +201,45 @@ impl Slicer {
         WindowLevels { tip, depth: porch - pulse, porch: porch - tip }
     }
 
-    /// The value that is above `share` of those within `reach` of the window being sliced.
-    fn ranked(&self, reach: i64, share: f32, value: impl Fn(&WindowLevels) -> f32) -> f32 {
+    /// The median of the tips around the window being sliced.
+    fn tip(&self) -> f32 {
         let centre = self.next_sliced - self.first_measured;
-        let near =
-            self.levels.range((centre - reach).max(0) as usize..self.levels.len().min((centre + reach + 1) as usize));
-        let mut values = [0.0; 2 * DEPTH_REACH as usize + 1];
-        let count = values.iter_mut().zip(near).map(|(slot, levels)| *slot = value(levels)).count();
-        quantile(&mut values[..count], share)
+        let near = (centre - TIP_REACH).max(0) as usize..self.levels.len().min((centre + TIP_REACH + 1) as usize);
+        let mut tips = [0.0; 2 * TIP_REACH as usize + 1];
+        let count = tips.iter_mut().zip(self.levels.range(near)).map(|(tip, levels)| *tip = levels.tip).count();
+        quantile(&mut tips[..count], 0.5)
     }
 
     /// `shallow` is the height above `level` under which the signal is clearly below the porch.
     fn slice(&mut self, samples: &[f32], level: f32, shallow: f32, pulses: &mut VecDeque<Range<f64>>) {
         for (sample, index) in samples.iter().zip(self.next_sliced * WINDOW as i64..) {
             let height = self.sign * sample - level;
-            let crossing = |of: f32| (index as f64 - f64::from((height - of) / (height - self.height))) / RATE;
-            if height < shallow && self.height >= shallow {
-                self.sank = crossing(shallow);
-            }
-            if (height < 0.0) != (self.height < 0.0) {
-                let time = crossing(0.0);
-                if height >= 0.0 {
-                    (self.open.sliced.end, self.open.shallow.end) = (time, f64::MAX);
-                } else if time - self.open.sliced.end > GLITCH {
-                    let next = SlicedPulse { sliced: time..time, shallow: self.sank..f64::MAX };
-                    let done = std::mem::replace(&mut self.open, next);
-                    pulses.extend((done.sliced.end - done.sliced.start > GLITCH).then(|| done.extent()));
-                }
-            }
-            if height >= shallow && self.height < shallow {
-                self.open.shallow.end = self.open.shallow.end.min(crossing(shallow));
+            if ((height < 0.0) != (self.height < 0.0)) | ((height < shallow) != (self.height < shallow)) {
+                self.note_crossings(index, height, shallow, pulses);
             }
             self.height = height;
+        }
+    }
+
+    /// Kept out of the loop, where the compiler would do its divisions for every sample.
+    #[inline(never)]
+    fn note_crossings(&mut self, index: i64, height: f32, shallow: f32, pulses: &mut VecDeque<Range<f64>>) {
+        let crossing = |of: f32| (index as f64 - f64::from((height - of) / (height - self.height))) / RATE;
+        if height < shallow && self.height >= shallow {
+            self.sank = crossing(shallow);
+        }
+        if (height < 0.0) != (self.height < 0.0) {
+            let time = crossing(0.0);
+            if height >= 0.0 {
+                (self.open.sliced.end, self.open.shallow.end) = (time, f64::MAX);
+            } else if time - self.open.sliced.end > GLITCH {
+                let next = SlicedPulse { sliced: time..time, shallow: self.sank..f64::MAX };
+                let done = std::mem::replace(&mut self.open, next);
+                pulses.extend((done.sliced.end - done.sliced.start > GLITCH).then(|| done.extent()));
+            }
+        }
+        if height >= shallow && self.height < shallow {
+            self.open.shallow.end = self.open.shallow.end.min(crossing(shallow));
         }
     }
 }

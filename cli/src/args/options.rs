@@ -132,7 +132,8 @@ impl ReadingOptions {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture", allow_negative_numbers = true)]
 pub struct PictureOptions {
-    /// How luma and chroma are parted, from a period receiver's to the cleanest [default: 3d; play: 2d; look: notch]
+    /// How luma and chroma are parted, from a period receiver's to the cleanest. Without this, `play` changes to
+    /// 2d if it falls behind [default: 3d; look: notch]
     #[arg(long, value_parser = ["notch", "comb", "2d", "3d"])]
     pub separation: Option<String>,
     /// Removes the noise of the disc or tape and keeps the grain, from 0 to 1; 1 suits a copy to watch [default: 0]

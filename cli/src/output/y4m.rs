@@ -36,14 +36,14 @@ fn header(info: &VideoInfo, labels: Labels) -> String {
 impl Output for Y4m {
     fn write(&mut self, picture: &Picture) -> Result<()> {
         let info = video_info(picture)?;
-        let bytes = planar::pack(picture, &info)?;
         self.votes.add(Labels::of(&info));
         let (file, first) = match &mut self.open {
             Some(open) => open,
-            closed => closed.insert((GrowingFile::create(&self.destination)?, info)),
+            closed => closed.insert((GrowingFile::create(&self.destination)?, info.clone())),
         };
         let header = if file.length() == 0 { header(first, Labels::of(first)) } else { String::new() };
-        file.append(&[header.as_bytes(), b"FRAME\n", &bytes]).map_err(Failure::writing(&self.destination.path))
+        planar::with_packed(picture, &info, |bytes| file.append(&[header.as_bytes(), b"FRAME\n", bytes]))?
+            .map_err(Failure::writing(&self.destination.path))
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

@@ -105,6 +105,20 @@ fn play_shows_every_frame_in_time() {
 }
 
 #[test]
+fn play_starts_with_3d_and_falls_back_without_losing_a_frame() {
+    let desk = Desk::new();
+    desk.run("backporch encode -l 20 bars a.tbc");
+    // The input stalls until the screen has its first picture, and then for longer than the rest would last.
+    let stall = "for _ in {1..600}; do test -s shown && break; sleep 0.1; done; sleep 2";
+    let stalling = format!("(head -c 20000000 a.tbc; {stall}; tail -c +20000001 a.tbc)");
+    let play = "backporch play -v --video-sink filesink --set filesink.location=shown --audio-sink fakesink";
+    let said = desk.says(&format!("{stalling} | {play} --metadata a.tbc.json --sound none -"));
+    let uses = ["using paldec separation=3d\n", "separation=2d\n"].map(|line| said.find(line));
+    assert!(uses[0].is_some() && uses[0] < uses[1], "{said}");
+    assert_eq!(desk.read("shown").len(), 40 * 720 * 576 * 2);
+}
+
+#[test]
 #[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
 fn a_real_disc_keeps_both_soundtracks_and_its_chapter() {
     let desk = Desk::new();

@@ -66,9 +66,15 @@ pub fn chroma_response(modulation: &Modulation) -> [f32; SIDE] {
 pub fn split<S: Simd>(spectrum: &Spectrum<S>, [upper, lower]: &mut Pair<S>) {
     for m in 0..SIDE {
         for n in 0..HEIGHT {
-            (upper[m][n], lower[m][n]) = (spectrum[SIDE + m][n], spectrum[SIDE - 1 - m][HEIGHT - 1 - n].conj());
+            [upper[m][n], lower[m][n]] = sides(spectrum, m, n);
         }
     }
+}
+
+#[inline(always)]
+fn sides<S: Simd>(spectrum: &Spectrum<S>, m: usize, n: usize) -> [C32s<S>; 2] {
+    let (upper, lower) = (&spectrum[SIDE + m][n], &spectrum[SIDE - 1 - m][HEIGHT - 1 - n]);
+    [C32s { re: upper.re, im: upper.im }, C32s { re: lower.re, im: -lower.im }]
 }
 
 /// What [`Evidence::gather`] works from.
@@ -104,15 +110,12 @@ impl<S: Simd> Evidence<S> {
         inputs: &mut [F32s<S>],
     ) {
         if let (Some(combined), Some([prediction_error, removed])) = (seen.combined, self.residuals.as_deref_mut()) {
-            split(&combined.chroma, &mut self.sidebands);
-            split(&combined.prediction_error, prediction_error);
-            split(seen.spectrum, removed);
-            for side in 0..2 {
-                for (removed, kept) in
-                    removed[side].as_flattened_mut().iter_mut().zip(self.sidebands[side].as_flattened())
-                {
-                    *removed -= *kept;
-                }
+            for index in 0..SIDE * HEIGHT {
+                let (m, n) = (index / HEIGHT, index % HEIGHT);
+                let (kept, whole) = (sides(&combined.chroma, m, n), sides(seen.spectrum, m, n));
+                [self.sidebands[0][m][n], self.sidebands[1][m][n]] = kept;
+                (removed[0][m][n], removed[1][m][n]) = (whole[0] - kept[0], whole[1] - kept[1]);
+                [prediction_error[0][m][n], prediction_error[1][m][n]] = sides(&combined.prediction_error, m, n);
             }
         } else {
             split(seen.spectrum, &mut self.sidebands);

@@ -1,5 +1,7 @@
 //! One field as the separator sees it.
 
+use fearless_simd::i32x16;
+
 use super::grid::HEIGHT;
 use crate::color::quadrature::burst::LineCarrier;
 use crate::dsp::simd::*;
@@ -93,12 +95,15 @@ impl Field<'_> {
         &self.codes[line * self.width..][..self.width]
     }
 
-    /// `line`, or if that is outside the picture, the nearest line with the same place in the subcarrier's pattern.
+    /// The lines of sixteen tiles that start on the lines `tops`. For a line outside the picture, it gives the nearest
+    /// with the same place in the subcarrier's pattern.
     #[inline(always)]
-    pub fn nearest_line(&self, line: i32, period: i32) -> usize {
-        let lines = self.lines() as i32;
-        let place = line & (period - 1);
-        line.max(place).min(lines - period + place) as usize
+    pub fn tile_lines<S: Simd>(&self, simd: S, tops: &[i32; LANES], period: i32) -> [i32x16<S>; HEIGHT] {
+        eight!(|line| {
+            let lines = i32x16::load_array_ref(simd, tops) + line as i32;
+            let places = lines & (period - 1);
+            lines.max(places).min(places + (self.lines() as i32 - period))
+        })
     }
 
     pub fn has_color(&self) -> bool {

@@ -5,23 +5,9 @@ use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 use fearless_simd::{i32x16, u32x16};
 
 use crate::dsp::simd::*;
-use crate::dsp::trig::{cos_turns, sin_turns};
+use crate::dsp::trig::{cos_turns, phasors, sin_turns};
 
 const MANTISSA: f32 = (1 << 23) as f32;
-
-/// Like `array::from_fn` for sixteen values, but always unrolled, so that they stay in registers.
-macro_rules! sixteen {
-    (|$index:ident| $value:expr) => {
-        sixteen!($index, $value, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    };
-    ($index:ident, $value:expr, $($each:literal)*) => {
-        [$({
-            let $index: usize = $each;
-            $value
-        }),*]
-    };
-}
-pub(super) use sixteen;
 
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, value: f32) -> F32s<S> {
@@ -61,11 +47,8 @@ impl<S: Simd> C32s<S> {
     /// The unit phasor at this many turns.
     #[inline(always)]
     pub fn turned(turns: F32s<S>) -> Self {
-        let (turns_of, mut cos, mut sin) = (turns.to_array(), [0.0; LANES], [0.0; LANES]);
-        for lane in 0..LANES {
-            (cos[lane], sin[lane]) = (cos_turns(turns_of[lane]), sin_turns(turns_of[lane]));
-        }
-        Self { re: load(turns.simd, &cos, 0), im: load(turns.simd, &sin, 0) }
+        let (re, im) = phasors(turns);
+        Self { re, im }
     }
 
     /// This turned by a constant number of turns.
@@ -109,6 +92,12 @@ impl<S: Simd> C32s<S> {
             re: a.re.mul_add(b.re, (-a.im).mul_add(b.im, self.re)),
             im: a.re.mul_add(b.im, a.im.mul_add(b.re, self.im)),
         }
+    }
+
+    /// `self − a × b`.
+    #[inline(always)]
+    pub fn sub_product(self, a: Self, b: Self) -> Self {
+        self.add_product(Self { re: -a.re, im: -a.im }, b)
     }
 
     /// The real part of `self × conj(other)`.

@@ -2,7 +2,6 @@
 //!
 //! The thresholds and weights in this file are chosen: none comes from a standard or from a recorded fit.
 
-use super::lanes::splat;
 use super::pyramid::{BLOCK_LINES, PyramidLevel};
 use super::shift::Shift;
 use crate::dsp::simd::*;
@@ -54,11 +53,8 @@ impl<'a, S: Simd> Block<'a, S> {
 
     #[inline(always)]
     fn difference(&self, shift: Shift) -> Rows<S> {
-        let mut rows = self.other.block_between(self.rows[0].simd, self.at, shift);
-        for (row, own) in rows.iter_mut().zip(&self.rows) {
-            *row -= *own;
-        }
-        rows
+        let rows = self.other.block_between(self.rows[0].simd, self.at, shift);
+        eight!(|line| rows[line] - self.rows[line])
     }
 
     #[inline(always)]
@@ -114,20 +110,16 @@ impl<'a, S: Simd> Block<'a, S> {
 
 #[inline(always)]
 fn inner<S: Simd>(a: &Rows<S>, b: &Rows<S>) -> f32 {
-    let mut sum = a[0] * b[0];
-    for line in 1..BLOCK_LINES {
-        sum = a[line].mul_add(b[line], sum);
-    }
-    sum.reduce_sum()
+    // Sums in pairs, so that the search waits for a short chain of additions.
+    let pairs = sixteen!(line, a[line].mul_add(b[line], a[line + 1] * b[line + 1]), 0 2 4 6);
+    ((pairs[0] + pairs[1]) + (pairs[2] + pairs[3])).reduce_sum()
 }
 
 /// The sum of squares, with most of the mean taken out so that a fade is still followed.
 #[inline(always)]
 fn spread<S: Simd>(rows: &Rows<S>) -> f32 {
-    let mut sum = splat(rows[0].simd, 0.0);
-    for row in rows {
-        sum += *row;
-    }
+    let [a, b, c, d, e, f, g, h] = *rows;
+    let sum = ((a + b) + (c + d)) + ((e + f) + (g + h));
     inner(rows, rows) - sum.reduce_sum().powi(2) * (0.9 / (LANES * BLOCK_LINES) as f32)
 }
 
@@ -137,10 +129,8 @@ pub fn search<S: Simd>(simd: S, own: &PyramidLevel, other: &PyramidLevel, at: (i
     let (own, mut best) = (own.block(simd, at), (Shift::default(), f32::MAX));
     for y in -SEARCH.1..=SEARCH.1 {
         for x in (-SEARCH.0..=SEARCH.0).step_by(2) {
-            let mut rows = other.block(simd, (at.0 + x, at.1 + y));
-            for (row, own) in rows.iter_mut().zip(&own) {
-                *row -= *own;
-            }
+            let rows = other.block(simd, (at.0 + x, at.1 + y));
+            let rows = eight!(|line| rows[line] - own[line]);
             let cost = (inner(&rows, &rows) + MISMATCH_FLOOR) * (1.0 + 0.02 * (x.abs() + y.abs()) as f32);
             if cost < best.1 {
                 best = (Shift { x: x as f32, y: y as f32 }, cost);

@@ -68,16 +68,13 @@ impl Noise {
         strength: f32,
         removed: &mut Spectrum<S>,
     ) {
-        let mut powers = [[splat(simd, 0.0); HEIGHT]; BINS];
-        for (power, value) in powers.as_flattened_mut().iter_mut().zip(noisy.as_flattened()) {
-            *power = value.power();
-        }
+        let (mut powers, mut after) = (eight!(|n| noisy[1][n].power()), eight!(|n| noisy[0][n].power()));
         for bin in 0..BINS {
-            let (before, after) = (&powers[bin.abs_diff(1)], &powers[if bin + 1 < BINS { bin + 1 } else { bin - 1 }]);
+            let (before, next) = (powers, &noisy[if bin + 1 < BINS { bin + 1 } else { bin - 1 }]);
+            (powers, after) = (after, eight!(|n| next[n].power()));
             for n in 0..HEIGHT {
-                let around =
-                    before[n] + after[n] + powers[bin][(n + 1) % HEIGHT] + powers[bin][(n + HEIGHT - 1) % HEIGHT];
-                let power = around.mul_add(1.0 / 6.0, powers[bin][n].mul_add(1.0 / 3.0, 1e-20));
+                let around = before[n] + after[n] + powers[(n + 1) % HEIGHT] + powers[(n + HEIGHT - 1) % HEIGHT];
+                let power = around.mul_add(1.0 / 6.0, powers[n].mul_add(1.0 / 3.0, 1e-20));
                 let gain = (splat(simd, self.0[bin] * share) / power).min(MAX_REMOVED * share) * strength;
                 removed[bin][n] = removed[bin][n].add_scaled(noisy[bin][n], gain);
             }

@@ -2,9 +2,9 @@
 
 use super::field::{Field, WHITE_CODE};
 use super::grid::Grid;
-use super::lanes::splat;
 use super::shift::Shift;
 use crate::dsp::simd::*;
+use crate::dsp::trig::whole_number;
 
 pub const LEVELS: usize = 3;
 /// A block is this many lines of one vector each. At the finest level that is the size of a tile.
@@ -97,49 +97,50 @@ impl PyramidLevel {
         self.width + 2 * BORDER.0
     }
 
-    /// Where a block with this corner starts, once it is moved to lie within the border with a pixel to spare.
+    /// The pixels from the corner of a block to that of the block one pixel further each way, once it is moved to lie
+    /// within the border.
+    #[inline(always)]
+    fn pixels_at(&self, x: i32, y: i32) -> &[f32] {
+        &self.pixels[self.index(x, y)..][..BLOCK_LINES * self.stride() + LANES + 1]
+    }
+
     #[inline(always)]
     fn index(&self, x: i32, y: i32) -> usize {
-        let x = x.saturating_add(BORDER.0 as i32).max(0) as usize;
-        let y = y.saturating_add(BORDER.1 as i32).max(0) as usize;
+        let x = (i64::from(x) + BORDER.0 as i64).max(0) as usize;
+        let y = (i64::from(y) + BORDER.1 as i64).max(0) as usize;
         y.min(self.lines + 2 * BORDER.1 - BLOCK_LINES - 1) * self.stride() + x.min(self.stride() - LANES - 1)
     }
 
     #[inline(always)]
     pub fn block<S: Simd>(&self, simd: S, (x, y): (i32, i32)) -> [F32s<S>; BLOCK_LINES] {
-        let (start, mut rows) = (self.index(x, y), [splat(simd, 0.0); BLOCK_LINES]);
-        for (line, row) in rows.iter_mut().enumerate() {
-            *row = load(simd, &self.pixels, start + line * self.stride());
-        }
-        rows
+        let pixels = self.pixels_at(x, y);
+        eight!(|line| load(simd, pixels, line * self.stride()))
     }
 
     /// The block at a fractional shift from `at`, interpolated linearly.
     #[inline(always)]
     pub fn block_between<S: Simd>(&self, simd: S, at: (i32, i32), shift: Shift) -> [F32s<S>; BLOCK_LINES] {
-        let (x, y) = (shift.x.floor(), shift.y.floor());
-        let (start, mut rows) = (self.index(at.0 + x as i32, at.1 + y as i32), [splat(simd, 0.0); BLOCK_LINES]);
-        let mut above = rows[0];
-        for line in 0..=BLOCK_LINES {
-            let pixels = &self.pixels[start + line * self.stride()..][..LANES + 1];
+        #[inline(always)]
+        fn between<S: Simd>(simd: S, pixels: &[f32], at: usize, share: f32) -> F32s<S> {
+            let pixels = &pixels[at..at + LANES + 1];
             let left = load(simd, pixels, 0);
-            let row = (load(simd, pixels, 1) - left).mul_add(shift.x - x, left);
-            if line > 0 {
-                rows[line - 1] = (row - above).mul_add(shift.y - y, above);
-            }
-            above = row;
+            (load(simd, pixels, 1) - left).mul_add(share, left)
         }
-        rows
+        let (x, y) = (shift.x.floor(), shift.y.floor());
+        let pixels = self.pixels_at(at.0.wrapping_add(whole_number(x)), at.1.wrapping_add(whole_number(y)));
+        let mut above = between(simd, pixels, 0, shift.x - x);
+        eight!(|line| {
+            let row = between(simd, pixels, (line + 1) * self.stride(), shift.x - x);
+            (row - above).mul_add(shift.y - y, std::mem::replace(&mut above, row))
+        })
     }
 
     /// The horizontal and vertical gradients of a block.
     #[inline(always)]
     pub fn gradients<S: Simd>(&self, simd: S, (x, y): (i32, i32)) -> [[F32s<S>; BLOCK_LINES]; 2] {
-        let mut gradients = [self.block(simd, (x + 1, y)), self.block(simd, (x, y + 1))];
-        let before = [self.block(simd, (x - 1, y)), self.block(simd, (x, y - 1))];
-        for (gradient, before) in gradients.as_flattened_mut().iter_mut().zip(before.as_flattened()) {
-            *gradient = (*gradient - *before) * 0.5;
-        }
-        gradients
+        let (right, left) = (self.block(simd, (x + 1, y)), self.block(simd, (x - 1, y)));
+        let across = eight!(|line| (right[line] - left[line]) * 0.5);
+        let (below, above) = (self.block(simd, (x, y + 1)), self.block(simd, (x, y - 1)));
+        [across, eight!(|line| (below[line] - above[line]) * 0.5)]
     }
 }

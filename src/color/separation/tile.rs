@@ -9,8 +9,9 @@ use fearless_simd::{i16x32, i32x16};
 
 use super::field::{Field, Modulation, WHITE_CODE};
 use super::grid::{BINS, HEIGHT, SIDE, WIDTH};
-use super::lanes::{C32s, fft8, fft16, sixteen, splat};
+use super::lanes::{C32s, fft8, fft16, splat};
 use crate::dsp::simd::*;
+use crate::dsp::trig::phasor;
 
 /// One value for each line, or for each vertical frequency.
 pub type Column<S> = [C32s<S>; HEIGHT];
@@ -68,17 +69,17 @@ struct HorizontalTransform<S: Simd> {
 
 impl<S: Simd> HorizontalTransform<S> {
     #[inline(always)]
-    fn new(simd: S, rest: F32s<S>, scale: f32) -> Self {
+    fn new(rest: F32s<S>, scale: f32) -> Self {
         const HALF_BIN: f32 = 0.5 / WIDTH as f32;
-        let step = C32s::turned(splat(simd, HALF_BIN));
         let middle = C32s::turned((rest + (WIDTH as f32 - 1.0) / 2.0) * HALF_BIN);
-        let window: [C32s<S>; BINS] = progression(C32s::turned((-rest + 0.5) * HALF_BIN), step);
-        let shift: [C32s<S>; BINS] = progression(C32s::real(splat(simd, scale)), step.conj());
-        let mut across = Self { early: shift, late: shift, centring: progression(middle, middle * middle) };
-        for j in 0..BINS {
-            (across.early[j], across.late[j]) = (shift[j].scale(window[j].im), shift[j].over_i().scale(window[j].re));
-        }
-        across
+        let (first, centring) =
+            (C32s::turned((-rest + 0.5) * HALF_BIN).scale(scale), progression(middle, middle * middle));
+        let factors = sixteen!(|j| {
+            let (window, shift) = (first.turn(j as f32 * HALF_BIN), phasor(j as f32 * -HALF_BIN));
+            let early = C32s { re: window.im * shift.re, im: window.im * shift.im };
+            (early, C32s { re: window.re * shift.im, im: window.re * -shift.re })
+        });
+        Self { early: sixteen!(|j| factors[j].0), late: sixteen!(|j| factors[j].1), centring }
     }
 }
 
@@ -100,19 +101,14 @@ pub fn read_lines<S: Simd, const FIRST: usize>(
     lines: &mut Spectrum<S>,
 ) {
     let across =
-        HorizontalTransform::new(simd, load(simd, &positions.rest_x, 0), 1.0 / (BINS as f32 * WHITE_CODE * 65_536.0));
-    let mut starts = [[0; LANES]; HEIGHT];
-    for (line, starts) in starts.iter_mut().enumerate().skip(FIRST) {
-        for lane in 0..LANES {
-            starts[lane] = field.nearest_line(positions.y[lane] + line as i32, period) as i32 * field.width as i32
-                + positions.x[lane];
-        }
-    }
-    // Fetching every line before working on any lets the cache misses overlap.
-    for lane in 0..LANES {
-        for line in FIRST..HEIGHT {
-            lines[lane][line].re =
-                i16x32::from_slice(simd, &field.codes[starts[line][lane] as usize..][..WIDTH]).bitcast();
+        HorizontalTransform::new(load(simd, &positions.rest_x, 0), 1.0 / (BINS as f32 * WHITE_CODE * 65_536.0));
+    let (tile_lines, lefts) =
+        (field.tile_lines(simd, &positions.y, period), i32x16::load_array_ref(simd, &positions.x));
+    // Fetching every line before working on any lets the cache misses overlap. Each goes where its transform will.
+    for line in FIRST..HEIGHT {
+        let starts = (tile_lines[line] * field.width as i32 + lefts).to_array();
+        for (column, &start) in lines.iter_mut().zip(std::hint::black_box(&starts)) {
+            column[line].re = i16x32::from_slice(simd, &field.codes[start as u32 as usize..][..WIDTH]).bitcast();
         }
     }
     for line in FIRST..HEIGHT {
@@ -133,7 +129,7 @@ pub struct LineWriter<S: Simd>(HorizontalTransform<S>);
 
 impl<S: Simd> LineWriter<S> {
     pub fn new(simd: S) -> Self {
-        Self(HorizontalTransform::new(simd, splat(simd, 0.0), 1.0))
+        Self(HorizontalTransform::new(splat(simd, 0.0), 1.0))
     }
 
     /// Gives the first half of each of sixteen tiles side by side, from the lowest `N` bins of one line. `pending`
@@ -169,21 +165,23 @@ impl<S: Simd> LineWriter<S> {
 impl<S: Simd> Carrier<S> {
     #[inline(always)]
     pub fn new(simd: S, field: &Field, modulation: &Modulation, positions: &TilePositions) -> Self {
+        let lines = field.tile_lines(simd, &positions.y, modulation.period());
         let (mut phases, mut slips, mut v_sign) = ([[0.0; LANES]; HEIGHT], [0.0; LANES], [0.0; LANES]);
-        let (mut whole, mut quarters) = ([0.0; LANES], [0.0; LANES]);
-        for lane in 0..LANES {
-            let on_line =
-                |line: usize| &field.carriers[field.nearest_line(positions.y[lane] + line as i32, modulation.period())];
-            for (line, phases) in phases.iter_mut().enumerate() {
-                phases[lane] = on_line(line).phase;
+        for line in 0..HEIGHT {
+            for (lane, &index) in std::hint::black_box(lines[line].as_array()).iter().enumerate() {
+                let carrier = &field.carriers[index as u32 as usize];
+                phases[line][lane] = carrier.phase;
+                if line == HEIGHT / 2 {
+                    (slips[lane], v_sign[lane]) = (carrier.slip, carrier.v_sign);
+                }
             }
-            (slips[lane], v_sign[lane]) = (on_line(HEIGHT / 2).slip, on_line(HEIGHT / 2).v_sign);
-            (whole[lane], quarters[lane]) = (positions.x[lane] as f32, (positions.x[lane] % 4) as f32);
         }
+        let lefts = i32x16::load_array_ref(simd, &positions.x);
+        let (whole, quarters): (F32s<S>, F32s<S>) = (lefts.to_float(), (lefts & 3).to_float());
         let to_middle = load(simd, &positions.rest_x, 0) + (WIDTH as f32 - 1.0) / 2.0;
         let drift = load(simd, &slips, 0).mul_add(1.0 / field.width as f32, modulation.excess);
         // A sine is a quarter turn behind the cosine that the transform measures.
-        let gained = (load(simd, &quarters, 0) + to_middle - 1.0) * 0.25 + (load(simd, &whole, 0) + to_middle) * drift;
+        let gained = (quarters + to_middle - 1.0) * 0.25 + (whole + to_middle) * drift;
         let mut unit = [C32s::zero(simd); HEIGHT];
         for line in 0..HEIGHT {
             unit[line] = C32s::turned(load(simd, &phases[line], 0) + gained).scale(0.5);
@@ -270,11 +268,8 @@ impl<S: Simd> VerticalTransform<S> {
     #[inline(always)]
     pub fn forward(&self, columns: &mut [Column<S>]) {
         for column in columns {
-            let mut x = *column;
-            for line in 0..HEIGHT {
-                x[line] = x[line] * self.0[line];
-            }
-            *column = fft8(x);
+            let x = fft8(eight!(|line| column[line] * self.0[line]));
+            eight!(|n| column[n] = x[n]);
         }
     }
 
@@ -287,10 +282,8 @@ impl<S: Simd> VerticalTransform<S> {
             factors[line] = factors[line].conj().scale(splat(factors[line].re.simd, weight) / factors[line].power());
         }
         for column in columns {
-            let x = fft8(*column);
-            for line in 0..HEIGHT {
-                column[line] = x[(HEIGHT - line) % HEIGHT] * factors[line];
-            }
+            let x = fft8(eight!(|n| column[n]));
+            eight!(|line| column[line] = x[(HEIGHT - line) % HEIGHT] * factors[line]);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The whole separation of sixteen tiles.
 
-use super::denoise::Denoiser;
+use super::denoise::{Denoiser, add_high_noise};
 use super::evidence::{Evidence, EvidenceInputs, Pair, chroma_response};
 use super::field::{Field, Modulation};
 use super::gains::Chroma;
@@ -14,7 +14,7 @@ use super::temporal::{FIELD_WEIGHTS, FieldStack, NEIGHBOURS, Patterns};
 use super::tile::{Carrier, FlatPart, SHARES, Sideband, Spectrum, TilePositions, VerticalTransform, read_lines};
 use super::wiener::CombOutput;
 use crate::dsp::simd::*;
-use crate::dsp::trig::nearest;
+use crate::dsp::trig::{nearest, whole_number};
 
 /// One field, with its neighbours and its noise spectrum.
 pub struct FieldContext<'a> {
@@ -170,8 +170,8 @@ impl<S: Simd> TileGroup<S> {
         for (lane, &tile) in tiles.iter().enumerate() {
             let shift = shifts[tile];
             let (x, y) = (nearest(shift.x), nearest(shift.y));
-            positions.x[lane] = (positions.x[lane] + x as i32).clamp(0, (field.width - WIDTH) as i32);
-            positions.y[lane] += y as i32;
+            positions.x[lane] = positions.x[lane].wrapping_add(whole_number(x)).clamp(0, (field.width - WIDTH) as i32);
+            positions.y[lane] += whole_number(y.clamp(-1e4, 1e4));
             (positions.rest_x[lane], positions.rest_y[lane]) = (shift.x - x, shift.y - y);
         }
         let (spectrum, rest_y) = (&mut stack.spectra[index], load(simd, &positions.rest_y, 0));
@@ -247,6 +247,7 @@ impl<S: Simd> TileGroup<S> {
             if let (Some(Denoising { network, .. }), Some(mut denoiser)) = (context.denoising, self.denoiser.take()) {
                 self.load_denoiser(context, &mut denoiser);
                 denoiser.add_noise(self.simd, network, &context.modulation, strength, &mut self.not_luma);
+                add_high_noise(self.simd, &self.spectrum, &context.smooth_noise, strength, &mut self.not_luma);
                 self.denoiser = Some(denoiser);
             }
         }

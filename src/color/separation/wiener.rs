@@ -124,7 +124,7 @@ impl<S: Simd> Solution<S> {
     pub fn divide(&self, mut x: PerField<S>) -> PerField<S> {
         for row in 1..FIELDS {
             for column in 0..row {
-                x[row] -= self.lower[row][column] * x[column];
+                x[row] = x[row].sub_product(self.lower[row][column], x[column]);
             }
         }
         for row in 0..FIELDS {
@@ -137,7 +137,7 @@ impl<S: Simd> Solution<S> {
     fn substitute_back(&self, mut x: PerField<S>) -> PerField<S> {
         for row in (1..FIELDS).rev() {
             for column in 0..row {
-                x[column] -= self.lower[row][column].conj() * x[row];
+                x[column] = x[column].sub_product(self.lower[row][column].conj(), x[row]);
             }
         }
         x

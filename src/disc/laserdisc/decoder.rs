@@ -7,7 +7,7 @@ use super::sound_reader::SoundReader;
 use super::standard_vote::StandardVote;
 use crate::Error;
 use crate::composite::{FieldOrder, RfLevel};
-use crate::disc::player::Player;
+use crate::disc::player::{FramePlace, Player};
 use crate::signal::{LevelMeter, Play, SignalFormat};
 use crate::standard::Standard;
 use crate::timebase::{LEAD_IN, Locked};
@@ -104,21 +104,28 @@ impl Decoder {
 
     /// The next frame as it was recorded, with its codes and sound.
     fn next_frame(&mut self) -> Option<Locked> {
-        let mut locked = self.player.pull_any();
-        if let Some(sound) = self.sound.as_mut().filter(|_| self.options.sound) {
-            sound.read(self.player.demodulator(), locked.as_mut());
-        }
-        let mut locked = locked?;
-        for field in 0..2 {
-            locked.frame.info.fields[field].codes = codes::slice(&locked.frame, field);
-        }
-        let info = &mut locked.frame.info;
-        let is_noisy = info.fields.iter().all(|field| field.black_snr.is_some_and(|snr| snr < WEAK_SNR));
-        info.rf_level = match self.level.level_in(&locked.span) {
-            RfLevel::Normal if is_noisy => RfLevel::Weak,
-            level => level,
+        let (locked, sound) = (self.player.pull_any(), self.sound.as_mut().filter(|_| self.options.sound));
+        let (demodulator, Some(mut locked)) = (self.player.demodulator(), locked) else {
+            sound.into_iter().for_each(|sound| sound.read_between_frames(self.player.demodulator()));
+            return None;
         };
-        self.calibrator.calibrate(&mut locked);
+        let Locked { frame, span, map } = &mut locked;
+        let place = FramePlace { scanning: frame.standard().scanning(), start: span.start, map };
+        let finish_picture = || {
+            for field in 0..2 {
+                frame.info.fields[field].codes = codes::slice(frame, field);
+            }
+            let is_noisy = frame.info.fields.iter().all(|field| field.black_snr.is_some_and(|snr| snr < WEAK_SNR));
+            frame.info.rf_level = match self.level.level_in(span) {
+                RfLevel::Normal if is_noisy => RfLevel::Weak,
+                level => level,
+            };
+            self.calibrator.calibrate(frame, span.start);
+        };
+        let (heard, ()) = rayon::join(|| sound.map(|sound| sound.read(demodulator, place)), finish_picture);
+        for (field, heard) in frame.info.fields.iter_mut().zip(heard.into_iter().flatten()) {
+            (field.sound, field.efm) = heard;
+        }
         Some(locked)
     }
 
@@ -163,7 +170,12 @@ impl Play for Decoder {
 
     fn pull(&mut self) -> Result<Option<Locked>, Error> {
         self.find_standard()?;
-        let picture = if self.vote.is_none() { self.next_with_sound() } else { None };
+        let picture = match self.vote {
+            Some(_) => None,
+            // A frame forks a dozen times. From within the pool, each of those is spared waking two threads.
+            None if self.player.has_work() => rayon::scope(|_| self.next_with_sound()),
+            None => self.next_with_sound(),
+        };
         self.has_played |= picture.is_some();
         Ok(picture)
     }

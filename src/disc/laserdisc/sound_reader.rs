@@ -3,7 +3,7 @@
 use super::ac3::Ac3Reader;
 use super::efm::{EfmReader, has_frames};
 use super::plan::{Disc, PLAYED_FULL_SCALE, SOUND_DEVIATION};
-use crate::disc::player::{AuxBand, Demodulator, SoundPlayer};
+use crate::disc::player::{AuxBand, Demodulator, FramePlace, LineTiming, SoundPlayer};
 use crate::timebase::Locked;
 
 pub(super) struct SoundReader {
@@ -25,15 +25,26 @@ impl SoundReader {
         self.analog.aux_bands().into_iter().chain(digital).collect()
     }
 
-    /// Reads what the demodulator holds, after each try at pulling a frame; and fills in that frame's sound and EFM.
-    pub fn read(&mut self, demodulator: &Demodulator, locked: Option<&mut Locked>) {
+    /// Reads what the demodulator holds, after each try at pulling a frame that gave none.
+    pub fn read_between_frames(&mut self, demodulator: &Demodulator) {
         self.ac3.iter_mut().for_each(|ac3| ac3.read(demodulator));
-        let Some(locked) = locked else { return };
-        self.efm.play(&demodulator.aux_band(EfmReader::BAND)[0], locked);
-        // On PAL, EFM fills the carriers' bands, and the strong tones of digital silence could pass for them.
-        if self.ac3.is_some() || !locked.frame.info.fields.iter().any(|field| has_frames(&field.efm)) {
-            self.analog.play(demodulator, locked);
-        }
+    }
+
+    /// The same after a frame, for each of whose fields it gives the analogue sound and the EFM.
+    pub fn read(&mut self, demodulator: &Demodulator, place: FramePlace) -> [(Vec<[i16; 2]>, Vec<u8>); 2] {
+        self.read_between_frames(demodulator);
+        let timing = LineTiming::new(place.map, place.scanning.line_rate);
+        let mut read_efm = || self.efm.play(&demodulator.aux_band(EfmReader::BAND)[0], place, &timing);
+        let mut read_analog = || self.analog.fields(demodulator, place, &timing);
+        let ([first_efm, second_efm], [first, second]) = if self.ac3.is_some() {
+            rayon::join(read_efm, read_analog)
+        } else {
+            // On PAL, EFM fills the carriers' bands, and the strong tones of digital silence could pass for them.
+            let efm = read_efm();
+            let analog = if efm.iter().any(|runs| has_frames(runs)) { Default::default() } else { read_analog() };
+            (efm, analog)
+        };
+        [(first, first_efm), (second, second_efm)]
     }
 
     /// Takes the next picture, if there is one, and gives one that has its AC-3 too. See [`Ac3Reader::deal`].

@@ -144,7 +144,7 @@ impl Demodulator {
     }
 
     /// The blocks of the next segment, if their input is all there.
-    fn segment(&self) -> Option<Range<i64>> {
+    pub(super) fn segment(&self) -> Option<Range<i64>> {
         let end = (self.next_block / self.blocks_in_segment + 1) * self.blocks_in_segment;
         if self.finished {
             let last = self.rf.end() / self.rf.blocks.hop() as i64;
@@ -162,7 +162,7 @@ impl Demodulator {
         let pickup = self.pickup.add(measured.par_iter().map(measure).collect());
         self.picture.adapt(pickup);
         if self.picture.beats.are_unknown() {
-            // BeatCanceller are learnt from earlier segments, so the first one is demodulated twice.
+            // Beats are learnt from earlier segments, so the first one is demodulated twice.
             let video = vec![0.0; self.picture.hop()];
             let trial = |video: &mut Vec<f32>, block| {
                 self.rf.with_block(block, |work| self.picture.demodulate(block, work, video))

@@ -18,7 +18,7 @@ pub(crate) use demodulator::Demodulator;
 pub(crate) use plan::{AuxBand, AuxOutput, EfmInterference, Equalizer, PlaybackPlan};
 pub(crate) use plane::NarrowPlane;
 pub(crate) use sound::SoundPlayer;
-pub(crate) use timing::LineTiming;
+pub(crate) use timing::{FramePlace, LineTiming};
 
 use crate::Error;
 use crate::signal::SignalFormat;
@@ -56,6 +56,11 @@ impl Player {
     /// Marks the end of the signal.
     pub fn finish(&mut self) {
         self.demodulator.finish();
+    }
+
+    /// Whether there is enough input for the next pull to demodulate more.
+    pub fn has_work(&self) -> bool {
+        self.demodulator.segment().is_some()
     }
 
     /// The next whole frame, if enough has been pushed.

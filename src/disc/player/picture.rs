@@ -76,7 +76,7 @@ impl PictureChannel {
         self.plain.hop()
     }
 
-    /// RfBlocks samples for each video sample.
+    /// Input samples for each video sample.
     pub fn step(&self) -> f64 {
         1.0 / self.plain.rate()
     }

@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::timing::LineTiming;
+use super::timing::{FramePlace, LineTiming};
 use super::{AuxBand, AuxOutput, Demodulator};
 use crate::sound::{Carrier, CarrierBand, CarrierDemodulator, ChannelMix, RATE, mix, to_i16};
 use crate::timebase::{FrameCounter, Locked};
@@ -64,24 +62,32 @@ impl SoundPlayer {
 
     /// Fills in the `sound` of both fields of the frame that was just pulled. It is left empty where the disc has none.
     pub fn play(&mut self, demodulator: &Demodulator, locked: &mut Locked) {
-        let scanning = locked.frame.standard().scanning();
+        let place =
+            FramePlace { scanning: locked.frame.standard().scanning(), start: locked.span.start, map: &locked.map };
+        let sounds = self.fields(demodulator, place, &LineTiming::new(place.map, place.scanning.line_rate));
+        locked.frame.info.fields.iter_mut().zip(sounds).for_each(|(field, sound)| field.sound = sound);
+    }
+
+    /// The sound of each field of that frame.
+    pub fn fields(&mut self, demodulator: &Demodulator, place: FramePlace, timing: &LineTiming) -> [Vec<[i16; 2]>; 2] {
+        let scanning = place.scanning;
         // Samples do not divide evenly among 525-line frames, so a frame's share depends on its number.
-        let frame = self.frames.number(locked.span.start, scanning.frame_period() * self.rate);
+        let frame = self.frames.number(place.start, scanning.frame_period() * self.rate);
         if self.demodulators.is_empty() {
             let plan = |&carrier| CarrierDemodulator::new(carrier, CarrierBand::of(demodulator, carrier), self.rate);
             self.demodulators = self.carriers.iter().map(plan).collect();
         }
 
-        let timing = LineTiming::new(&locked.map, scanning.line_rate);
-        locked.frame.info.fields.par_iter_mut().enumerate().for_each(|(index, field)| {
-            let Range { start: first, end } = scanning.field_samples(RATE, 2 * frame + index as u64);
+        let field = |index: u64| {
+            let Range { start: first, end } = scanning.field_samples(RATE, 2 * frame + index);
             let start = first as f64 / f64::from(RATE) - frame as f64 * scanning.frame_period();
             let play = |(&carrier, player): (&Carrier, &CarrierDemodulator)| {
-                player.play(CarrierBand::of(demodulator, carrier), &timing, start, (end - first) as usize)
+                player.play(CarrierBand::of(demodulator, carrier), timing, start, (end - first) as usize)
             };
             let played: Vec<_> = self.carriers.iter().zip(&self.demodulators).map(play).collect();
             let stereo = mix(&self.carriers, &played).unwrap_or_default();
-            field.sound = stereo.into_iter().map(|sample| sample.map(|value| to_i16(self.gain * value))).collect();
-        });
+            stereo.into_iter().map(|sample| sample.map(|value| to_i16(self.gain * value))).collect()
+        };
+        rayon::join(|| field(0), || field(1)).into()
     }
 }

@@ -1,8 +1,9 @@
 //! The speed of a disc from moment to moment, for its sound to follow.
 
-use crate::dsp::statistics::quantile;
+use crate::dsp::statistics::Sorted;
 use crate::dsp::window::kaiser;
 use crate::sound::Timing;
+use crate::standard::Scanning;
 use crate::timebase::LineMap;
 
 /// Lines on each side over which speed is averaged: chosen to follow the disc's 30 Hz turning but not sync jitter.
@@ -10,11 +11,19 @@ const SMOOTHING: usize = 14;
 /// A line whose length is this far from those around it holds a jump, and says nothing of speed. Chosen.
 const JUMP: f64 = 0.004;
 
+/// Where a frame lies in the input: all that its sound needs of it.
+#[derive(Clone, Copy)]
+pub(crate) struct FramePlace<'a> {
+    pub scanning: &'static Scanning,
+    pub start: f64,
+    pub map: &'a LineMap,
+}
+
 /// Timing by the lines of a frame, whose start is time 0.
 pub(crate) struct LineTiming<'a> {
     map: &'a LineMap,
     line_rate: f64,
-    /// RfBlocks samples a second of the recording, in the middle of each line of the map and its margins.
+    /// Input samples a second of the recording, in the middle of each line of the map and its margins.
     paces: Vec<f64>,
 }
 
@@ -25,7 +34,14 @@ impl<'a> LineTiming<'a> {
             (0..map.lines() + 2 * LineMap::MARGIN).map(|index| start(index + 1) - start(index)).collect();
         let near = |index: usize| index.saturating_sub(SMOOTHING)..all.len().min(index + SMOOTHING + 1);
         // A frame's mean would not do: a skip changes it, and a disc that is coming up to speed has none.
-        let usual: Vec<f64> = (0..all.len()).map(|index| quantile(&mut all[near(index)].to_vec(), 0.5)).collect();
+        let mut nearby = Sorted::default();
+        all.iter().take(SMOOTHING).for_each(|&length| nearby.insert(length));
+        let median = |index: usize| {
+            all.get(index + SMOOTHING).into_iter().for_each(|&length| nearby.insert(length));
+            index.checked_sub(SMOOTHING + 1).into_iter().for_each(|gone| nearby.remove(all[gone]));
+            nearby.quantile(0.5)
+        };
+        let usual: Vec<f64> = (0..all.len()).map(median).collect();
         let lengths: Vec<Option<f64>> = all
             .iter()
             .zip(&usual)

@@ -7,16 +7,17 @@ use std::sync::Arc;
 use num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
 
-use super::blocks::{Blocks, Spectrum, grow_to};
+use super::blocks::{Blocks, Spectrum};
 use super::real::RealFft;
+use crate::dsp::aligned::Aligned;
 use crate::dsp::simd::*;
 
 /// Working memory for taking bands out of a [`Spectrum`]. Keep one for each thread and reuse it.
 #[derive(Default)]
 pub struct BandScratch {
-    bins: Vec<Complex32>,
-    pairs: Vec<Complex32>,
-    transform: Vec<Complex32>,
+    bins: Aligned<Complex32>,
+    pairs: Aligned<Complex32>,
+    transform: Aligned<Complex32>,
 }
 
 impl Blocks {
@@ -102,9 +103,13 @@ impl Crop {
         let scale = if spectrum.is_real { 2.0 * scale } else { scale };
         let factor = Complex32::from_polar(scale, (-TAU * turns) as f32);
 
-        output.fill(Complex32::ZERO);
         let end = self.first + self.gains.len() as i64;
         let mut bin = if spectrum.is_real { self.first.max(-self.shift) } else { self.first };
+        let (unused, after) =
+            (output.len() - (end - bin).max(0) as usize, end.rem_euclid(output.len() as i64) as usize);
+        let wrapped = (after + unused).saturating_sub(output.len());
+        output[after..after + unused - wrapped].fill(Complex32::ZERO);
+        output[..wrapped].fill(Complex32::ZERO);
         while bin < end {
             let from = (bin + self.shift).rem_euclid(self.input_size) as usize;
             let to = bin.rem_euclid(output.len() as i64) as usize;
@@ -167,10 +172,9 @@ impl Band {
     /// The same with `pad` more samples at each end, taken from the margin, for a next stage that needs neighbours.
     pub fn extract_padded<'a>(&self, spectrum: &Spectrum, scratch: &'a mut BandScratch, pad: usize) -> &'a [Complex32] {
         let Crop { size, margin, .. } = self.crop;
-        let bins = grow_to(&mut scratch.bins, size);
+        let bins = scratch.bins.sized(size);
         self.crop.take(spectrum, 1.0, bins);
-        self.inverse
-            .process_with_scratch(bins, grow_to(&mut scratch.transform, self.inverse.get_inplace_scratch_len()));
+        self.inverse.process_with_scratch(bins, scratch.transform.sized(self.inverse.get_inplace_scratch_len()));
         &bins[margin - pad..size - margin + pad]
     }
 }
@@ -201,12 +205,12 @@ impl RealBand {
     /// The block's [`hop`](Self::hop) samples.
     pub fn extract<'a>(&self, spectrum: &Spectrum, scratch: &'a mut BandScratch) -> &'a [f32] {
         let Crop { size, margin, .. } = self.crop;
-        let bins = grow_to(&mut scratch.bins, size / 2 + 1);
+        let bins = scratch.bins.sized(size / 2 + 1);
         // The inverse transform adds the mirror image of every bin but the first.
         self.crop.take(spectrum, 0.5, bins);
         bins[0] = Complex32::new(2.0 * bins[0].re, 0.0);
-        let pairs = grow_to(&mut scratch.pairs, size / 2);
-        self.inverse.inverse(bins, pairs, grow_to(&mut scratch.transform, self.inverse.scratch_len()));
+        let pairs = scratch.pairs.sized(size / 2);
+        self.inverse.inverse(bins, pairs, scratch.transform.sized(self.inverse.scratch_len()));
         &bytemuck::cast_slice(pairs)[margin..size - margin]
     }
 }

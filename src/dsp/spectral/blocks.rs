@@ -7,6 +7,7 @@ use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::real::RealFft;
+use crate::dsp::aligned::Aligned;
 
 /// How a signal is cut into overlapping blocks, and their forward transform.
 #[derive(Clone)]
@@ -22,9 +23,9 @@ pub struct Blocks {
 pub struct Spectrum {
     pub(super) block: i64,
     pub(super) is_real: bool,
-    pub(super) bins: Vec<Complex32>,
-    pairs: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    pub(super) bins: Aligned<Complex32>,
+    pairs: Aligned<Complex32>,
+    scratch: Aligned<Complex32>,
 }
 
 impl Spectrum {
@@ -37,14 +38,6 @@ impl Spectrum {
     pub fn bins_mut(&mut self) -> &mut [Complex32] {
         &mut self.bins
     }
-}
-
-/// The first `length` items of a buffer, which grows to hold them.
-pub(super) fn grow_to<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
-    if buffer.len() < length {
-        buffer.resize(length, T::default());
-    }
-    &mut buffer[..length]
 }
 
 impl Blocks {
@@ -73,18 +66,17 @@ impl Blocks {
 
     /// Transforms a block of a real signal; `fill` writes the samples of its [`span`](Self::span).
     pub fn transform_real(&self, block: i64, spectrum: &mut Spectrum, fill: impl FnOnce(&mut [f32])) {
-        let pairs = grow_to(&mut spectrum.pairs, self.size / 2);
+        let pairs = spectrum.pairs.sized(self.size / 2);
         fill(bytemuck::cast_slice_mut(pairs));
-        spectrum.bins.resize(self.size / 2 + 1, Complex32::ZERO);
-        self.real.forward(pairs, &mut spectrum.bins, grow_to(&mut spectrum.scratch, self.real.scratch_len()));
+        spectrum.bins.sized(self.size / 2 + 1);
+        self.real.forward(pairs, &mut spectrum.bins, spectrum.scratch.sized(self.real.scratch_len()));
         (spectrum.block, spectrum.is_real) = (block, true);
     }
 
     /// Transforms a block of a complex signal; `fill` writes the samples of its [`span`](Self::span).
     pub fn transform_complex(&self, block: i64, spectrum: &mut Spectrum, fill: impl FnOnce(&mut [Complex32])) {
-        spectrum.bins.resize(self.size, Complex32::ZERO);
-        fill(&mut spectrum.bins);
-        let scratch = grow_to(&mut spectrum.scratch, self.complex.get_inplace_scratch_len());
+        fill(spectrum.bins.sized(self.size));
+        let scratch = spectrum.scratch.sized(self.complex.get_inplace_scratch_len());
         self.complex.process_with_scratch(&mut spectrum.bins, scratch);
         (spectrum.block, spectrum.is_real) = (block, false);
     }

@@ -53,19 +53,46 @@ impl RealFft {
 /// Combines each bin with its mirror image. A `direction` of −1 conjugates the twiddles.
 #[simd]
 fn mirror<S: Simd>(
-    _: S,
+    simd: S,
     input: &[Complex32],
     twiddles: &[Complex32],
     direction: f32,
     scale: f32,
     output: &mut [Complex32],
 ) {
-    // The reversed copy keeps the second loop simple enough to vectorise.
-    for (output, image) in output.iter_mut().zip(input.iter().rev()) {
-        *output = *image;
+    let count = output.len();
+    if count < LANES {
+        for (((output, own), image), twiddle) in output.iter_mut().zip(input).zip(input.iter().rev()).zip(twiddles) {
+            let (image, twiddle) = (image.conj(), Complex32::new(twiddle.re, direction * twiddle.im));
+            *output = (own + image + twiddle * (own - image)) * scale;
+        }
+        return;
     }
-    for ((output, own), twiddle) in output.iter_mut().zip(input).zip(twiddles) {
-        let (image, twiddle) = (output.conj(), Complex32::new(twiddle.re, direction * twiddle.im));
-        *output = (own + image + twiddle * (own - image)) * scale;
+    // A bin and its image have the same sum, and the same product with the twiddle, but for their signs.
+    for vector in 0..count.div_ceil(2 * LANES) {
+        let (at, opposite) = (vector * LANES, count - LANES - vector * LANES);
+        let ((re, im), image) = (load_complex(simd, input, at), load_complex(simd, input, opposite));
+        let (image_re, image_im) = (image.0.reverse() * scale, image.1.reverse() * scale);
+        let (sum_re, sum_im) = (re.mul_add(scale, image_re), im.mul_sub(scale, image_im));
+        let (less_re, less_im) = (re.mul_sub(scale, image_re), im.mul_add(scale, image_im));
+        let (cos, sin) = load_complex(simd, twiddles, at);
+        let sin = sin * direction;
+        let (turned_re, turned_im) = (cos.mul_sub(less_re, sin * less_im), cos.mul_add(less_im, sin * less_re));
+        store_complex((sum_re - turned_re).reverse(), (turned_im - sum_im).reverse(), output, opposite);
+        store_complex(sum_re + turned_re, sum_im + turned_im, output, at);
     }
+}
+
+/// The real and the imaginary parts of sixteen numbers.
+#[inline(always)]
+fn load_complex<S: Simd>(simd: S, numbers: &[Complex32], at: usize) -> (F32s<S>, F32s<S>) {
+    let parts = bytemuck::cast_slice(&numbers[at..at + LANES]);
+    load(simd, parts, 0).deinterleave(load(simd, parts, LANES))
+}
+
+#[inline(always)]
+fn store_complex<S: Simd>(re: F32s<S>, im: F32s<S>, numbers: &mut [Complex32], at: usize) {
+    let (parts, (first, second)) = (bytemuck::cast_slice_mut(&mut numbers[at..at + LANES]), re.interleave(im));
+    store(first, parts, 0);
+    store(second, parts, LANES);
 }

@@ -68,7 +68,7 @@ impl Capture {
         };
         let modulation = modulation.or_else(|| found.as_ref().map(SyncStretch::modulation)).unwrap_or(match layout {
             SampleLayout::Packed { packing: Packing::Plain(_), .. } => Modulation::Baseband,
-            _ => Modulation::Laserdisc,
+            SampleLayout::Packed { .. } | SampleLayout::Flac(_) => Modulation::Laserdisc,
         });
         Ok(Self {
             layout,

@@ -109,7 +109,8 @@ impl LineSync {
             mean(&powers[bin(low)..=bin(high)])
         };
         // Three 625-line systems have their sync tip near 6.8 MHz. The other two have colour carriers between 1.7 and
-        // 2.5 MHz, where a LaserDisc has little power.
+        // 2.5 MHz, where a LaserDisc has little power. The ratios are chosen, and the limits on the tip lie between the
+        // systems' own.
         let (lower_colour, secam_colour) = (density(1.7, 1.9), density(2.25, 2.55));
         let has_two_carriers =
             lower_colour > (4.0 * density(0.9, 1.1)).max(2.0 * secam_colour).max(1e-3 * density(6.5, 8.5));
@@ -120,7 +121,7 @@ impl LineSync {
             (_, ..5.5) => Modulation::Ced,
             (_, ..7.2) if has_two_carriers => Modulation::TwoCarrier,
             (_, 6.85..7.2) if secam_colour > 8.0 * density(1.65, 1.75) => Modulation::ColorUnder,
-            _ => Modulation::Laserdisc,
+            (Trace::Frequency, _) => Modulation::Laserdisc,
         }
     }
 }

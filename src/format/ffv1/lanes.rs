@@ -37,7 +37,8 @@ struct Decisions {
 static DECISIONS: LazyLock<Box<[Decisions; 1 << DEEPEST]>> = LazyLock::new(|| {
     Box::new(std::array::from_fn(|index| {
         let (residual, mut decisions) = ((index as i32) << (32 - DEEPEST) >> (32 - DEEPEST), Decisions::default());
-        let mut put = |state: usize, bit: bool| (decisions.used[state], decisions.ones[state]) = (255, 255 * u8::from(bit));
+        let mut put =
+            |state: usize, bit: bool| (decisions.used[state], decisions.ones[state]) = (255, 255 * u8::from(bit));
         put(0, residual == 0);
         if let Some(exponent) = residual.unsigned_abs().checked_ilog2().map(|exponent| exponent as usize) {
             (0..=exponent).for_each(|place| put(EXPONENTS + place, place < exponent));

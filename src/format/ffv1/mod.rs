@@ -100,7 +100,8 @@ mod tests {
 
     #[test]
     fn lanes_give_the_bytes_of_the_plain_coder() {
-        let noise = |x: usize, y: usize, plane: usize| ((x * 7919 + y * 104_729 + plane * 31).pow(2) % 1009) as f32 / 1009.0;
+        let noise =
+            |x: usize, y: usize, plane: usize| ((x * 7919 + y * 104_729 + plane * 31).pow(2) % 1009) as f32 / 1009.0;
         // Flat in one corner, and noise over every code in the opposite one.
         let color = |x, y| [0, 1, 2].map(|plane| (noise(x, y, plane) - 0.4) * (x * y / 400).pow(2) as f32 / 200.0);
         for format in [PixelFormat::I422_10, PixelFormat::Y42B, PixelFormat::I420] {

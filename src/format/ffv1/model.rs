@@ -46,7 +46,10 @@ pub fn read_row<T>(
     if size == 1 {
         places.iter_mut().zip(bytes).for_each(|(place, &byte)| take(place, byte.into()));
     } else {
-        places.iter_mut().zip(bytes.as_chunks().0).for_each(|(place, &pair)| take(place, i16::from_le_bytes(pair).into()));
+        places
+            .iter_mut()
+            .zip(bytes.as_chunks().0)
+            .for_each(|(place, &pair)| take(place, i16::from_le_bytes(pair).into()));
     }
 }
 

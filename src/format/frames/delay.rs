@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use crate::composite::Dropout;
 use crate::dsp::fir::correlate;
@@ -10,6 +11,8 @@ use crate::dsp::fir::correlate;
 /// The longest delay, either way, in samples.
 pub const MAX_DELAY: f32 = 8.0;
 
+/// Samples that one thread filters at a time.
+const PIECE: usize = 1 << 15;
 /// Samples that the filter reads on each side.
 const REACH: usize = 32;
 /// The width, in cycles a sample, of the band below half the sampling rate in which the delay gives way to a whole
@@ -47,7 +50,9 @@ pub fn delay_fields(plane: &[f32], split: usize, delays: [f32; 2], output: &mut 
         // The first tap of the first sample, one plane later so that it is not negative.
         let first = (plane.len() - REACH).saturating_add_signed(-delay.round() as isize);
         let inner = span.start + margin..span.end - margin;
-        correlate(&weights, &plane[first + inner.start - plane.len()..], &mut output[inner.clone()]);
+        let (input, pieces) =
+            (&plane[first + inner.start - plane.len()..], output[inner.clone()].par_chunks_mut(PIECE));
+        pieces.enumerate().for_each(|(piece, output)| correlate(&weights, &input[piece * PIECE..], output));
         for at in (span.start..inner.start).chain(inner.end..span.end) {
             output[at] = (first + at..).zip(&weights).map(|(index, weight)| weight * plane[index % plane.len()]).sum();
         }

@@ -24,8 +24,8 @@ use sighting::Sighting;
 use super::timeline::{PULLDOWN, Timed, Timeline};
 use crate::composite::{Frame, Numbering, Place, Placement};
 
-/// Seconds that are always read ahead.
-const LOOK_AHEAD: f64 = 0.55;
+/// Seconds that are always read ahead. Each copy holds that many frames, at 70 MB a second.
+const LOOK_AHEAD: f64 = 0.37;
 /// Seconds that are read beyond a gap, in case the player comes straight back.
 const GAP_LOOK_AHEAD: f64 = 2.0;
 /// Seconds ahead at which to look for signs that the player goes back: to the start, to a gap, or to a damaged frame.

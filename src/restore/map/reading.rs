@@ -11,7 +11,7 @@ use crate::standard::{Scanning, Standard};
 use crate::vbi::codes::{Address, Checked, CrossCheck};
 
 /// Frames held in memory, of a capture that can be read again and of one that cannot.
-const HELD: usize = 16;
+const HELD: usize = 12;
 const HELD_OF_PIPE: usize = 48;
 /// A player that reaches the lead-in or the lead-out within this many frames of programme is still hunting, unless the
 /// capture ends soon after. It is chosen: ten seconds.

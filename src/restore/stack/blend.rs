@@ -30,9 +30,9 @@ pub(super) struct Layer<'a> {
     pub dropouts: Vec<Dropout>,
 }
 
-/// How far a sample is to be doubted. Each sample is the mean of the copies that are doubted least there.
+/// The signs that a sample is damaged, weakest first. Each sample is the mean of the copies with the weakest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Doubt {
+enum Damage {
     None,
     Outvoted,
     BesideDropout,
@@ -119,19 +119,19 @@ impl<'a> Blender<'a> {
         if disputed.is_empty() && self.layers.iter().all(|layer| layer.dropouts_on(line).is_empty()) {
             return Vec::new();
         }
-        self.mend(line, &vote.doubts(&disputed, row.len()), row)
+        self.mend(line, &vote.damage(&disputed, row.len()), row)
     }
 
-    /// Makes the doubted samples of a line again from the best copies.
-    fn mend(&self, line: usize, doubts: &[Vec<Doubt>], row: &mut [f32]) -> Vec<Dropout> {
+    /// Makes the damaged samples of a line again from the best copies.
+    fn mend(&self, line: usize, damage: &[Vec<Damage>], row: &mut [f32]) -> Vec<Dropout> {
         let mut lost: Vec<Dropout> = Vec::new();
-        for at in (0..row.len()).filter(|&at| doubts.iter().any(|doubts| doubts[at] != Doubt::None)) {
-            let least = doubts.iter().map(|doubts| doubts[at]).min().unwrap_or(Doubt::None);
-            let best = || self.layers.iter().zip(doubts).filter(|(_, doubts)| doubts[at] == least);
+        for at in (0..row.len()).filter(|&at| damage.iter().any(|damage| damage[at] != Damage::None)) {
+            let least = damage.iter().map(|damage| damage[at]).min().unwrap_or(Damage::None);
+            let best = || self.layers.iter().zip(damage).filter(|(_, damage)| damage[at] == least);
             let sum: f32 = best().map(|(layer, _)| layer.frame.line(line)[at] / layer.noise).sum();
             row[at] = sum / best().map(|(layer, _)| 1.0 / layer.noise).sum::<f32>();
             match lost.last_mut() {
-                _ if least != Doubt::Dropout => {}
+                _ if least != Damage::Dropout => {}
                 Some(run) if run.samples.end == at => run.samples.end += 1,
                 _ => lost.push(Dropout { line, samples: at..at + 1 }),
             }
@@ -183,24 +183,24 @@ impl LineVote<'_> {
     }
 
     /// For each layer, the doubt about each sample.
-    fn doubts(&self, disputed: &[usize], width: usize) -> Vec<Vec<Doubt>> {
+    fn damage(&self, disputed: &[usize], width: usize) -> Vec<Vec<Damage>> {
         let count = self.blender.layers.len();
-        let mut doubts = vec![vec![Doubt::None; width]; count];
-        for (layer, doubts) in doubts.iter_mut().enumerate() {
+        let mut damage = vec![vec![Damage::None; width]; count];
+        for (layer, damage) in damage.iter_mut().enumerate() {
             for Dropout { samples, .. } in self.blender.layers[layer].dropouts_on(self.line) {
-                raise(doubts, self.spread(layer, samples), Doubt::BesideDropout);
-                raise(doubts, samples.clone(), Doubt::Dropout);
+                raise(damage, self.spread(layer, samples), Damage::BesideDropout);
+                raise(damage, samples.clone(), Damage::Dropout);
             }
         }
         for &block in disputed {
             let samples = block * BLOCK..(block + 1) * BLOCK;
-            let is_trusted = |&layer: &usize| doubts[layer][samples.clone()].contains(&Doubt::None);
+            let is_trusted = |&layer: &usize| damage[layer][samples.clone()].contains(&Damage::None);
             let mut trusted: Vec<usize> = (0..count).filter(is_trusted).collect();
             while let Some(loser) = self.loser(&trusted, block) {
-                raise(&mut doubts[trusted.swap_remove(loser)], samples.clone(), Doubt::Outvoted);
+                raise(&mut damage[trusted.swap_remove(loser)], samples.clone(), Damage::Outvoted);
             }
         }
-        doubts
+        damage
     }
 
     /// A listed dropout, with the ringing and the tail that the list left out: a block on each side, and then as far as
@@ -249,6 +249,6 @@ impl LineVote<'_> {
     }
 }
 
-fn raise(doubts: &mut [Doubt], samples: Range<usize>, to: Doubt) {
-    doubts.iter_mut().take(samples.end).skip(samples.start).for_each(|doubt| *doubt = to.max(*doubt));
+fn raise(damage: &mut [Damage], samples: Range<usize>, to: Damage) {
+    damage.iter_mut().take(samples.end).skip(samples.start).for_each(|doubt| *doubt = to.max(*doubt));
 }

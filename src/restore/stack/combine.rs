@@ -80,7 +80,7 @@ impl Combiner {
             })
             .collect();
         let first = self.choose_leader(&sources);
-        let mut output = Frame::new(sources[first].frame.format());
+        let mut output = Frame::to_fill(sources[first].frame.format());
         output.info = sources[first].frame.info.clone();
         output.info.dropouts.clear();
         for field in 0..2 {

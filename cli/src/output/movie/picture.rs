@@ -105,7 +105,7 @@ impl PictureEncoder {
         let Some(filter) = &mut self.filter else {
             let bytes = match self.codec {
                 PictureCodec::Ffv1 => self.own_ffv1.push(picture, info.clone())?,
-                _ => Some(planar::pack(&picture, info)?),
+                _ => Some(planar::with_packed(&picture, info, <[u8]>::to_vec)?),
             };
             return Ok(Vec::from_iter(bytes.map(|bytes| self.next_packet(bytes))));
         };

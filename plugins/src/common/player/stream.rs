@@ -19,8 +19,9 @@ use crate::common::{lock, log, meta};
 /// When the sink is this far ahead, dropping frames has not helped, and input is skipped.
 const SKIP_LATENESS: ClockTime = ClockTime::from_mseconds(500);
 
-/// A large buffer is decoded in pieces, so that its frames are not all in memory at once.
-const LARGEST_PIECE: usize = 1 << 20;
+/// A large buffer is decoded in pieces, so that its frames are not all in memory at once, and little of it has to
+/// be moved up when the decoder has taken its fill.
+const LARGEST_PIECE: usize = 1 << 17;
 
 /// Frames kept from one stretch of reverse play.
 const MOST_GATHERED: usize = 40;

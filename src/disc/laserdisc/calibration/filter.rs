@@ -18,16 +18,16 @@ pub(super) fn apply(correction: &Correction, frame: &mut Frame) {
     const PAD: usize = REACH + CHROMA_REACH;
     let (width, plane) = (frame.standard().samples_per_line(), frame.samples());
     let split = (PICTURE_START * frame.standard().sample_rate()) as usize;
-    let mut corrected = Frame::new(frame.format());
-    let lines = corrected.samples_mut().par_chunks_mut(width).enumerate().with_min_len(32);
+    // Lines are corrected in place, so what they need of their neighbours is kept first. The end of a frame runs into
+    // the start of the next, which is much like its own.
+    let pad = |first: usize| -> [f32; PAD] { *plane[first % plane.len()..].first_chunk().expect("a line is longer") };
+    let pads: Vec<_> =
+        (0..plane.len()).step_by(width).map(|at| [pad(at + plane.len() - PAD), pad(at + width)]).collect();
+    let lines = frame.samples_mut().par_chunks_mut(width).zip(pads).with_min_len(32);
     let buffers = || (Vec::new(), vec![0.0; width + 2 * CHROMA_REACH]);
-    lines.for_each_init(buffers, |(padded, filtered), (line, output)| {
-        let (start, end) = (line * width, (line + 1) * width);
-        let input = start.checked_sub(PAD).and_then(|first| plane.get(first..end + PAD)).unwrap_or_else(|| {
-            // The end of a frame runs into the start of the next, which is much like its own.
-            *padded = (start..end + 2 * PAD).map(|i| plane[(i + plane.len() - PAD) % plane.len()]).collect();
-            padded
-        });
+    lines.for_each_init(buffers, |(input, filtered), (output, [before, after])| {
+        input.clear();
+        [&before, &*output, &after].into_iter().for_each(|part| input.extend_from_slice(part));
         let input = match &correction.filter {
             Some(filter) => {
                 filter.apply_padded(input, filtered);
@@ -39,8 +39,6 @@ pub(super) fn apply(correction: &Correction, frame: &mut Frame) {
         with_simd!(scale_chroma(input, &[correction.burst_gain.into(); LEVELS], 1.0, blanking));
         with_simd!(scale_chroma(&input[split..], &correction.chroma, correction.step_height, picture));
     });
-    corrected.info = std::mem::take(&mut frame.info);
-    *frame = corrected;
 }
 
 /// Multiplies the chroma by a gain that runs straight between `gains`, which are `step` of luma apart. `input` has

@@ -10,8 +10,8 @@ use std::collections::VecDeque;
 
 use correction::Correction;
 
-use crate::composite::{TestLineReadings, TestLineReport};
-use crate::timebase::{Locked, measure_noise};
+use crate::composite::{Frame, TestLineReadings, TestLineReport};
+use crate::timebase::measure_noise;
 use crate::vbi::test_lines::{TestLineReader, TestLineSet};
 
 /// Seconds before a frame whose test lines count for it: five frames of PAL, or six of NTSC. More would steady the
@@ -34,12 +34,13 @@ impl Calibrator {
         Self { set, reader: TestLineReader::new(set), is_on, rate, recent: VecDeque::new() }
     }
 
-    /// Corrects the next frame, whose dropouts are listed, and records in it what its test lines show.
-    pub fn calibrate(&mut self, Locked { frame, span, .. }: &mut Locked) {
+    /// Corrects the next frame, which starts at this input position and has its dropouts listed, and records in it what
+    /// its test lines show.
+    pub fn calibrate(&mut self, frame: &mut Frame, start: f64) {
         let mut report = TestLineReport { before: self.reader.read(frame), ..Default::default() };
         if self.is_on {
-            self.recent.retain(|(position, _)| *position > span.start - MEMORY * self.rate);
-            self.recent.push_back((span.start, report.before.clone()));
+            self.recent.retain(|(position, _)| *position > start - MEMORY * self.rate);
+            self.recent.push_back((start, report.before.clone()));
             let mut readings = TestLineReadings::default();
             self.recent.iter().for_each(|(_, recent)| readings += recent);
             if let Some(correction) = Correction::of(&readings, self.set) {

@@ -3,7 +3,8 @@
 use num_complex::Complex32;
 
 use crate::disc::laserdisc::symbol_clock::{CHUNK, SymbolClock};
-use crate::dsp::trig::phasor;
+use crate::dsp::simd::*;
+use crate::dsp::trig::phasors;
 
 /// The least length of the mean phase vector. It measures about 0.07 on noise, and 0.7 on the real NTSC capture.
 const LEAST_AGREEMENT: f32 = 0.16;
@@ -12,7 +13,7 @@ const LEAST_AGREEMENT: f32 = 0.16;
 pub fn recover(signal: &[f32], pace: impl Fn(usize) -> f64) -> Option<SymbolClock> {
     let mut crossings = 0;
     let (clock, agreement) = SymbolClock::follow((signal.len() - 1) / CHUNK, pace, |chunk, start, pace| {
-        let (sum, found) = sum_phases(&signal[chunk * CHUNK..][..=CHUNK], start, pace);
+        let (sum, found) = with_simd!(sum_phases(&signal[chunk * CHUNK..][..=CHUNK], start, pace));
         crossings += found;
         sum
     });
@@ -20,16 +21,16 @@ pub fn recover(signal: &[f32], pace: impl Fn(usize) -> f64) -> Option<SymbolCloc
 }
 
 /// The sum of the crossings of a chunk as unit vectors, one turn to a bit; and their number.
-fn sum_phases(chunk: &[f32], start: f32, pace: f32) -> (Complex32, usize) {
-    // Listed without a branch, which would be mispredicted at every crossing.
-    let (mut places, mut found) = ([0u8; CHUNK], 0);
-    for (place, pair) in chunk.windows(2).enumerate() {
-        places[found % CHUNK] = place as u8;
-        found += usize::from((pair[0] > 0.0) != (pair[1] > 0.0));
+#[simd]
+fn sum_phases<S: Simd>(simd: S, chunk: &[f32], start: f32, pace: f32) -> (Complex32, usize) {
+    let (zero, lanes) = (F32s::splat(simd, 0.0), F32s::from_fn(simd, |lane| lane as f32));
+    let (mut re, mut im, mut found) = (zero, zero, 0);
+    for at in vectors(CHUNK) {
+        let (before, after) = (load(simd, chunk, at), load(simd, chunk, at + 1));
+        let crosses = before.simd_gt(0.0) ^ after.simd_gt(0.0);
+        let (cos, sin) = phasors((lanes + at as f32 + before / (before - after)).mul_add(pace, start));
+        (re, im) = (crosses.select(re + cos, re), crosses.select(im + sin, im));
+        found += crosses.to_bitmask().count_ones() as usize;
     }
-    let phase = |&place: &u8| {
-        let (before, after) = (chunk[usize::from(place)], chunk[usize::from(place) + 1]);
-        phasor(start + pace * (f32::from(place) + before / (before - after)))
-    };
-    (places[..found].iter().map(phase).sum(), found)
+    (Complex32::new(re.reduce_sum(), im.reduce_sum()), found)
 }

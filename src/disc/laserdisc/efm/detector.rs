@@ -7,7 +7,9 @@
 
 use std::ops::Range;
 
+use super::viterbi;
 use crate::dsp::fir::{correlate, dot};
+use crate::dsp::simd::*;
 
 /// Samples on each side of a cell that the equaliser weighs. This and the other sizes of the model are chosen.
 const REACH: usize = 7;
@@ -51,22 +53,37 @@ impl BitDetector {
             for ((cell, fast), slow) in self.equalised.iter_mut().zip(&self.wander[0]).zip(&self.wander[1]) {
                 *cell += baseline[0] * fast + baseline[1] * slow + baseline[2];
             }
-            if likeliest_signal(&self.equalised, feedback, &mut self.levels, &mut self.edges) < cells.len() / SETTLED {
+            let changed = viterbi::likeliest_levels(&self.equalised, expected_in_run(feedback), &mut self.levels);
+            if changed < cells.len() / SETTLED {
                 break;
             }
         }
+        viterbi::find_edges(&self.levels, &mut self.edges);
         &self.edges
     }
 
     fn follow_wander(&mut self) {
-        self.wander.iter_mut().for_each(|series| series.resize(self.levels.len(), 0.0));
-        let ([fast, slow], mut means) = (&mut self.wander, [0.0; 2]);
-        for ((level, fast), slow) in self.levels.iter().zip(fast).zip(slow) {
-            [*fast, *slow] = means;
-            let follow = |mean: f32, bits: f32| mean * (1.0 - 1.0 / bits) + level * (1.0 / bits);
-            means = [follow(*fast, WANDER[0]), follow(*slow, WANDER[1])];
+        for (series, bits) in self.wander.iter_mut().zip(WANDER) {
+            series.resize(self.levels.len() + 1, 0.0);
+            with_simd!(running_mean(&self.levels, bits, &mut series[1..]));
         }
     }
+}
+
+/// An exponential mean with a time constant of so many `bits`. Within a vector it is summed in four doubling steps.
+#[simd]
+fn running_mean<S: Simd>(simd: S, levels: &[f32], bits: f32, means: &mut [f32]) {
+    let (decays, mut latest) = (F32s::from_fn(simd, |lane| (1.0 - 1.0 / bits).powi(lane as i32 + 1)), 0.0);
+    for at in vectors(levels.len()) {
+        let mut mean = load(simd, levels, at) * (1.0 / bits);
+        mean = mean.shift_elements_right::<1>(0.0).mul_add(decays[0], mean);
+        mean = mean.shift_elements_right::<2>(0.0).mul_add(decays[1], mean);
+        mean = mean.shift_elements_right::<4>(0.0).mul_add(decays[3], mean);
+        mean = mean.shift_elements_right::<8>(0.0).mul_add(decays[7], mean);
+        store(decays.mul_add(latest, mean), means, at);
+        latest = latest * decays[LANES - 1] + mean[LANES - 1];
+    }
+    means[levels.len() / LANES * LANES..].fill(latest);
 }
 
 /// Scales the cells to a mean size of one, and clips the spikes of dropouts.
@@ -115,43 +132,11 @@ fn solve(mut equations: [[f64; TERMS + 1]; TERMS]) -> [f32; TERMS] {
     weights.map(|weight| weight as f32)
 }
 
-/// Viterbi's algorithm. A state is a level and the age of its run: one cell, two, or more. Replaces the levels and
-/// the edges, and gives the number of levels that changed.
-fn likeliest_signal(equalised: &[f32], feedback: &[f32], levels: &mut [f32], edges: &mut Vec<u32>) -> usize {
-    // What the equaliser gives in the first, second, third and any later cell of a high run.
-    let expected = [0, 1, 2, 3].map(|age| {
+/// What the equaliser gives in the first, second, third and any later cell of a high run.
+fn expected_in_run(feedback: &[f32]) -> [f32; 4] {
+    [0, 1, 2, 3].map(|age| {
         1.0 - feedback.iter().enumerate().map(|(back, weight)| if back < age { *weight } else { -weight }).sum::<f32>()
-    });
-    let (mut high, mut low) = ([0f32; 3], [0f32; 3]);
-    // For each cell and level, whether the best path into the state "three or more" comes from the state "two".
-    let mut from_younger = vec![[false; 2]; equalised.len()];
-    for (cells, choices) in equalised.chunks(256).zip(from_younger.chunks_mut(256)) {
-        for (&cell, choice) in cells.iter().zip(choices) {
-            let advance = |own: [f32; 3], other: [f32; 3], cell: f32| {
-                let cost = |age: usize| (cell - expected[age]) * (cell - expected[age]);
-                let (young, old) = (own[1] + cost(2), own[2] + cost(3));
-                ([other[2] + cost(0), own[0] + cost(1), if young < old { young } else { old }], young < old)
-            };
-            ((high, choice[0]), (low, choice[1])) = (advance(high, low, cell), advance(low, high, -cell));
-        }
-        let base = high[2];
-        (high, low) = ([high[0] - base, high[1] - base, 0.0], [low[0] - base, low[1] - base, low[2] - base]);
-    }
-
-    // Traced back without a branch, which would be mispredicted at every edge.
-    let (mut is_low, mut age, mut changed, mut found) = (low[2] < high[2], 2u8, 0, 0);
-    edges.resize(equalised.len() / 3 + 2, 0);
-    for (cell, (level, choice)) in levels.iter_mut().zip(&from_younger).enumerate().rev() {
-        changed += usize::from((*level < 0.0) != is_low);
-        *level = 1.0 - 2.0 * f32::from(u8::from(is_low));
-        let (is_edge, stays_old) = (age == 0, (age == 2) & !choice[usize::from(is_low)]);
-        edges[found] = cell as u32;
-        found += usize::from(is_edge);
-        (is_low, age) = (is_low ^ is_edge, age + 3 * u8::from(is_edge) + u8::from(stays_old) - 1);
-    }
-    edges.truncate(found);
-    edges.reverse();
-    changed
+    })
 }
 
 /// The lengths of the runs that start in these cells. Overlong runs are cut up, so that the total still tells the time.

@@ -21,6 +21,7 @@ mod subcode;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod viterbi;
 
 pub(crate) use channel::EfmWaveform;
 pub(super) use circ::{C1, correct_c1};

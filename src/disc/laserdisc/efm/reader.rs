@@ -3,14 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::BIT_RATE;
 use super::channel::predistortion;
 use super::clock;
 use super::detector::{BitDetector, runs_starting_in};
 use crate::disc::laserdisc::symbol_clock::{CHUNK, REACH};
-use crate::disc::player::{AuxBand, AuxOutput, LineTiming};
+use crate::disc::player::{AuxBand, AuxOutput, FramePlace, LineTiming};
 use crate::dsp::interpolate::Interpolator;
 use crate::dsp::pool::Scratch;
 use crate::dsp::response::skirt;
@@ -18,7 +16,7 @@ use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::statistics::mean;
 use crate::sound::Timing;
 use crate::standard::Scanning;
-use crate::timebase::{LineMap, Locked};
+use crate::timebase::LineMap;
 
 /// The share of a frame by which it may miss the end of the one before, and still be read on from there. Chosen, as the
 /// longest hole that the decoder can bridge.
@@ -54,16 +52,15 @@ impl EfmReader {
         Self { kernel: Interpolator::new(16, 0.5), work: Scratch::default(), last_end: None }
     }
 
-    /// Fills in the `efm` of both fields of a frame, from the track of the [`aux_band`](Self::aux_band).
-    pub fn play(&mut self, track: &SampleWindow, locked: &mut Locked) {
-        let (scanning, map) = (locked.frame.standard().scanning(), &locked.map);
-        let timing = LineTiming::new(map, scanning.line_rate);
+    /// The runs in each field of a frame, from the track of the [`aux_band`](Self::aux_band).
+    pub fn play(&mut self, track: &SampleWindow, place: FramePlace, timing: &LineTiming) -> [Vec<u8>; 2] {
+        let FramePlace { scanning, map, .. } = place;
         let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| map.position(share * scanning.lines as f64));
         // After lost samples, a frame's lines run on into the next frame's. No run must be read twice.
         let is_near = |last: &f64| (last - start).abs() < MOST_OVERLAP * (end - start);
-        let spans = [self.last_end.replace(end).filter(is_near).unwrap_or(start)..middle, middle..end];
-        let fields = locked.frame.info.fields.par_iter_mut().zip(spans);
-        fields.for_each(|(field, span)| field.efm = self.read(track, map, &timing, scanning, span));
+        let start = self.last_end.replace(end).filter(is_near).unwrap_or(start);
+        let read = |span| self.read(track, map, timing, scanning, span);
+        rayon::join(|| read(start..middle), || read(middle..end)).into()
     }
 
     /// The runs that start between these input positions; none if there is no EFM.

@@ -3,6 +3,9 @@
 /// Bits that [`BitReader::peek`] always gives.
 const WINDOW: u32 = 57;
 
+/// Working memory for [`BitReader::rice`].
+pub type RiceStarts = [u64; 384];
+
 /// Reads zeros beyond the end of its bytes; [`is_overrun`](Self::is_overrun) tells.
 pub struct BitReader<'a> {
     bytes: &'a [u8],
@@ -62,27 +65,52 @@ impl<'a> BitReader<'a> {
     }
 
     /// Rice codes with `parameter` low bits, still folded. `AT_ONCE` of them are expected to fit in one window.
+    ///
+    /// Only finding where each code starts is serial. Their values are worked out afterwards, in a loop that vectorises.
     #[inline(always)]
-    pub fn rice<const AT_ONCE: usize>(&mut self, parameter: u32, values: &mut [u32]) {
-        let (groups, rest) = values.as_chunks_mut::<AT_ONCE>();
-        for group in groups {
-            let (mut window, mut used) = (self.peek(), 0);
-            for value in group.iter_mut() {
-                let zeros = window.leading_zeros();
-                let length = zeros + parameter + 1;
+    pub fn rice<const AT_ONCE: usize>(&mut self, parameter: u32, mut values: &mut [u32], starts: &mut RiceStarts) {
+        let starts = starts.as_chunks_mut::<AT_ONCE>().0;
+        while !values.is_empty() {
+            let wanted = (values.len() / AT_ONCE).min(starts.len());
+            let found = self.find_codes(parameter, &mut starts[..wanted]);
+            let (quick, rest) = values.split_at_mut(found * AT_ONCE);
+            for (value, start) in quick.iter_mut().zip(starts.as_flattened()) {
+                let zeros = ((start >> 32) as u32).leading_zeros();
                 // `code` includes the stop bit, worth 1 << parameter, so one zero fewer is added.
-                let code = window.wrapping_shr(length.wrapping_neg()) as u32;
+                let code = ((start >> 32) as u32).wrapping_shr((31 - parameter).wrapping_sub(zeros));
                 *value = code.wrapping_add(zeros.wrapping_sub(1) << parameter);
-                window = window.wrapping_shl(length);
-                used += length;
             }
-            if used <= WINDOW {
-                self.position += used as usize;
-            } else {
-                self.long_rice(parameter, group);
-            }
+            let (slow, rest) = rest.split_at_mut(if found < starts.len() { AT_ONCE.min(rest.len()) } else { 0 });
+            self.long_rice(parameter, slow);
+            values = rest;
         }
-        self.long_rice(parameter, rest);
+    }
+
+    /// Moves past groups of codes, keeping the bits that each starts with. It stops at a group that is too long for a
+    /// window, or may have a code of over 32 bits, and gives the number before that.
+    #[inline(always)]
+    fn find_codes<const AT_ONCE: usize>(&mut self, parameter: u32, groups: &mut [[u64; AT_ONCE]]) -> usize {
+        let least = AT_ONCE as u32 * (parameter + 1);
+        let most = (least + 31 - parameter).min(WINDOW - 1);
+        // The first `count` bits of the window end where byte `next` begins, so a refill does not wait for a group.
+        let (mut window, mut next, mut count) = (self.peek(), self.position / 8 + 7, 56 - self.position as u32 % 8);
+        for (index, group) in groups.iter_mut().enumerate() {
+            let Some(bytes) = self.bytes.get(next..).and_then(<[u8]>::first_chunk) else { return index };
+            window |= u64::from_be_bytes(*bytes).wrapping_shr(count);
+            (next, count) = (next + 7 - count as usize / 8, count | 56);
+            let mut used = least;
+            for start in group {
+                let zeros = window.leading_zeros();
+                (*start, used) = (window, used.wrapping_add(zeros));
+                window = window.wrapping_shl(parameter + 1).wrapping_shl(zeros);
+            }
+            if used > most {
+                return index;
+            }
+            count -= used;
+            self.position += used as usize;
+        }
+        groups.len()
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::bits::BitReader;
+use super::bits::{BitReader, RiceStarts};
 use super::header::FrameHeader;
 use crate::dsp::simd::*;
 use crate::format::crc::frame_crc;
@@ -100,6 +100,7 @@ fn read_partitions<S: Simd>(_: S, bits: &mut BitReader, order: usize, scale: u32
     if method > 1 || length * partitions != residual.len() {
         return None;
     }
+    let mut starts: RiceStarts = [0; _];
     for (index, partition) in residual.chunks_exact_mut(length).enumerate() {
         let partition = partition.get_mut(if index == 0 { order } else { 0 }..)?;
         match bits.unsigned(width) {
@@ -108,9 +109,9 @@ fn read_partitions<S: Simd>(_: S, bits: &mut BitReader, order: usize, scale: u32
                 partition.fill_with(|| (bits.signed(width) << scale) as u32);
                 continue;
             }
-            parameter @ 0..=5 => bits.rice::<6>(parameter, partition),
-            parameter @ 6..=10 => bits.rice::<4>(parameter, partition),
-            parameter => bits.rice::<2>(parameter, partition),
+            parameter @ 0..=5 => bits.rice::<6>(parameter, partition, &mut starts),
+            parameter @ 6..=10 => bits.rice::<4>(parameter, partition, &mut starts),
+            parameter => bits.rice::<2>(parameter, partition, &mut starts),
         }
         for value in partition {
             *value = ((*value >> 1) ^ (*value & 1).wrapping_neg()) << scale;

@@ -34,8 +34,8 @@ impl Storage {
         let system = match standard {
             Standard::PalM => standard,
             Standard::Secam if container == Container::Cvbs => standard,
-            _ if standard.scanning().lines == 625 => Standard::Pal,
-            _ => Standard::Ntsc,
+            Standard::Pal | Standard::PalN | Standard::Secam | Standard::SecamIv => Standard::Pal,
+            Standard::Ntsc | Standard::Ntsc443 | Standard::Pal60 | Standard::Buried => Standard::Ntsc,
         };
         let source = frame.info.fields.iter().find_map(|field| field.passthrough.get::<FieldPassthrough>());
         let source = source.map(|field| field.file.clone()).unwrap_or_default();

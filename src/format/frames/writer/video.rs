@@ -114,7 +114,7 @@ impl VideoWriter {
     ) -> Result<bool, Error> {
         let Storage { raster, levels, format, .. } = self.storage;
         let (delays, mut is_nonstandard) = (placement.map(|field| field.delay), false);
-        let mut moved = (self.regrid.is_some() || delays != [0.0; 2]).then(|| Pooled::zeroed(raster.frame_len));
+        let mut moved = (self.regrid.is_some() || delays != [0.0; 2]).then(|| Pooled::to_fill(raster.frame_len));
         let planes = frame.samples().chunks(format.plane_len()).zip([levels, levels.of_chroma()]);
         for (file, (samples, levels)) in self.planes.iter_mut().zip(planes) {
             match (&mut self.regrid, &mut moved) {

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Speed and peak memory of whole pipelines, start-up included, beside the peers that are installed.
+"""Speed and peak memory of the command and of whole pipelines, start-up included, beside the peers that are installed.
 
 Run `scripts/run --version` first, to build. The peers are `ld-decode` on the path, and the Python packages `vsanalog`
 and `vapoursynth-composite`. Inputs are made in a temporary folder and take about 3 GB.
@@ -24,6 +24,17 @@ RASTERS = {"pal": (576, "25/1"), "ntsc": (480, "30000/1001")}
 AT_40_MHZ = "video/x-signal,rate=40000000,format=s16le"
 SOUND = "audiotestsrc num-buffers=260 ! r.audio"
 HEAR = "p.audio ! queue ! fakesink"
+
+
+# The command's own jobs, by the arguments that follow its input.
+JOBS = {
+    "to FFV1 and FLAC": ["out.mkv"],
+    "to `3d` pictures": ["out.y4m"],
+    "to `2d` pictures": ["out.y4m", "--separation", "2d"],
+    "to `.tbc`": ["out.tbc"],
+}
+ONE_CORE = ["taskset", "--cpu-list", "0"]
+AVX2 = ["env", "BACKPORCH_SIMD=avx2"]
 
 
 def pictures(system: str) -> str:
@@ -85,13 +96,6 @@ PIPELINES = {
         for separation in ("notch", "comb", "2d", "3d")
     },
     "timebase, 40 MHz PAL": f"{capture('baseband.s16')} ! timebase ! fakesink",
-    **{
-        f"LaserDisc {system} .{kind} to picture and sound": play(
-            capture(f"{system}.{kind}"), "laserdiscdec", f"dropoutfix ! {system}dec"
-        )
-        for system in RASTERS
-        for kind in ("s16", "ldf")
-    },
     "signalparse, PAL .ldf": f"{capture('pal.ldf')} ! fakesink",
     "laserdiscenc, PAL": RECORDINGS["pal.s16"].into("fakesink"),
     "twocarrierenc": RECORDINGS["two-carrier.s16"].into("fakesink"),
@@ -119,10 +123,14 @@ signal = vs.core.composite.Encode(blank, standard='{system}').std.Loop({frames})
 @dataclass
 class Result:
     seconds: float
+    processor_seconds: float
     megabytes: float
 
 
 def measure(command: list[str]) -> Result:
+    # Otherwise the last run's output would be written to the disk during this one.
+    for old in Path().glob("out.*"):
+        old.unlink()
     start = time.perf_counter()
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
@@ -130,7 +138,7 @@ def measure(command: list[str]) -> Result:
         if status:
             log.seek(0)
             sys.exit(f"{' '.join(command)} failed:\n{log.read().decode(errors='replace')[-2000:]}")
-    return Result(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Result(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
 def has_vscomposite() -> bool:
@@ -147,8 +155,8 @@ def files_read_by(line: str) -> list[str]:
 
 
 class Bench:
-    def __init__(self, video: Path | None, only: str) -> None:
-        self.video, self.only = video, only
+    def __init__(self, video: Path | None, only: str, runs: int) -> None:
+        self.video, self.only, self.runs = video, only, runs
 
     def make(self, name: str) -> None:
         """Makes an input, unless it is there."""
@@ -163,8 +171,13 @@ class Bench:
         elif kind == "ldf":
             # Real captures have ten bits and noise, and FLAC is slower on those.
             self.run(f"{capture(f'{stem}.s16')} ! signalchannel snr=35 ! filesink location=noisy.raw")
-            ten_bits = ["-af", "aeval=round(val(0)*512)/512", "-sample_fmt", "s16", "-c:a", "flac", "-f", "ogg"]
-            measure(["ffmpeg", "-f", "s16le", "-ar", "40000", "-i", "noisy.raw", *ten_bits, name])
+            low_bits = bytes(byte & 0xC0 for byte in range(256))
+            with open("noisy.raw", "r+b") as noisy:
+                while block := bytearray(noisy.read(1 << 24)):
+                    block[::2] = block[::2].translate(low_bits)
+                    noisy.seek(-len(block), os.SEEK_CUR)
+                    noisy.write(block)
+            measure(["ffmpeg", "-f", "s16le", "-ar", "40000", "-i", "noisy.raw", "-c:a", "flac", "-f", "ogg", name])
             Path("noisy.raw").unlink()
         else:
             self.run(INPUTS[name])
@@ -183,9 +196,34 @@ class Bench:
         best = min((measure(command) for _ in range(runs)), key=lambda result: result.seconds)
         print(f"| {row} | {count / best.seconds:.1f} fps | {best.megabytes:.0f} MB |", flush=True)
 
-    def ours(self) -> None:
+    def compare(self, row: str, commands: list[list[str]], capture: str) -> None:
+        """Prints the first command's speed, and how many times as fast it is as any second. They take turns."""
+        if not re.search(self.only, row):
+            return
+        self.make(capture)
+        turns = [[measure(command) for command in commands] for _ in range(self.runs)]
+        own, *other = (min(runs, key=lambda result: result.seconds) for runs in zip(*turns, strict=True))
+        cells = [f"{FRAMES / own.seconds:.1f} fps", f"{own.processor_seconds / FRAMES * 1e3:.0f} ms"]
+        cells += [f"{own.megabytes:.0f} MB", *(f"{FRAMES / each.seconds:.1f} fps" for each in other)]
+        cells += [f"{each.seconds / own.seconds:.2f}×" for each in other]
+        print(f"| {row} | {' | '.join(cells)} |", flush=True)
+
+    def commands(self, ours: Path, earlier: Path | None) -> None:
+        for system in RASTERS:
+            name, ldf = system.upper(), f"{system}.ldf"
+            decode = {job: [str(ours), "decode", "--quiet", ldf, *rest] for job, rest in JOBS.items()}
+            for job, command in decode.items():
+                before = [[str(earlier), *command[1:]]] if earlier else []
+                self.compare(f"decode {name} {job}", [command, *before], ldf)
+            restore = [str(ours), "restore", "--quiet", ldf, "out.mkv"]
+            self.compare(f"restore {name}, against decode", [restore, decode["to FFV1 and FLAC"]], ldf)
+            for job in ("to `3d` pictures", "to `.tbc`"):
+                self.compare(f"decode {name} {job}, against one core", [decode[job], ONE_CORE + decode[job]], ldf)
+            self.compare(f"decode {name} to `3d` pictures with AVX2", [AVX2 + decode["to `3d` pictures"]], ldf)
+
+    def pipelines(self) -> None:
         for row, line in PIPELINES.items():
-            self.report(row, launch(line), files_read_by(line), runs=2)
+            self.report(row, launch(line), files_read_by(line), runs=self.runs)
         chain = "signalparse format=s16le rate=40000000 modulation=laserdisc ! laserdiscdec ! dropoutfix ! paldec"
         long_pipe = f"for i in $(seq 10); do cat pal.s16; done | gst-launch-1.0 -q fdsrc ! {chain} ! fakesink"
         self.report("LaserDisc pal, ten times as long, from a pipe", ["sh", "-c", long_pipe], ["pal.s16"], 10 * FRAMES)
@@ -202,9 +240,9 @@ class Bench:
                     command = [sys.executable, "-c", script]
                     self.report(f"peer: vapoursynth-composite {system} {dimensions}D", command, [])
         if shutil.which("ld-decode"):
-            for system, kind in (("pal", "s16"), ("pal", "ldf"), ("ntsc", "s16")):
+            for system, kind in (("pal", "ldf"), ("ntsc", "ldf")):
                 options = [f"--{system}", "--threads", str(os.cpu_count()), "--noEFM"]
-                command = ["ld-decode", *options, f"{system}.{kind}", f"peer-{time.time_ns()}"]
+                command = ["ld-decode", *options, f"{system}.{kind}", "out"]
                 self.report(f"peer: ld-decode, LaserDisc {system} .{kind} to .tbc", command, [f"{system}.{kind}"])
 
 
@@ -213,15 +251,20 @@ def main() -> None:
     parser.add_argument("only", nargs="?", default="", help="run only the rows whose names match this pattern")
     parser.add_argument("--video", type=Path, help="pictures to encode, in place of a test pattern")
     parser.add_argument("--build", type=Path, default=Path(__file__).parent.parent / "target/release")
+    parser.add_argument("--against", type=Path, help="another build of the command, to run in turn with this one")
+    parser.add_argument("--runs", type=int, default=2, help="how many runs to take the best of")
     parser.add_argument("--keep", type=Path, help="a folder to keep the inputs in for the next run")
     parser.add_argument("--no-peers", action="store_true")
     arguments = parser.parse_args()
     os.environ["GST_PLUGIN_PATH"] = str(arguments.build.resolve())
-    bench = Bench(arguments.video and arguments.video.resolve(), arguments.only)
+    bench = Bench(arguments.video and arguments.video.resolve(), arguments.only, arguments.runs)
+    ours, earlier = arguments.build.resolve() / "backporch", arguments.against and arguments.against.resolve()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(arguments.keep or scratch)
-        print("| pipeline | speed | peak memory |\n|---|---|---|")
-        bench.ours()
+        print("| command | speed | processor time a frame | peak memory | the other | ratio |\n" + "|---" * 6 + "|")
+        bench.commands(ours, earlier)
+        print("\n| pipeline | speed | peak memory |\n|---|---|---|")
+        bench.pipelines()
         if not arguments.no_peers:
             bench.peers()
 

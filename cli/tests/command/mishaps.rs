@@ -66,7 +66,7 @@ fn a_missing_element_is_named_with_its_package() {
     let desk = Desk::new();
     desk.run("backporch encode -l 1 bars a.tbc");
     let cases = [
-        ("decode a.tbc b.mkv", "flacenc", "gstreamer1.0-plugins-good"),
+        ("decode a.tbc b.mkv", "audioconvert", "gstreamer1.0-plugins-base"),
         ("decode a.tbc b.mp4", "x264enc", "gstreamer1.0-plugins-ugly"),
         ("play a.tbc", "autovideosink", "gstreamer1.0-plugins-good"),
     ];

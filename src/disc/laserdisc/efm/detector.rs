@@ -10,6 +10,7 @@ use std::ops::Range;
 use super::viterbi;
 use crate::dsp::fir::{correlate, dot};
 use crate::dsp::simd::*;
+use crate::dsp::statistics::median;
 
 /// Samples on each side of a cell that the equaliser weighs. This and the other sizes of the model are chosen.
 const REACH: usize = 7;
@@ -19,8 +20,9 @@ const MEMORY: usize = 3;
 /// Time constants, in bits, of the running means that model the wandering baseline.
 const WANDER: [f32; 2] = [12.0, 48.0];
 const TERMS: usize = TAPS + MEMORY + WANDER.len() + 1;
-/// The model is fitted to this many stretches spread over the field, of this many cells.
+/// The model is fitted to this many stretches, out of so many spread over the field, of this many cells.
 const STRETCHES: usize = 4;
+const CANDIDATES: usize = 12;
 const STRETCH: usize = 2048;
 /// A poor first guess gives a poor model, so it is fitted again until fewer than one bit in `SETTLED` changes.
 const MOST_PASSES: usize = 3;
@@ -42,9 +44,10 @@ impl BitDetector {
         normalise(cells);
         self.levels.clear();
         self.levels.extend(cells.iter().map(|cell| 1f32.copysign(*cell)));
+        let stretches = usual_stretches(cells);
         for _ in 0..MOST_PASSES {
             self.follow_wander();
-            let weights = fit(cells, &self.levels, &self.wander);
+            let weights = fit(cells, &self.levels, &self.wander, stretches);
             let (taps, rest) = weights.split_at(TAPS);
             let (feedback, baseline) = rest.split_at(MEMORY);
             self.equalised.clear();
@@ -93,12 +96,22 @@ fn normalise(cells: &mut [f32]) {
     cells.iter_mut().for_each(|cell| *cell = (*cell * gain).clamp(-2.5, 2.5));
 }
 
+/// Where the stretches start whose power is nearest the usual. One in a hole would spoil the model for the whole field.
+fn usual_stretches(cells: &[f32]) -> [usize; STRETCHES] {
+    let mut candidates: [(usize, f32); CANDIDATES] = std::array::from_fn(|index| {
+        let at = REACH + (cells.len() - STRETCH - TAPS) * (2 * index + 1) / (2 * CANDIDATES);
+        (at, dot(&cells[at..][..STRETCH], &cells[at..]))
+    });
+    let usual = median(candidates.map(|(_, power)| power));
+    candidates.sort_by(|a, b| (a.1 - usual).abs().total_cmp(&(b.1 - usual).abs()));
+    std::array::from_fn(|index| candidates[index].0)
+}
+
 /// The weights that best predict a bit: those of the cells, the earlier bits, the wander and a constant.
-fn fit(cells: &[f32], levels: &[f32], wander: &[Vec<f32>; 2]) -> [f32; TERMS] {
+fn fit(cells: &[f32], levels: &[f32], wander: &[Vec<f32>; 2], stretches: [usize; STRETCHES]) -> [f32; TERMS] {
     let ones = [1.0; STRETCH];
     let mut equations = [[0.0; TERMS + 1]; TERMS];
-    for stretch in 0..STRETCHES {
-        let at = REACH + (cells.len() - STRETCH - TAPS) * (2 * stretch + 1) / (2 * STRETCHES);
+    for at in stretches {
         let terms: Vec<&[f32]> = (0..TAPS)
             .map(|tap| &cells[at + tap - REACH..])
             .chain((1..=MEMORY).map(|back| &levels[at - back..]))

@@ -239,6 +239,7 @@ class Bench:
                     script = VSCOMPOSITE.format(rows=rows, system=system, frames=FRAMES, dimensions=dimensions)
                     command = [sys.executable, "-c", script]
                     self.report(f"peer: vapoursynth-composite {system} {dimensions}D", command, [])
+        self.report("peer: FFmpeg, PAL .ldf", ["ffmpeg", "-i", "pal.ldf", "-f", "null", "-"], ["pal.ldf"])
         if shutil.which("ld-decode"):
             for system, kind in (("pal", "ldf"), ("ntsc", "ldf")):
                 options = [f"--{system}", "--threads", str(os.cpu_count()), "--noEFM"]

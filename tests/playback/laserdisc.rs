@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use backporch::composite::FieldOrder;
 use backporch::disc::laserdisc::{Decoder, DecoderOptions};
-use backporch::signal::Modulation;
+use backporch::signal::{Modulation, Play};
 use backporch::standard::Standard;
 use backporch::timebase::{LEAD_IN, Locked};
 use backporch::vbi::codes::{Codes, Sequence};
@@ -186,6 +186,33 @@ fn frames_do_not_depend_on_buffer_size_threads_or_starting_point() {
     let last = part.last().unwrap();
     assert_eq!((&last.span, &last.frame.info), (&straight[4].span, &straight[4].frame.info));
     assert!(last.frame.samples() == straight[4].frame.samples());
+}
+
+#[test]
+fn working_ahead_gives_the_same_frames_within_its_latency() {
+    let mut rf = disc(&Model::NTSC, 12.3);
+    rf.iter_mut().zip(noise(4)).for_each(|(sample, noise)| *sample += 0.02 * noise);
+    rf[7_000_000..7_000_500].fill(0.0);
+    let mut options = DecoderOptions::default();
+    options.sound = true;
+    let decoder = |options| Decoder::new(floats(RATE, Modulation::Laserdisc), options, 0).unwrap();
+    let straight = play(decoder(options), bytemuck::cast_slice::<f32, u8>(&rf), 1 << 20).unwrap();
+
+    options.work_ahead = true;
+    let (mut ahead, mut frames) = (decoder(options), Vec::new());
+    for (piece, samples) in rf.chunks(30_000).enumerate() {
+        ahead.push(bytemuck::cast_slice(samples));
+        frames.extend(std::iter::from_fn(|| ahead.pull().unwrap()));
+        let overdue = (30_000 * piece) as f64 - options.latency() * RATE;
+        assert!(straight.get(frames.len()).is_none_or(|next| next.span.end > overdue), "frame {}", frames.len());
+    }
+    ahead.finish();
+    frames.extend(std::iter::from_fn(|| ahead.pull().unwrap()));
+    assert_eq!((frames.len(), straight.len()), (12, 12));
+    for (ahead, straight) in frames.iter().zip(&straight) {
+        assert_eq!((&ahead.span, &ahead.frame.info), (&straight.span, &straight.frame.info));
+        assert!(ahead.frame.samples() == straight.frame.samples());
+    }
 }
 
 #[test]

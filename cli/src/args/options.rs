@@ -132,7 +132,7 @@ impl ReadingOptions {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture", allow_negative_numbers = true)]
 pub struct PictureOptions {
-    /// How luma and chroma are parted, from a period receiver's to the cleanest. Without this, `play` changes to
+    /// How luma and chroma are parted, from a period receiver's to the cleanest. Without this, play changes to
     /// 2d if it falls behind [default: 3d; look: notch]
     #[arg(long, value_parser = ["notch", "comb", "2d", "3d"])]
     pub separation: Option<String>,

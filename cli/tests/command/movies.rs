@@ -29,6 +29,20 @@ fn every_output_takes_every_codec_and_pixel_format_or_refuses_it_at_once() {
 }
 
 #[test]
+#[cfg_attr(not(has_test_data), ignore = "needs the test captures")]
+fn ffv1_of_a_real_disc_is_lossless_and_as_small_as_the_stock_encoders() {
+    let desk = Desk::new();
+    let decode = "backporch decode --separation comb --sound none $DATA/rf/ntsc-disc.ldf";
+    desk.run(&format!("{decode} own.mkv; {decode} --set avenc_ffv1.slices=4 stock.mkv"));
+    let pictures = desk.pictures("own.mkv");
+    assert!(pictures.len() == 3 && pictures == desk.pictures("stock.mkv"));
+    let [own, stock] = ["own.mkv", "stock.mkv"].map(|name| desk.read(name).len() as f64);
+    assert!(own != stock && own < 1.03 * stock, "{own} against {stock}");
+    // FFmpeg checks each slice's checksum.
+    assert_eq!(desk.says("ffmpeg -v error -i own.mkv -f null -"), "");
+}
+
+#[test]
 fn aac_sound_is_in_step_with_the_picture() {
     let desk = Desk::new();
     desk.make_clip(4);

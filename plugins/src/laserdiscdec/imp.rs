@@ -4,7 +4,7 @@ use backporch::composite::{TestLineReadings, TestLineReport};
 use backporch::disc::laserdisc;
 use backporch::signal::{Modulation, Play, SignalFormat};
 use backporch::standard::Standard;
-use backporch::timebase::{LATENCY, Locked};
+use backporch::timebase::Locked;
 use gst::glib;
 
 use super::finder::ChapterFinder;
@@ -42,6 +42,14 @@ struct Settings {
     run_sound: RunSound,
 }
 
+impl Settings {
+    fn options(&self) -> laserdisc::DecoderOptions {
+        let mut options = self.options;
+        options.work_ahead = true;
+        options
+    }
+}
+
 impl property::Settings for Settings {
     fn properties() -> Vec<Property<Self>> {
         let own: [Property<Self>; 3] = [
@@ -59,7 +67,7 @@ impl property::Settings for Settings {
 
 impl PlayerSettings for Settings {
     fn open(&self, setup: &DecoderSetup) -> Result<Box<dyn Decoder>, DecodeError> {
-        let mut options = self.options;
+        let mut options = self.options();
         options.standard = options.standard.or(setup.found);
         let sound = StretchSound::new(self.run_sound.clone(), self.sound, setup.carry_sound);
         Ok(Box::new(Disc {
@@ -74,7 +82,7 @@ impl PlayerSettings for Settings {
     }
 
     fn margins(&self) -> (f64, f64) {
-        (self.options.lead_in() + PAIRING, LATENCY + PAIRING)
+        (self.options().lead_in() + PAIRING, self.options().latency() + PAIRING)
     }
 
     fn forget(&mut self) {

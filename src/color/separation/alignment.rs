@@ -9,15 +9,12 @@ use super::temporal::{FIELDS, FieldStack, NEIGHBOURS, Patterns, PerField};
 use super::tile::Spectrum;
 use crate::dsp::simd::*;
 
-/// The bins that are aligned: up to 5.4 MHz in NTSC and 6.6 in PAL. There is little but noise above that.
-pub const ALIGNED_BINS: usize = 12;
-
 /// The neighbours of sixteen tiles.
 pub type Neighbours<'a, S> = (&'a FieldStack<S>, &'a [Patterns<S>; HEIGHT]);
 
 pub struct AlignedLuma<S: Simd> {
     /// Turned so that luma which moves with the tile is the same in every field.
-    pub bins: [[PerField<S>; HEIGHT]; ALIGNED_BINS],
+    pub bins: [[PerField<S>; HEIGHT]; BINS],
     /// What the detail that interlace folds onto a bin is then multiplied by in each field, less one.
     pub folds: [PerField<S>; HEIGHT],
     pub present: [bool; NEIGHBOURS],
@@ -26,13 +23,13 @@ pub struct AlignedLuma<S: Simd> {
 impl<S: Simd> AlignedLuma<S> {
     pub fn new(simd: S) -> Self {
         let fields = [C32s::zero(simd); FIELDS];
-        Self { bins: [[fields; HEIGHT]; ALIGNED_BINS], folds: [fields; HEIGHT], present: [false; NEIGHBOURS] }
+        Self { bins: [[fields; HEIGHT]; BINS], folds: [fields; HEIGHT], present: [false; NEIGHBOURS] }
     }
 
     /// For tiles without neighbours.
     #[simd]
     pub fn fill_alone(&mut self, simd: S, luma: &Spectrum<S>) {
-        for bin in 0..ALIGNED_BINS {
+        for bin in 0..BINS {
             for n in 0..HEIGHT {
                 self.bins[bin][n][NEIGHBOURS] = luma[bin][n];
             }
@@ -75,7 +72,7 @@ impl<S: Simd> AlignedLuma<S> {
                 factors[field] = [turn, patterns[1][field] * back, patterns[2][field] * back];
                 self.folds[n][field] = patterns[3][field] * turn;
             }
-            for bin in 0..ALIGNED_BINS {
+            for bin in 0..BINS {
                 let ([u, v], mut others) = (chroma.in_bin(bin, n), [luma[bin][n]; NEIGHBOURS]);
                 for field in 0..NEIGHBOURS {
                     let [signal, of_u, of_v] = factors[field];
@@ -97,7 +94,7 @@ impl<S: Simd> AlignedLuma<S> {
             for n in 0..HEIGHT {
                 let frequency = modulation.luma_frequency(n);
                 let down = C32s::turned(shift_y * -frequency);
-                for bin in 0..ALIGNED_BINS {
+                for bin in 0..BINS {
                     self.bins[bin][n][field] = self.bins[bin][n][field] * (across[bin] * down);
                 }
                 // The folded detail is one cycle a line away, on the other side of zero.

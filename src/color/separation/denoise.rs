@@ -5,7 +5,7 @@
 //! noise. A small network estimates the powers of the first three in each cell of two bins by two. The least-squares
 //! estimate of the noise in the field being decoded follows from those, and only that is removed.
 
-use super::alignment::{ALIGNED_BINS, AlignedLuma, Neighbours};
+use super::alignment::{AlignedLuma, Neighbours};
 use super::field::Modulation;
 use super::gains::Chroma;
 use super::grid::{BINS, HEIGHT, WIDTH};
@@ -29,7 +29,7 @@ pub const GAIN_STEP: f32 = 0.1;
 /// An output of zero stands for this many octaves above the noise.
 const OUTPUT_OFFSET: f32 = 3.0;
 
-const COLUMNS: usize = ALIGNED_BINS / 2;
+const COLUMNS: usize = BINS / 2;
 const ROWS: usize = HEIGHT / 2;
 /// Cells in a tile.
 pub const CELLS: usize = COLUMNS * ROWS;
@@ -40,9 +40,6 @@ const ABSENT: f32 = 16_384.0;
 /// No bin changes by more than this many times its rms noise, whatever the network says. So a mistake cannot leave a
 /// trail or a ghost that is much stronger than the noise was.
 const MAX_CHANGE: f32 = 3.0;
-
-/// The mean power of sixteen bins of noise scatters by a quarter, so that much more is still taken for noise alone.
-const HIGH_NOISE_MARGIN: f32 = 1.25;
 
 /// A power for each cell, as a multiple of the noise.
 type CellMap<S> = [[F32s<S>; ROWS]; COLUMNS];
@@ -222,24 +219,6 @@ impl<S: Simd> Denoiser<S> {
                     removed[bin][n] = removed[bin][n].add_scaled(noise, splat(simd, strength));
                 }
             }
-        }
-    }
-}
-
-/// Adds to `removed` `strength` times the likely noise in the bins that are not aligned, by the mean power of each
-/// pair of their columns.
-#[simd]
-pub fn add_high_noise<S: Simd>(simd: S, luma: &Spectrum<S>, noise: &Noise, strength: f32, removed: &mut Spectrum<S>) {
-    for first in (ALIGNED_BINS..BINS).step_by(2) {
-        let (luma, removed) = (luma[first..first + 2].as_flattened(), removed[first..first + 2].as_flattened_mut());
-        let mut power = splat(simd, POWER_FLOOR);
-        for value in luma {
-            power += value.power();
-        }
-        let expected = HIGH_NOISE_MARGIN * (noise.0[first] + noise.0[first + 1]) * HEIGHT as f32;
-        let gain = (splat(simd, expected) / power).min(1.0) * strength;
-        for (removed, value) in removed.iter_mut().zip(luma) {
-            *removed = removed.add_scaled(*value, gain);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The whole separation of sixteen tiles.
 
-use super::denoise::{Denoiser, add_high_noise};
+use super::denoise::Denoiser;
 use super::evidence::{Evidence, EvidenceInputs, Pair, chroma_response};
 use super::field::{Field, Modulation};
 use super::gains::Chroma;
@@ -247,7 +247,6 @@ impl<S: Simd> TileGroup<S> {
             if let (Some(Denoising { network, .. }), Some(mut denoiser)) = (context.denoising, self.denoiser.take()) {
                 self.load_denoiser(context, &mut denoiser);
                 denoiser.add_noise(self.simd, network, &context.modulation, strength, &mut self.not_luma);
-                add_high_noise(self.simd, &self.spectrum, &context.smooth_noise, strength, &mut self.not_luma);
                 self.denoiser = Some(denoiser);
             }
         }

@@ -1,5 +1,7 @@
 //! The LaserDisc player.
 
+use std::collections::VecDeque;
+
 use super::calibration::{self, Calibrator};
 use super::pairing::Pairing;
 use super::plan::{Disc, NTSC, SYSTEM};
@@ -7,14 +9,17 @@ use super::sound_reader::SoundReader;
 use super::standard_vote::StandardVote;
 use crate::Error;
 use crate::composite::{FieldOrder, RfLevel};
-use crate::disc::player::{FramePlace, Player};
+use crate::disc::player::{FramePlace, Player, SEGMENT};
 use crate::signal::{LevelMeter, Play, SignalFormat};
 use crate::standard::Standard;
-use crate::timebase::{LEAD_IN, Locked};
+use crate::timebase::{LATENCY, LEAD_IN, Locked};
 use crate::vbi::codes;
 
 /// RF counts as weak if its black SNR is under this many decibels. Chosen: our noisiest real capture has 29.
 const WEAK_SNR: f32 = 18.0;
+
+/// Segments of RF, about a frame's worth, that are demodulated while the frame before is finished.
+const SEGMENTS_AHEAD: usize = 3;
 
 /// How to play a disc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +34,14 @@ pub struct DecoderOptions {
     /// Correct the video by the disc's own test lines, which is the default. They are measured either way: see
     /// [`FrameInfo::test_lines`](crate::composite::FrameInfo::test_lines).
     pub calibrate: bool,
+    /// Demodulate ahead while each frame is finished, which keeps more cores busy. The frames are the same, but they
+    /// come later: see [`latency`](Self::latency).
+    pub work_ahead: bool,
 }
 
 impl Default for DecoderOptions {
     fn default() -> Self {
-        Self { standard: None, field_order: FieldOrder::default(), sound: false, calibrate: true }
+        Self { standard: None, field_order: FieldOrder::default(), sound: false, calibrate: true, work_ahead: false }
     }
 }
 
@@ -41,6 +49,11 @@ impl DecoderOptions {
     /// Seconds of RF to feed before the first frame wanted, for it to equal the frame of a straight run.
     pub fn lead_in(&self) -> f64 {
         LEAD_IN + if self.calibrate { calibration::MEMORY } else { 0.0 }
+    }
+
+    /// Seconds of RF that must follow a frame before it comes out, unless the RF ends.
+    pub fn latency(&self) -> f64 {
+        LATENCY + if self.work_ahead { (2 * SEGMENTS_AHEAD - 1) as f64 * SEGMENT } else { 0.0 }
     }
 }
 
@@ -55,6 +68,7 @@ pub struct Decoder {
     vote: Option<StandardVote>,
     level: LevelMeter,
     pairing: Pairing,
+    pictures: VecDeque<Locked>,
     finished: bool,
     has_played: bool,
 }
@@ -75,6 +89,7 @@ impl Decoder {
             vote: options.standard.is_none().then(|| StandardVote::new(signal, first_sample)),
             level: LevelMeter::new(signal.format, first_sample),
             pairing: Pairing::new(options.field_order),
+            pictures: VecDeque::new(),
             finished: false,
             has_played: false,
         })
@@ -83,7 +98,10 @@ impl Decoder {
     /// Stops reading sound, which saves its time.
     pub fn stop_sound(&mut self) {
         if std::mem::take(&mut self.options.sound) {
-            self.sound.iter().flat_map(SoundReader::aux_bands).for_each(|band| self.player.disable(band.name));
+            self.sound
+                .iter()
+                .flat_map(SoundReader::aux_bands)
+                .for_each(|band| self.player.demodulator_mut().enable(band.name, false));
         }
     }
 
@@ -150,6 +168,21 @@ impl Decoder {
             }
         }
     }
+
+    /// Demodulates more RF, if there is enough, while making pictures of what was demodulated the time before.
+    fn work_ahead(&mut self) -> bool {
+        let demodulator = self.player.demodulator_mut();
+        let maker = demodulator.has_input_for(SEGMENTS_AHEAD).then(|| demodulator.lend_maker());
+        let Some(mut maker) = maker.flatten() else { return false };
+        let make_pictures = || {
+            while let Some(picture) = self.next_with_sound() {
+                self.pictures.push_back(picture);
+            }
+        };
+        rayon::join(make_pictures, || maker.work_ahead(SEGMENTS_AHEAD));
+        self.player.demodulator_mut().return_maker(maker);
+        true
+    }
 }
 
 impl Play for Decoder {
@@ -170,10 +203,15 @@ impl Play for Decoder {
 
     fn pull(&mut self) -> Result<Option<Locked>, Error> {
         self.find_standard()?;
-        let picture = match self.vote {
-            Some(_) => None,
+        if self.options.work_ahead && self.has_played && !self.finished {
+            while self.pictures.is_empty() && self.work_ahead() {}
+            return Ok(self.pictures.pop_front());
+        }
+        let picture = match self.pictures.pop_front() {
+            Some(picture) => Some(picture),
+            None if self.vote.is_some() => None,
             // A frame forks a dozen times. From within the pool, each of those is spared waking two threads.
-            None if self.player.has_work() => rayon::scope(|_| self.next_with_sound()),
+            None if self.player.demodulator().has_input_for(1) => rayon::scope(|_| self.next_with_sound()),
             None => self.next_with_sound(),
         };
         self.has_played |= picture.is_some();

@@ -7,7 +7,6 @@ use num_complex::Complex64;
 use super::plan::{AuxBand, AuxOutput};
 use super::rf_blocks::BlockScratch;
 use crate::dsp::discriminator::{discriminate, envelope};
-use crate::dsp::sample_window::SampleWindow;
 use crate::dsp::spectral::{Band, Blocks, RealBand};
 
 pub(super) enum AuxFilter {
@@ -17,18 +16,19 @@ pub(super) enum AuxFilter {
     Frequency(Band, f32),
 }
 
-/// The filter of one auxiliary band, and its output so far.
+/// The filter of one auxiliary band.
 pub(super) struct AuxChannel {
     pub name: &'static str,
     pub filter: AuxFilter,
     pub centre: f64,
     pub hop: usize,
     pub enabled: bool,
-    pub tracks: Vec<SampleWindow>,
+    /// One for real output, and otherwise two.
+    pub tracks: usize,
 }
 
 impl AuxChannel {
-    pub fn new(aux: &AuxBand, blocks: &Blocks, rate: f64, first_block: i64) -> Self {
+    pub fn new(aux: &AuxBand, blocks: &Blocks, rate: f64) -> Self {
         let (centre, least_rate) = (aux.centre / rate, aux.least_rate / rate);
         let response = |f: f64| (aux.response)(f * rate);
         let (filter, centre, hop, count) = if aux.output == AuxOutput::Real {
@@ -47,8 +47,7 @@ impl AuxChannel {
             let (centre, hop) = (band.centre(), band.hop());
             (AuxFilter::Frequency(band, (band_rate * rate) as f32), centre, hop, 2)
         };
-        let track = SampleWindow::new(blocks.hop() as f64 / hop as f64, first_block * hop as i64);
-        Self { name: aux.name, filter, centre: centre * rate, hop, enabled: true, tracks: vec![track; count] }
+        Self { name: aux.name, filter, centre: centre * rate, hop, enabled: true, tracks: count }
     }
 }
 

@@ -11,12 +11,14 @@ mod picture;
 mod plan;
 mod plane;
 mod rf_blocks;
+mod segments;
 mod sound;
 mod timing;
 
 pub(crate) use demodulator::Demodulator;
 pub(crate) use plan::{AuxBand, AuxOutput, EfmInterference, Equalizer, PlaybackPlan};
 pub(crate) use plane::NarrowPlane;
+pub(crate) use segments::SEGMENT;
 pub(crate) use sound::SoundPlayer;
 pub(crate) use timing::{FramePlace, LineTiming};
 
@@ -58,11 +60,6 @@ impl Player {
         self.demodulator.finish();
     }
 
-    /// Whether there is enough input for the next pull to demodulate more.
-    pub fn has_work(&self) -> bool {
-        self.demodulator.segment().is_some()
-    }
-
     /// The next whole frame, if enough has been pushed.
     pub fn pull(&mut self) -> Option<Locked> {
         std::iter::from_fn(|| self.pull_any()).find(Locked::is_whole)
@@ -88,11 +85,6 @@ impl Player {
         }
     }
 
-    /// Stops making an auxiliary band.
-    pub fn disable(&mut self, band: &str) {
-        self.demodulator.enable(band, false);
-    }
-
     /// An error that says why, if there has been no whole frame.
     pub fn verdict(&self) -> Result<(), Error> {
         let Demodulator { name, diagnosis, .. } = &self.demodulator;
@@ -102,5 +94,9 @@ impl Player {
     /// Its auxiliary bands cover the frame just pulled, a field before it and the margin of its line map after it.
     pub fn demodulator(&self) -> &Demodulator {
         &self.demodulator
+    }
+
+    pub fn demodulator_mut(&mut self) -> &mut Demodulator {
+        &mut self.demodulator
     }
 }

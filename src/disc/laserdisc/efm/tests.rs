@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::detector::BitDetector;
 use super::encoder::EfmEncoder;
 use super::*;
 use crate::composite::FrameInfo;
@@ -87,6 +88,24 @@ fn burst(bits: usize) -> impl Fn(u64, &mut FrameInfo) {
 
 fn wrong_samples(sound: &[[i16; 2]], expected: impl Fn(u64) -> [i16; 2]) -> usize {
     (LOST_AT_START..sound.len()).filter(|&index| sound[index] != expected(index as u64)).count()
+}
+
+#[test]
+fn a_hole_in_the_signal_spoils_no_edge_elsewhere_in_its_field() {
+    let runs = Disc::new(Subcode::default(), random).next_frame().fields[0].efm.clone();
+    let level = |(index, &run): (usize, &u8)| std::iter::repeat_n([1f32, -1.0][index % 2], run.into());
+    let levels: Vec<f32> = runs.iter().enumerate().flat_map(level).collect();
+    for hole in [5_000..22_000, 20_000..37_000, 40_000..57_000] {
+        // A channel that smears each cell into the two after it.
+        let smeared = |at: usize| 0.5 * levels[at] + 0.3 * levels[at.max(1) - 1] + 0.2 * levels[at.max(2) - 2];
+        let mut cells: Vec<f32> = (0..levels.len()).map(|at| f32::from(!hole.contains(&at)) * smeared(at)).collect();
+        noise::add(3, 0, 0.08, &mut cells);
+        let is_clear = |at: &usize| (200..hole.start - 200).contains(at) || (hole.end + 400..70_000).contains(at);
+        let found: Vec<usize> = BitDetector::default().find_edges(&mut cells).iter().map(|&at| at as usize).collect();
+        let edges = (1..levels.len()).filter(|&at| levels[at] != levels[at - 1]).filter(is_clear);
+        let missed = edges.filter(|edge| found.binary_search(edge).is_err()).count();
+        assert!(missed < 20 && found.windows(2).all(|run| run[1] - run[0] >= 3), "{hole:?}: {missed}");
+    }
 }
 
 #[test]

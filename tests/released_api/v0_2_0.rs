@@ -359,7 +359,7 @@ const _: () = { fn check<T: std::clone::Clone>(a0: & mut backporch::restore::cad
 const _: () = { fn check<T: std::clone::Clone>(a0: & mut backporch::restore::cadence::FieldMatcher<T>, a1: & mut backporch::restore::cadence::CadenceCounts) { let _: std::option::Option<backporch::restore::cadence::Match<T>> = <backporch::restore::cadence::FieldMatcher<T>>::pull(a0, a1); } };
 const _: usize = backporch::restore::cadence::LOOKAHEAD;
 const _: () = { fn check<T>(backporch::restore::cadence::Match { time, first, recipe, breaks_cadence, .. }: backporch::restore::cadence::Match<T>) { let _: (f64, T, backporch::restore::cadence::Recipe<T>, bool,) = (time, first, recipe, breaks_cadence,); } };
-const _: fn(backporch::restore::cadence::Recipe) = |value| match value { backporch::restore::cadence::Recipe::Weave { .. } => {} backporch::restore::cadence::Recipe::Deinterlace { .. } => {} backporch::restore::cadence::Recipe::Repeat { .. } => {} _ => {} };
+const _: fn(backporch::restore::cadence::Recipe<()>) = |value| match value { backporch::restore::cadence::Recipe::Weave { .. } => {} backporch::restore::cadence::Recipe::Deinterlace { .. } => {} backporch::restore::cadence::Recipe::Repeat { .. } => {} _ => {} };
 const _: () = { fn check<>(a0: backporch::standard::Standard) { let _: backporch::restore::conceal::Concealer = <backporch::restore::conceal::Concealer>::new(a0); } };
 const _: () = { fn check<>(a0: & backporch::restore::conceal::Concealer, a1: & backporch::composite::Frame, a2: std::option::Option<& backporch::composite::Frame>) { let _: backporch::composite::Frame = <backporch::restore::conceal::Concealer>::conceal(a0, a1, a2); } };
 const _: () = { fn check() where backporch::restore::conceal::Concealer: Clone + Send + Sync + std::fmt::Debug {} };

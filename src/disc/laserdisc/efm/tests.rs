@@ -97,9 +97,10 @@ fn a_hole_in_the_signal_spoils_no_edge_elsewhere_in_its_field() {
     let levels: Vec<f32> = runs.iter().enumerate().flat_map(level).collect();
     for hole in [5_000..22_000, 20_000..37_000, 40_000..57_000] {
         // A channel that smears each cell into the two after it.
-        let smeared = |at: usize| 0.5 * levels[at] + 0.3 * levels[at.max(1) - 1] + 0.2 * levels[at.max(2) - 2];
+        let smeared = |at: usize| 0.6 * levels[at] + 0.25 * levels[at.max(1) - 1] + 0.15 * levels[at.max(2) - 2];
         let mut cells: Vec<f32> = (0..levels.len()).map(|at| f32::from(!hole.contains(&at)) * smeared(at)).collect();
         noise::add(3, 0, 0.08, &mut cells);
+        noise::add(4, 0, 1.5, &mut cells[hole.clone()]);
         let is_clear = |at: &usize| (200..hole.start - 200).contains(at) || (hole.end + 400..70_000).contains(at);
         let found: Vec<usize> = BitDetector::default().find_edges(&mut cells).iter().map(|&at| at as usize).collect();
         let edges = (1..levels.len()).filter(|&at| levels[at] != levels[at - 1]).filter(is_clear);

@@ -12,6 +12,7 @@ mod data_lines;
 mod events;
 mod failure;
 mod frame;
+mod heap;
 mod info;
 mod input;
 mod interrupt;
@@ -52,6 +53,9 @@ fn main() -> ExitCode {
 }
 
 fn run(Args { command, verbose }: Args) -> Result<()> {
+    if matches!(command, Command::Restore(_)) {
+        heap::share_between_threads();
+    }
     if !matches!(command, Command::Completions { .. }) {
         let broken = |error: &dyn std::fmt::Display| Failure::Missing(format!("GStreamer does not start: {error}"));
         gst::init().map_err(|error| broken(&error))?;
